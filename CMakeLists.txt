@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.22)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER "${CCACHE}")
+endif()
+
+project(kinest VERSION 0.1.0 DESCRIPTION "Reaction kinetics from spectra and concentrations"
+        LANGUAGES C CXX)
+
+option(KINEST_TESTS "Build the tests" ON)
+option(KINEST_WERROR "Treat compiler warnings as errors" OFF)
+
+include(cmake/CompilerSettings.cmake)
+include(sdk/cmake/KinestPlugin.cmake)
+
+add_subdirectory(sdk)
+add_subdirectory(framework)
+add_subdirectory(plugins)
+if(KINEST_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,5 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/framework/cli/")
+add_library(kinest_framework SHARED ${sources})
+target_include_directories(kinest_framework PUBLIC "${PROJECT_SOURCE_DIR}")
+target_link_libraries(kinest_framework PUBLIC kinest::sdk)

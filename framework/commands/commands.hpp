@@ -1,0 +1,18 @@
+#pragma once
+
+#include "framework/output/result.hpp"
+#include "framework/study/study.hpp"
+
+// One library call per command. Each throws InputError or PluginError, and writes nothing.
+namespace kinest {
+
+Result run_check(const Study& study);
+Result run_estimability(const Study& study);
+Result run_fit(const Study& study);
+Result run_identify(const Study& study);
+Result run_inspect(const Study& study);
+Result run_simulate(const Study& study);
+Result run_variances(const Study& study);
+Result run_wavelengths(const Study& study);
+
+}  // namespace kinest

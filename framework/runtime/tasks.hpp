@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "kinest/executor.hpp"
+
+namespace kinest {
+
+struct Study;
+
+/// Runs tasks through the study's executor. Long work shows a progress bar named `label` on a
+/// terminal, and after an interrupt the remaining tasks are skipped.
+std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std::size_t count,
+                               const std::function<Node(std::size_t)>& task);
+
+/// Whether the user has asked to stop. Long loops poll this, and return what they have.
+bool interrupted();
+
+/// Safe in a signal handler.
+void set_interrupted(bool value);
+
+}  // namespace kinest

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kinest/matrix.hpp"
+#include "kinest/plugin.hpp"
+
+namespace kinest {
+
+/// The most bytes in a file, in a folder, or in a part of an archive once unpacked.
+inline constexpr std::size_t max_file_bytes = std::size_t(512) << 20;
+/// The most cells in a table, empty ones included.
+inline constexpr std::size_t max_table_cells = 50'000'000;
+inline constexpr std::size_t max_table_columns = 1'000'000;
+inline constexpr std::size_t max_folder_files = 100'000;
+
+struct SourceFile {
+    /// For messages.
+    std::string name;
+    std::string_view bytes;
+};
+
+/// What is to be read: one file, or the files of a folder in order of name. Never empty.
+struct Source {
+    /// What the host will use the table for. A reader needs it only where a layout is ambiguous.
+    enum class Use {
+        unknown,
+        spectra,
+        values,
+        /// One spectrum: wavelengths take the place of times.
+        spectrum
+    };
+
+    std::string name;
+    bool is_folder = false;
+    std::vector<SourceFile> files;
+    Use use = Use::unknown;
+    /// The most threads to read with.
+    std::size_t threads = 1;
+};
+
+/// Measurements with time down the rows, in the file's own order and units.
+struct DataTable {
+    enum class Clock {
+        /// Plain numbers, in `time_unit` or in the unit that `time_header` gives.
+        none,
+        /// Seconds, from h:m:s.
+        elapsed,
+        /// Seconds since 1970, from date-times.
+        dated
+    };
+
+    Vector times;
+    Clock clock = Clock::none;
+    /// Such as "Time (min)". May be empty.
+    std::string time_header;
+    /// Where the format itself settles it; else empty.
+    std::string time_unit;
+    /// Names or wavelengths as written, one per column. Empty where the file has no header.
+    std::vector<std::string> headers;
+    /// Times x columns, NaN where missing.
+    Matrix values;
+    /// For each column, its first cell that is no number; a fault only if the column is used.
+    /// May be empty, and so may each message.
+    std::vector<Fault> unreadable;
+    /// The line of each time, for messages. May be empty.
+    std::vector<int> lines;
+    /// How it was read, as an object of short facts: encoding, delimiter, layout and so on.
+    Node reading;
+    std::vector<Warning> warnings;
+};
+
+class Reader : public Plugin {
+public:
+    static constexpr const char* kind = "reader";
+
+    enum class Match {
+        no,
+        /// This reader is used unless another one is certain.
+        possible,
+        /// No further reader is loaded or asked.
+        certain
+    };
+
+    /// A quick look at the content. Does not throw.
+    [[nodiscard]] virtual Match recognise(const Source& source) const = 0;
+
+    /// Throws InputError, which names the line and, where there is one, the option that helps.
+    [[nodiscard]] virtual DataTable read(const Source& source) const = 0;
+};
+
+}  // namespace kinest

@@ -61,6 +61,8 @@ public:
     Node& member(std::string_view key);
     /// Adds or replaces a member, and returns this node.
     Node& set(std::string_view key, Node value);
+    /// Adds a member whose key is known to be new, without the search that set() makes.
+    void append(std::string key, Node value);
     void erase(std::string_view key);
     /// Appends to a list. A null node becomes a list.
     void push(Node value);
@@ -79,6 +81,9 @@ private:
     std::vector<Node> items_;
     Location where_;
 };
+
+/// The value in a few words for a message, such as `the text "fast"` or `a list`.
+std::string describe(const Node& node);
 
 /// Parses JSON with comments. `file` names the source in locations. Throws InputError.
 Node parse_json(std::string_view text, const std::string& file = "");

@@ -56,13 +56,19 @@ struct Option {
     Option(std::string name, Shape shape, std::string description, Node default_value = {});
 
     Option& required();
+    /// Ranges and choices also hold for the items of a list, a map or an alternative.
     Option& above(double minimum);
     Option& at_least(double minimum);
     Option& between(double minimum, double maximum);
     Option& one_of(std::vector<std::string> choices);
 };
 
+/// What the shape allows, in words: "a number above 0".
+std::string describe(const Shape& shape);
+
 /// `value` with defaults filled in. `path` names it in the faults, as in "solver.tolerance".
+/// In a record, a null that the key's shape does not allow counts as absent. Among alternative
+/// records that all have a `type` with choices, that key decides.
 Node validate(const Node& value, const Shape& shape, const std::string& path, Faults& faults);
 
 /// A plugin's options. Each is bound to the variable that receives it, whose present value is the

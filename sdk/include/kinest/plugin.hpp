@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kinest/descriptor.hpp"
 #include "kinest/options.hpp"
 
 namespace kinest {
@@ -22,7 +23,11 @@ public:
 }  // namespace kinest
 
 /// Exports `Class` as this library's plugin, under the name that studies give as `type`.
+/// The library's file must be called `<kind>_<name>.so`, which `kinest_add_plugin` sees to.
 #define KINEST_PLUGIN(Class, name, summary)                                               \
+    extern "C" __attribute__((visibility("default"), section(KINEST_DESCRIPTOR_SECTION))) \
+    const ::kinest::Descriptor kinest_descriptor =                                        \
+        ::kinest::make_descriptor(Class::kind, name, summary);                            \
     extern "C" __attribute__((visibility("default"))) ::kinest::Plugin* kinest_create() { \
         return new Class();                                                               \
     }

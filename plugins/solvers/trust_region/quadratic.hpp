@@ -1,0 +1,24 @@
+#pragma once
+
+#include "kinest/matrix.hpp"
+
+namespace kinest::trust_region {
+
+/// The model g's + s'Bs/2 of the objective's change, with lower <= s <= upper around s = 0.
+/// Steps are in units of each variable's size.
+struct Quadratic {
+    Vector gradient;
+    Matrix curvature;
+    Vector lower, upper;
+
+    /// The decrease that the model predicts.
+    [[nodiscard]] double gain(ConstSpan step) const;
+
+    /// The minimum within the bounds and, to about a tenth, within `radius`, which may be infinite.
+    /// A component on a bound equals that bound exactly. Flat directions are left alone.
+    [[nodiscard]] Vector minimum(double radius) const;
+};
+
+double length(ConstSpan step);
+
+}  // namespace kinest::trust_region

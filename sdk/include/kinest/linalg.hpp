@@ -64,6 +64,10 @@ struct Svd {
 };
 Svd svd(const Matrix& a);
 
+/// `size` orthonormal (or zero) columns that span about the same as the leading left singular
+/// vectors. Each refinement costs two more passes over `a`.
+Matrix leading_subspace(const Matrix& a, std::size_t size, int refinements);
+
 /// The leading `rank` terms by seeded subspace iteration, in O(rows x columns x rank).
 Svd truncated_svd(const Matrix& a, std::size_t rank);
 

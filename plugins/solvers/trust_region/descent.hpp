@@ -1,15 +1,14 @@
 #pragma once
 
-#include "kinest/solver.hpp"
+#include "position.hpp"
 
-namespace kinest::trust_region {
+namespace kinest::solvers {
 
 struct Settings {
-    /// The distance from the minimum that will do, in standard errors.
-    double tolerance = 1e-4;
+    double tolerance = default_tolerance;
     int max_iterations = 500;
 };
 
 Solution descend(Nlp& problem, SolveRequest request, const Settings& settings);
 
-}  // namespace kinest::trust_region
+}  // namespace kinest::solvers

@@ -2,7 +2,7 @@
 
 #include "kinest/linalg.hpp"
 
-namespace kinest::trust_region {
+namespace kinest::solvers {
 namespace {
 
 constexpr std::size_t memory_length = 10;
@@ -62,4 +62,4 @@ Matrix SecantMemory::corrected(const Matrix& curvature, const Vector& sizes) con
     return result;
 }
 
-}  // namespace kinest::trust_region
+}  // namespace kinest::solvers

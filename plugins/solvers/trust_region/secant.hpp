@@ -4,7 +4,7 @@
 
 #include "kinest/solver.hpp"
 
-namespace kinest::trust_region {
+namespace kinest::solvers {
 
 /// What recent steps have shown of the curvature that the Gauss-Newton matrix leaves out.
 class SecantMemory {
@@ -27,4 +27,4 @@ private:
     std::deque<Pair> pairs_;
 };
 
-}  // namespace kinest::trust_region
+}  // namespace kinest::solvers

@@ -15,11 +15,11 @@ public:
     }
 
     Solution solve(Nlp& problem, SolveRequest request) const override {
-        return trust_region::descend(problem, request, settings_);
+        return solvers::descend(problem, request, settings_);
     }
 
 private:
-    trust_region::Settings settings_;
+    solvers::Settings settings_;
 };
 
 }  // namespace

@@ -5,7 +5,7 @@
 
 #include "kinest/linalg.hpp"
 
-namespace kinest::trust_region {
+namespace kinest::solvers {
 namespace {
 
 /// Curvature below this share of the diagonal is rounding.
@@ -141,6 +141,10 @@ double Quadratic::gain(ConstSpan step) const {
     return -dot(gradient, step) - dot(step, multiply(curvature, step)) / 2;
 }
 
+Vector Quadratic::damped_minimum(double damping) const {
+    return DampedProblem(*this).solve(damping);
+}
+
 Vector Quadratic::minimum(double radius) const {
     DampedProblem problem(*this);
     double damping = flat_curvature;
@@ -161,4 +165,4 @@ Vector Quadratic::minimum(double radius) const {
     return problem.solve(high);
 }
 
-}  // namespace kinest::trust_region
+}  // namespace kinest::solvers

@@ -1,0 +1,190 @@
+#include "position.hpp"
+
+#include <cmath>
+
+#include "kinest/linalg.hpp"
+
+namespace kinest::solvers {
+namespace {
+
+constexpr double rough_gain = 2e-3;
+
+Vector clamped_start(const Variables& variables) {
+    Vector x = variables.start;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+        x[i] = std::clamp(x[i], variables.lower[i], variables.upper[i]);
+    }
+    return x;
+}
+
+}  // namespace
+
+bool all_finite(ConstSpan values) {
+    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+double noise_of(double value, double precision) {
+    return std::max({precision, 1e-14 * std::abs(value), 1e-7});
+}
+
+bool evaluate_fully(Nlp& problem, const Vector& x, Evaluation& out) {
+    return all_finite(x) && problem.evaluate(x, true, out) && std::isfinite(out.value) &&
+           all_finite(out.gradient) && all_finite(out.curvature.values());
+}
+
+Solution unusable_start(const Variables& variables) {
+    return {clamped_start(variables), infinity, false, 0, "the start cannot be evaluated"};
+}
+
+Position::Position(Nlp& problem, bool rough, double tolerance)
+    : problem_(problem),
+      limits_(problem.variables()),
+      rough_(rough),
+      tolerance_(tolerance),
+      sizes_(limits_.start.size()),
+      pinned_(sizes_.size()) {}
+
+bool Position::begin() {
+    Vector x = clamped_start(limits_);
+    Evaluation evaluation;
+    if (!evaluate_fully(problem_, x, evaluation)) return false;
+    move_to(std::move(x), std::move(evaluation));
+    return true;
+}
+
+void Position::move_to(Vector x, Evaluation evaluation) {
+    x_ = std::move(x);
+    here_ = std::move(evaluation);
+    choose_sizes();
+    build_model();
+}
+
+/// A size follows its variable up, and down for as long as the variable's effect stays large.
+void Position::choose_sizes() {
+    const auto weight = [&](std::size_t i) {
+        return std::sqrt(std::max(0.0, here_.curvature(i, i)));
+    };
+    double effect = 1;
+    for (std::size_t i = 0; i < x_.size(); ++i)
+        effect = std::max(effect, std::abs(x_[i]) * weight(i));
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+        const double largest =
+            std::max(limits_.typical_sizes[i], std::abs(x_[i] - limits_.start[i]));
+        sizes_[i] = std::min(largest, effect / weight(i));
+    }
+}
+
+void Position::build_model() {
+    model_ = {here_.gradient, here_.curvature, Vector(x_.size()), Vector(x_.size())};
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+        model_.gradient[i] *= sizes_[i];
+        for (std::size_t j = 0; j < x_.size(); ++j) model_.curvature(j, i) *= sizes_[i] * sizes_[j];
+        if (pinned_[i]) continue;
+        model_.lower[i] = (limits_.lower[i] - x_[i]) / sizes_[i];
+        model_.upper[i] = (limits_.upper[i] - x_[i]) / sizes_[i];
+    }
+}
+
+Variables Position::variables() const {
+    Variables result{x_, limits_.lower, limits_.upper, sizes_};
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+        if (pinned_[i]) result.lower[i] = result.upper[i] = x_[i];
+    }
+    return result;
+}
+
+Vector Position::destination(const Vector& step) const {
+    Vector x = x_;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+        if (step[i] == 0 || pinned_[i]) continue;
+        x[i] = std::clamp(x[i] + step[i] * sizes_[i], limits_.lower[i], limits_.upper[i]);
+        if (step[i] <= model_.lower[i]) x[i] = limits_.lower[i];
+        if (step[i] >= model_.upper[i]) x[i] = limits_.upper[i];
+    }
+    return x;
+}
+
+double Position::gain(const Vector& x, const Evaluation& there) const {
+    Vector move = x;
+    add_scaled(move, -1, x_);
+    const double by_values = here_.value - there.value;
+    const double by_gradients = -(dot(here_.gradient, move) + dot(there.gradient, move)) / 2;
+    const double spread = dot(move, multiply(here_.curvature, move)) / 2;
+    const bool noisy = std::max({std::abs(by_values), std::abs(by_gradients), spread}) < noise();
+    return noisy ? by_gradients : by_values;
+}
+
+bool Position::negligible(const Vector& step, double share) const {
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+        if (std::abs(step[i]) > share * std::abs(x_[i]) / sizes_[i] + 1e-15) return false;
+    }
+    return true;
+}
+
+bool Position::optimal(const Vector& newton, double promise) const {
+    if (rough_) return promise < std::max(rough_gain, noise()) || negligible(newton, 1e-6);
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+        const bool lands = newton[i] == model_.lower[i] || newton[i] == model_.upper[i];
+        if (lands && newton[i] != 0) return false;
+    }
+    // A step of z standard errors gains z^2.
+    const double enough = tolerance_ * tolerance_;
+    return promise < 1e-6 * enough || negligible(newton, 1e-8 * tolerance_) ||
+           (promise < enough && negligible(newton, 1e-3 * tolerance_));
+}
+
+/// Tries a thousandth of a standard error downhill.
+bool Position::obstructed(std::size_t i) {
+    const double curvature = model_.curvature(i, i) + 1;
+    const double distance = 1e-3 / std::sqrt(curvature);
+    const double slope = model_.gradient[i];
+    if (std::abs(slope) < 2 * curvature * distance) return false;
+    Vector x = x_;
+    x[i] = std::clamp(x[i] - std::copysign(distance * sizes_[i], slope), limits_.lower[i],
+                      limits_.upper[i]);
+    if (x[i] == x_[i]) return false;
+    Evaluation there;
+    if (!evaluate_fully(problem_, x, there)) return walled_ = true;
+    return there.gradient[i] * slope < 0 ||
+           there.value - here_.value > noise() + 10 * distance * std::abs(slope);
+}
+
+std::optional<Solution> Position::conclude(int iterations) {
+    walled_ = false;
+    const auto before = pinned_;
+    for (std::size_t i = 0; i < x_.size(); ++i) pinned_[i] = pinned_[i] && obstructed(i);
+    if (pinned_ != before) {
+        build_model();
+        return std::nullopt;
+    }
+    if (walled_) {
+        return solution(false, iterations,
+                        "the objective falls towards points that cannot be evaluated");
+    }
+    const bool kink = std::ranges::count(pinned_, true) > 0;
+    return solution(true, iterations, kink ? "converged at a kink" : "converged");
+}
+
+std::optional<Solution> Position::conclude_stalled(int iterations) {
+    const Vector newton = model_.minimum(infinity);
+    if (model_.gain(newton) < std::max(1e-4, noise()) || negligible(newton, 1e-6)) {
+        return conclude(iterations);
+    }
+    const auto before = pinned_;
+    for (std::size_t i = 0; i < x_.size(); ++i) pinned_[i] = pinned_[i] || obstructed(i);
+    if (pinned_ != before) {
+        build_model();
+        return std::nullopt;
+    }
+    // Gauss-Newton promises too much where its matrix is singular and the true one is not.
+    const Vector cautious = model_.minimum(1e-3);
+    if (model_.gain(cautious) < 1e-6) return conclude(iterations);
+    return solution(false, iterations,
+                    "no step lowers the objective, although its gradient is not zero");
+}
+
+Solution Position::solution(bool converged, int iterations, std::string message) const {
+    return {x_, here_.value, converged, iterations, std::move(message)};
+}
+
+}  // namespace kinest::solvers

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+
+#include "position.hpp"
+
+namespace kinest::solvers {
+
+/// One run of another library's solver.
+struct Round {
+    Vector x;
+    int iterations = 0;
+    /// A limit of the user's has ended the run, or "".
+    std::string limit;
+    /// The run met the user's own tolerance.
+    bool satisfied = false;
+};
+
+/// Runs `round` from `position`, and again with fresh scales, until the position is a minimum.
+/// Near one, full Newton steps come first: they are cheaper than setting a library up.
+Solution solve_in_rounds(Position& position, SolveRequest request,
+                         const std::function<Round()>& round);
+
+}  // namespace kinest::solvers

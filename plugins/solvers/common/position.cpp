@@ -1,6 +1,7 @@
 #include "position.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "kinest/linalg.hpp"
 
@@ -145,8 +146,36 @@ bool Position::obstructed(std::size_t i) {
     if (x[i] == x_[i]) return false;
     Evaluation there;
     if (!evaluate_fully(problem_, x, there)) return walled_ = true;
-    return there.gradient[i] * slope < 0 ||
-           there.value - here_.value > noise() + 10 * distance * std::abs(slope);
+    if (there.gradient[i] * slope >= 0) {
+        return there.value - here_.value > noise() + 10 * distance * std::abs(slope);
+    }
+    jump_.resize(x.size());
+    for (std::size_t j = 0; j < x.size(); ++j) {
+        jump_[j] = (there.gradient[j] - here_.gradient[j]) * sizes_[j];
+    }
+    return true;
+}
+
+/// A kink that lies askew obstructs several variables, although they can move together.
+bool Position::slide_along_kink() {
+    if (jump_.empty() || std::ranges::count(pinned_, true) < 2) return false;
+    const auto pins = std::exchange(pinned_, std::vector<bool>(x_.size()));
+    build_model();
+    Quadratic along = model_;
+    for (std::size_t j = 0; j < x_.size(); ++j)
+        add_scaled(along.curvature.column(j), 1e7 * jump_[j], jump_);
+    for (Vector step = along.minimum(1); along.gain(step) > 10 * noise();
+         step = along.minimum(length(step) / 4)) {
+        Vector x = destination(step);
+        Evaluation there;
+        if (evaluate_fully(problem_, x, there) && gain(x, there) > 0.25 * along.gain(step)) {
+            move_to(std::move(x), std::move(there));
+            return true;
+        }
+    }
+    pinned_ = pins;
+    build_model();
+    return false;
 }
 
 std::optional<Solution> Position::conclude(int iterations) {
@@ -157,6 +186,7 @@ std::optional<Solution> Position::conclude(int iterations) {
         build_model();
         return std::nullopt;
     }
+    if (slide_along_kink()) return std::nullopt;
     if (walled_) {
         return solution(false, iterations,
                         "the objective falls towards points that cannot be evaluated");

@@ -62,6 +62,7 @@ private:
     void choose_sizes();
     void build_model();
     bool obstructed(std::size_t i);
+    bool slide_along_kink();
 
     Nlp& problem_;
     const Variables& limits_;
@@ -73,6 +74,8 @@ private:
     std::vector<bool> pinned_;
     /// A variable is held by points that cannot be evaluated.
     bool walled_ = false;
+    /// The gradient's last jump, in units of the sizes: the normal of a kink.
+    Vector jump_;
 };
 
 }  // namespace kinest::solvers

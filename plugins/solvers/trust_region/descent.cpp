@@ -126,13 +126,15 @@ private:
         }
     }
 
-    /// The next step uses whichever model foresaw this one better.
+    /// The next step uses the corrected model if that foresaw this one much better.
     void learn(const Vector& step, Vector x, const Evaluation& there, double gain) {
         const double plain_gain = plain().gain(step);
-        use_secant_ = std::abs(corrected_.gain(step) - gain) < std::abs(plain_gain - gain);
+        const double plain_error = std::abs(plain_gain - gain);
+        const bool adequate = gain > 0.01 && plain_error < 0.3 * gain;
+        use_secant_ = !adequate && std::abs(corrected_.gain(step) - gain) < 0.5 * plain_error;
         add_scaled(x, -1, position_.x());
         if (gain > 0) memory_.record(x, position_.here(), there);
-        if (!use_secant_) memory_.keep(gain < 1 ? 3 : 1);
+        if (!use_secant_ && gain > 1) memory_.keep(3);
         // A logarithm's plunge says nothing of the curvature ahead.
         if (gain > 1 && gain > 2 * plain_gain) {
             memory_.keep(0);

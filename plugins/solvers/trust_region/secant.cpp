@@ -1,5 +1,7 @@
 #include "secant.hpp"
 
+#include <cmath>
+
 #include "kinest/linalg.hpp"
 
 namespace kinest::solvers {
@@ -7,13 +9,23 @@ namespace {
 
 constexpr std::size_t memory_length = 10;
 
-/// Makes `matrix` map `step` to `change`, as far as that keeps it positive (Powell's damping).
+/// Makes `matrix` map `step` to `change`, as far as that keeps it positive (BFGS with
+/// Powell's damping).
 void update(Matrix& matrix, const Vector& step, Vector change) {
     constexpr double least_share = 0.1;
     const Vector image = multiply(matrix, step);
     const double before = dot(step, image);
     if (!(before > 0)) return;
     double after = dot(step, change);
+    // Where curvature is missing, a rank-one update adds it and spoils no earlier step.
+    Vector missing = change;
+    add_scaled(missing, -1, image);
+    if (after - before > 0.1 * std::sqrt(squared_norm(missing) * squared_norm(step))) {
+        for (std::size_t j = 0; j < step.size(); ++j) {
+            add_scaled(matrix.column(j), missing[j] / (after - before), missing);
+        }
+        return;
+    }
     if (after < least_share * before) {
         const double weight = (1 - least_share) * before / (before - after);
         for (std::size_t i = 0; i < step.size(); ++i) {

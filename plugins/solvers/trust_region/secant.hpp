@@ -14,7 +14,7 @@ public:
     void keep(std::size_t count);
     [[nodiscard]] bool empty() const { return pairs_.empty(); }
 
-    /// BFGS updates of `curvature`, which is in units of `sizes`. The result is positive
+    /// Secant updates of `curvature`, which is in units of `sizes`. The result is positive
     /// semi-definite and flat in the same directions.
     [[nodiscard]] Matrix corrected(const Matrix& curvature, const Vector& sizes) const;
 

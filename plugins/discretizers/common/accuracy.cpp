@@ -1,0 +1,77 @@
+#include "common/accuracy.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace kinest::discretizers {
+
+namespace {
+
+constexpr double rough_tolerance = 3e-6;
+constexpr int rough_share_of_steps = 25;
+/// Derivatives steer a fit but hardly move its end, so they may be this much less accurate.
+constexpr double derivative_slack = 30;
+/// A derivative is negligible where doubling the parameter moves the state by this share.
+constexpr double negligible_effect = 1e-4;
+constexpr double negligible_derivative = 1e-12;
+
+}  // namespace
+
+void Accuracy::declare_limits(Options& options) {
+    options.add("max_steps", max_steps, "The most steps to take between two events.")
+        .between(1, 1e8);
+    options
+        .add("max_step", max_step,
+             "The longest step, in the model's unit of time. Set it to the width of a pulse that "
+             "is much narrower than a thousandth of the experiment.")
+        .above(0);
+}
+
+Accuracy Accuracy::for_request(SimulationRequest request) const {
+    if (!request.rough) return *this;
+    const int steps = max_step ? max_steps : max_steps / rough_share_of_steps;
+    return {std::max(tolerance, rough_tolerance), std::max(steps, std::min(max_steps, 1000)),
+            max_step};
+}
+
+void ErrorWeights::reset(double tolerance, std::size_t columns) {
+    tolerance_ = tolerance;
+    inverse_sizes_ = equations_.sizes();
+    for (double& size : inverse_sizes_) size = 1 / size;
+    column_sizes_.assign(columns, negligible_derivative);
+    const Vector& parameters = equations_.parameters();
+    for (std::size_t j = 1; j < columns && j <= parameters.size(); ++j) {
+        const double size = negligible_effect / std::abs(parameters[j - 1]);
+        if (std::isfinite(size)) column_sizes_[j] = size;
+    }
+}
+
+double ErrorWeights::column_size(ConstSpan y, std::size_t column) const {
+    const double* values = &y[column * inverse_sizes_.size()];
+    double size = column_sizes_[column];
+    for (std::size_t i = 0; i < equations_.differential(); ++i) {
+        size = std::max(size, std::abs(values[i]) * inverse_sizes_[i]);
+    }
+    return size;
+}
+
+void ErrorWeights::weigh(ConstSpan y, Span weights) const {
+    const std::size_t n = inverse_sizes_.size();
+    for (std::size_t i = 0; i < n; ++i) {
+        weights[i] = 1 / (tolerance_ * (std::abs(y[i]) + small_value * equations_.sizes()[i]));
+    }
+    for (std::size_t j = 1; j < column_sizes_.size(); ++j) {
+        const double weight = 1 / (derivative_slack * tolerance_ * column_size(y, j));
+        for (std::size_t i = 0; i < n; ++i) weights[j * n + i] = weight * inverse_sizes_[i];
+    }
+}
+
+void ErrorWeights::remember(ConstSpan y) {
+    // A state that has outgrown its typical size must not make the others' derivatives look small.
+    for (std::size_t i = 0; i < inverse_sizes_.size(); ++i) {
+        if (std::abs(y[i]) * inverse_sizes_[i] > 1) inverse_sizes_[i] = 1 / std::abs(y[i]);
+    }
+    for (std::size_t j = 1; j < column_sizes_.size(); ++j) column_sizes_[j] = column_size(y, j);
+}
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kinest/discretizer.hpp"
+
+namespace kinest::discretizers {
+
+/// Nothing on success.
+using Outcome = std::optional<Failure>;
+
+/// A System with what every discretizer derives from it.
+///
+/// Throughout, `y` is a matrix with a row per state. Its first column is the state. Any further
+/// ones are derivatives: by each parameter, and then by whatever else the caller follows.
+class Equations {
+public:
+    explicit Equations(std::unique_ptr<System> system);
+
+    [[nodiscard]] System& system() const { return *system_; }
+    [[nodiscard]] const Layout& layout() const { return *layout_; }
+    [[nodiscard]] std::size_t states() const { return layout_->states.size(); }
+    [[nodiscard]] std::size_t differential() const { return layout_->differential; }
+    [[nodiscard]] std::size_t algebraic() const { return states() - differential(); }
+    [[nodiscard]] std::size_t parameter_count() const { return layout_->parameters.size(); }
+    [[nodiscard]] std::size_t time_column() const { return states() + parameter_count(); }
+    [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
+
+    void set_parameters(ConstSpan parameters);
+    [[nodiscard]] const Vector& parameters() const { return parameters_; }
+    /// Positive and finite.
+    [[nodiscard]] const Vector& sizes() const { return sizes_; }
+    /// An event that does not move with the parameters has an empty gradient.
+    [[nodiscard]] const std::vector<Event>& events() const { return events_; }
+    /// Moves events onto the sample times that they miss by rounding alone.
+    void align_events(const Sampling& sampling);
+
+    void set_mode(const Mode& mode);
+    [[nodiscard]] const Mode& mode() const { return mode_; }
+
+    void initial(bool sensitivities, Matrix& y);
+
+    /// The right-hand sides of every column of `y`, which is given as one flat span.
+    void rates(double t, ConstSpan y, Span f);
+
+    /// The values of Layout::jacobian. They last until the next call on this object.
+    const Vector& jacobian(double t, ConstSpan state);
+
+    /// Applies the jump of an event to `y`, whose derivatives follow the event as it moves.
+    void jump(std::size_t event, Matrix& y);
+
+    /// The chain rule: adds to `derivatives` (one per derivative of `y`, `stride` apart) what a
+    /// Jacobian's `value` in `column` contributes, at a time that moves by `time_gradient`.
+    void chain(std::size_t column, double value, const Matrix& y, ConstSpan time_gradient,
+               double* derivatives, std::size_t stride) const;
+
+    /// Names the state that is not finite or changes fastest.
+    Failure failure(double t, ConstSpan state, std::string cause);
+
+private:
+    std::unique_ptr<System> system_;
+    const Layout* layout_;
+    bool depends_on_time_ = false;
+    Vector parameters_, sizes_, jacobian_;
+    std::vector<Event> events_;
+    Mode mode_;
+    Matrix by_parameter_, jump_jacobian_, before_jump_;
+};
+
+bool all_finite(ConstSpan values);
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,88 @@
+#include <idas/idas.h>
+
+#include <algorithm>
+#include <new>
+
+#include "common/integration/bdf.hpp"
+#include "common/integration/sundials.hpp"
+#include "kinest/linalg.hpp"
+
+namespace kinest::discretizers {
+
+namespace {
+
+class Idas final : public SundialsMethod {
+public:
+    Idas(Equations& equations, ErrorWeights& weights, std::size_t columns)
+        : SundialsMethod(equations, weights, columns), memory_(IDACreate(context_)) {
+        if (memory_ == nullptr) throw std::bad_alloc();
+#if SUNDIALS_VERSION_MAJOR < 7
+        IDASetErrFile(memory_, nullptr);
+#endif
+        if (IDAInit(memory_, residuals, 0, solution_, work_) != IDA_SUCCESS) throw std::bad_alloc();
+        IDASetUserData(memory_, static_cast<SundialsMethod*>(this));
+        IDAWFtolerances(memory_, weigh);
+        IDASetLinearSolver(memory_, solver_, matrix_);
+        IDASetJacFn(memory_, factor);
+        IDASetMaxErrTestFails(memory_, 40);
+        IDASetMaxConvFails(memory_, 40);
+    }
+    ~Idas() override { IDAFree(&memory_); }
+
+    Outcome begin(const Stretch& stretch, const Matrix& y) override {
+        load(stretch, y);
+        if (!system_.rates(stretch.start, values(solution_), values(work_))) {
+            return equations_.failure(stretch.start, y.column(0),
+                                      "its sensitivities are not finite");
+        }
+        // The algebraic slopes only predict the first step, which is short.
+        std::fill(values(work_) + system_.differential(), values(work_) + system_.size(), 0.0);
+        IDAReInit(memory_, 0, solution_, work_);
+        IDASetStopTime(memory_, stretch.length);
+        IDASetMaxStep(memory_, stretch.max_step);
+        return {};
+    }
+
+    Outcome step() override {
+        double reached = 0;
+        const int flag =
+            IDASolve(memory_, stretch_.length, &reached, solution_, work_, IDA_ONE_STEP);
+        return conclude(flag, reached);
+    }
+
+    void interpolate(double elapsed, Matrix& y) override {
+        const bool inside = elapsed < elapsed_ && IDAGetDky(memory_, elapsed, 0, work_) == 0;
+        system_.unpack(values(inside ? work_ : solution_), y);
+    }
+
+private:
+    static Idas& from(void* self) {
+        return static_cast<Idas&>(*static_cast<SundialsMethod*>(self));
+    }
+
+    static int residuals(double t, N_Vector y, N_Vector slope, N_Vector out, void* data) {
+        Idas& self = from(data);
+        if (!self.system_.rates(self.stretch_.start + t, values(y), values(out))) return 1;
+        const std::size_t count = self.system_.differential();
+        add_scaled({values(out), count}, -1, {values(slope), count});
+        return 0;
+    }
+
+    static int factor(double t, double by_slope, N_Vector y, N_Vector /*slope*/,
+                      N_Vector /*residuals*/, SUNMatrix /*matrix*/, void* data, N_Vector /*work*/,
+                      N_Vector /*work*/, N_Vector /*work*/) {
+        Idas& self = from(data);
+        return self.system_.factor(self.stretch_.start + t, values(y), 1, -by_slope) ? 0 : 1;
+    }
+
+    void* memory_;
+};
+
+}  // namespace
+
+std::unique_ptr<Method> make_idas(Equations& equations, ErrorWeights& weights,
+                                  std::size_t columns) {
+    return std::make_unique<Idas>(equations, weights, columns);
+}
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,102 @@
+#include "common/integration/integrator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/integration/bdf.hpp"
+
+namespace kinest::discretizers {
+
+namespace {
+
+/// Where time drives the equations, at least this many steps cover an experiment, lest a pulse be
+/// stepped over. An explicit step looks at the equations in many places, an implicit one in one.
+constexpr double explicit_steps = 32;
+constexpr double implicit_steps = 128;
+
+}  // namespace
+
+void declare_integration(Options& options, Accuracy& accuracy) {
+    options.add("tolerance", accuracy.tolerance, "The relative error allowed in a step.")
+        .between(1e-13, 1e-2);
+    accuracy.declare_limits(options);
+}
+
+Integrator::Integrator(Walk& walk)
+    : walk_(walk),
+      equations_(walk.equations()),
+      weights_(equations_),
+      explicit_(equations_, weights_) {}
+
+void Integrator::reset(const Accuracy& accuracy, std::size_t columns) {
+    accuracy_ = accuracy;
+    weights_.reset(accuracy.tolerance, columns);
+    explicit_.forget();
+}
+
+double Integrator::max_step(double steps_in_span) const {
+    return accuracy_.max_step.value_or(walk_.span() /
+                                       (equations_.depends_on_time() ? steps_in_span : 0.5));
+}
+
+Outcome Integrator::begin(const Instant& start, double end, const Matrix& y) {
+    y_ = y;
+    walk_.algebraic().shift(start.time, start.gradient, {}, y_);
+    end_ = end;
+    stretch_ = {start.time, end - start.time, max_step(explicit_steps)};
+    if (equations_.algebraic() > 0) return begin_implicit(0);
+    method_ = &explicit_;
+    return method_->begin(stretch_, y_);
+}
+
+Outcome Integrator::begin_implicit(double first_step) {
+    std::unique_ptr<Method>& implicit = implicit_[y_.columns()];
+    if (!implicit) {
+        const auto make = equations_.algebraic() > 0 ? make_idas : make_cvodes;
+        implicit = make(equations_, weights_, y_.columns());
+    }
+    method_ = implicit.get();
+    stretch_.max_step = max_step(implicit_steps);
+    stretch_.first_step = first_step;
+    return method_->begin(stretch_, y_);
+}
+
+Outcome Integrator::step() {
+    if (method_ == &explicit_ && explicit_.is_stiff()) {
+        explicit_.interpolate(explicit_.elapsed(), y_);
+        explicit_.forget();
+        stretch_.start += explicit_.elapsed();
+        stretch_.length -= explicit_.elapsed();
+        if (auto failure = begin_implicit(0.1 * explicit_.last_step())) return failure;
+    }
+    return method_->step();
+}
+
+double Integrator::time() const {
+    const double elapsed = method_->elapsed();
+    return elapsed >= stretch_.length
+               ? end_
+               : std::min(stretch_.start + elapsed, std::nextafter(end_, stretch_.start));
+}
+
+void Integrator::interpolate(double t, Matrix& y) {
+    const double reached = method_->elapsed();
+    method_->interpolate(t == end_ ? reached : std::min(t - stretch_.start, reached), y);
+}
+
+void Integrator::finish(const Instant& end, Matrix& y) {
+    walk_.algebraic().shift(end.time, {}, end.gradient, y);
+}
+
+IntegratingSimulator::IntegratingSimulator(std::unique_ptr<System> system, Sampling sampling,
+                                           Accuracy accuracy)
+    : accuracy_(accuracy), walk_(std::move(system), std::move(sampling)), integrator_(walk_) {}
+
+Outcome IntegratingSimulator::simulate(ConstSpan parameters, SimulationRequest request,
+                                       Samples& out) {
+    return walk_.simulate(integrator_, accuracy_.for_request(request), parameters,
+                          request.sensitivities, out);
+}
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,117 @@
+#include "common/integration/kernels.hpp"
+
+#include "kinest/vectorized.hpp"
+
+namespace kinest::discretizers {
+
+namespace {
+
+/// `lanes` doubles at any address.
+using Group __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias)) = double;
+
+inline const Group& group(const double* at) { return *reinterpret_cast<const Group*>(at); }
+inline Group& group(double* at) { return *reinterpret_cast<Group*>(at); }
+
+/// Several groups at once share each factor, and hide the latency of the additions.
+template <std::size_t Groups>
+[[gnu::always_inline]] inline void combine_groups(double* out, const double* base, double scale,
+                                                  ConstSpan factors, const double* vectors,
+                                                  std::size_t stride) {
+    Group sums[Groups] = {};
+    for (const double factor : factors) {
+#pragma GCC unroll 4
+        for (std::size_t g = 0; g < Groups; ++g) sums[g] += factor * group(vectors + g * lanes);
+        vectors += stride;
+    }
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < Groups; ++g) {
+        group(out + g * lanes) =
+            base != nullptr ? group(base + g * lanes) + scale * sums[g] : scale * sums[g];
+    }
+}
+
+template <std::size_t Groups>
+[[gnu::always_inline]] inline void run_step(double keep, std::span<const RowProgram::Term> terms,
+                                            const double* from, double* row, std::size_t width) {
+    Group sums[Groups] = {};
+    if (keep != 0) {
+#pragma GCC unroll 4
+        for (std::size_t g = 0; g < Groups; ++g) sums[g] = keep * group(row + g * lanes);
+    }
+    for (const auto& [source, factor] : terms) {
+        const double* values = from + std::size_t(source) * width;
+#pragma GCC unroll 4
+        for (std::size_t g = 0; g < Groups; ++g) sums[g] += factor * group(values + g * lanes);
+    }
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < Groups; ++g) group(row + g * lanes) = sums[g];
+}
+
+KINEST_VECTORIZED void run_program(const RowProgram& program, const double* from, double* to,
+                                   std::size_t width) {
+    std::size_t begin = 0;
+    for (const auto [target, keep, end] : program.steps) {
+        const auto terms = std::span(program.terms).subspan(begin, end - begin);
+        double* row = to + std::size_t(target) * width;
+        begin = end;
+        if (width == 1) {
+            double sum = keep != 0 ? keep * *row : 0;
+            for (const auto& [source, factor] : terms) sum += factor * from[source];
+            *row = sum;
+            continue;
+        }
+        std::size_t i = 0;
+        for (; i + 4 * lanes <= width; i += 4 * lanes) {
+            run_step<4>(keep, terms, from + i, row + i, width);
+        }
+        for (; i < width; i += lanes) run_step<1>(keep, terms, from + i, row + i, width);
+    }
+}
+
+}  // namespace
+
+KINEST_VECTORIZED void combine(double* out, const double* base, double scale, ConstSpan factors,
+                               const double* vectors, std::size_t stride, std::size_t size) {
+    for (; size > 4 * lanes; size -= 4 * lanes) {
+        combine_groups<4>(out, base, scale, factors, vectors, stride);
+        out += 4 * lanes;
+        vectors += 4 * lanes;
+        if (base != nullptr) base += 4 * lanes;
+    }
+    switch (size / lanes) {
+        case 1:
+            return combine_groups<1>(out, base, scale, factors, vectors, stride);
+        case 2:
+            return combine_groups<2>(out, base, scale, factors, vectors, stride);
+        case 3:
+            return combine_groups<3>(out, base, scale, factors, vectors, stride);
+        case 4:
+            return combine_groups<4>(out, base, scale, factors, vectors, stride);
+        default:
+            return;
+    }
+}
+
+KINEST_VECTORIZED double weighted_squares(const double* values, const double* weights,
+                                          std::size_t size) {
+    Group sum = {};
+    for (std::size_t i = 0; i < size; i += lanes) {
+        const Group product = group(values + i) * group(weights + i);
+        sum += product * product;
+    }
+    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
+}
+
+KINEST_VECTORIZED void linear_sum(double* out, double a, const double* x, double b, const double* y,
+                                  std::size_t size) {
+#pragma GCC unroll 2
+    for (std::size_t i = 0; i < size; i += lanes) {
+        group(out + i) = a * group(x + i) + b * group(y + i);
+    }
+}
+
+void RowProgram::run(const double* from, double* to, std::size_t width) const {
+    run_program(*this, from, to, width);
+}
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+
+#include "kinest/matrix.hpp"
+
+// The inner loops of the integrators, in the widest vector instructions that the processor has.
+namespace kinest::discretizers {
+
+/// Kernels work on whole groups of this many values, so their vectors are padded with zeros.
+constexpr std::size_t lanes = 4;
+constexpr std::size_t padded(std::size_t size) { return (size + lanes - 1) / lanes * lanes; }
+
+/// out = base + scale * (the sum of factors[j] times the j-th vector), over `size` values. The
+/// vectors lie `stride` apart, and a null `base` is zero.
+void combine(double* out, const double* base, double scale, ConstSpan factors,
+             const double* vectors, std::size_t stride, std::size_t size);
+
+/// The sum of (values[i] * weights[i])^2.
+double weighted_squares(const double* values, const double* weights, std::size_t size);
+
+/// out = a x + b y
+void linear_sum(double* out, double a, const double* x, double b, const double* y,
+                std::size_t size);
+
+/// A sparse matrix as a list of row operations: row `target` becomes `keep` times itself plus
+/// some other rows, each times a factor.
+struct RowProgram {
+    struct Step {
+        int target = 0;
+        double keep = 0;
+        /// One past the step's last term.
+        std::size_t end = 0;
+    };
+    struct Term {
+        int source = 0;
+        double factor = 0;
+    };
+    std::vector<Step> steps;
+    std::vector<Term> terms;
+
+    /// Rows hold `width` adjacent values: 1, or a padded count. `from` and `to` may be the same.
+    void run(const double* from, double* to, std::size_t width) const;
+};
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,179 @@
+#include "common/integration/runge_kutta.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "common/integration/dormand_prince.hpp"
+#include "common/integration/kernels.hpp"
+
+namespace kinest::discretizers {
+
+namespace {
+
+namespace table = dormand_prince;
+
+constexpr std::size_t polynomial_terms = 7;
+/// Accuracy alone keeps the step times the fastest rate below this.
+constexpr double stiff_product = 2;
+constexpr int stiff_evidence = 4;
+/// An implicit method costs about as much as this many explicit steps, whatever the stretch.
+constexpr double implicit_cost = 150;
+
+double eighth_root(double value) { return std::sqrt(std::sqrt(std::sqrt(value))); }
+
+}  // namespace
+
+Outcome RungeKutta::begin(const Stretch& stretch, const Matrix& y) {
+    stretch_ = stretch;
+    size_ = y.values().size();
+    stride_ = padded(size_);
+    for (Vector* vector : {&before_, &after_, &point_, &weights_, &work_}) {
+        vector->assign(stride_, 0.0);
+    }
+    rates_.reset(stride_, table::stages);
+    polynomial_.reset(stride_, polynomial_terms);
+    elapsed_ = 0;
+    stiff_steps_ = 0;
+
+    std::ranges::copy(y.values(), after_.begin());
+    const Span rates = rates_.column(table::result_stage).first(size_);
+    equations_.rates(stretch.start, y.values(), rates);
+    if (!all_finite(rates)) {
+        return equations_.failure(stretch.start, y.column(0), "its sensitivities are not finite");
+    }
+    if (next_step_ == 0) next_step_ = first_step();
+    return {};
+}
+
+double RungeKutta::first_step() const {
+    double rate = 0;
+    for (std::size_t i = 0; i < equations_.states(); ++i) {
+        const double size = std::max(equations_.sizes()[i], std::abs(after_[i]));
+        rate = std::max(rate, std::abs(rates_(i, table::result_stage)) / size);
+    }
+    return rate * stretch_.length > 0.1 ? 0.1 / rate : stretch_.length;
+}
+
+void RungeKutta::stage(std::size_t index, Vector& point) {
+    combine(point.data(), before_.data(), step_, {table::coupling[index].data(), index},
+            rates_.data(), stride_, stride_);
+    equations_.rates(stretch_.start + (step_start_ + table::nodes[index] * step_),
+                     {point.data(), size_}, rates_.column(index).first(size_));
+}
+
+double RungeKutta::attempt() {
+    for (std::size_t index = 1; index < table::result_stage; ++index) stage(index, point_);
+    stage(table::result_stage, after_);
+    for (std::size_t i = 0; i < size_; ++i) {
+        work_[i] = std::max(std::abs(after_[i]), std::abs(before_[i]));
+    }
+    error_weights_.weigh(work_, weights_);
+    // The sums include the last rates, times zero, so that a step into NaN is rejected.
+    const auto squares = [&](const table::Row& row) {
+        combine(work_.data(), nullptr, step_, {row.data(), table::result_stage + 1}, rates_.data(),
+                stride_, stride_);
+        return weighted_squares(work_.data(), weights_.data(), stride_);
+    };
+    const double fifth = squares(table::fifth_order_error);
+    const double third = squares(table::third_order_error);
+    if (!std::isfinite(fifth + third)) return HUGE_VAL;
+    return fifth == 0 ? 0 : fifth / std::sqrt(fifth + 0.01 * third);
+}
+
+Outcome RungeKutta::step() {
+    before_.swap(after_);
+    std::ranges::copy(rates_.column(table::result_stage), rates_.data());
+    step_start_ = elapsed_;
+    can_interpolate_ = false;
+    const double remaining = stretch_.length - elapsed_;
+    for (double growth = 6;; growth = 1) {
+        const double wanted = std::min(next_step_, stretch_.max_step);
+        const bool last = 1.05 * wanted >= remaining;
+        step_ = last ? remaining : wanted;
+        if (!last && step_ <= std::max(1e-13 * elapsed_, 1e-100 * remaining)) {
+            return give_up("it grows without bound, or its rate is not smooth");
+        }
+        const double error = attempt();
+        const double factor = 0.85 / eighth_root(error);
+        if (error > 1) {
+            next_step_ = step_ * std::max(factor, 0.05);
+            continue;
+        }
+        // A last step that was cut short says little about the next stretch.
+        next_step_ = std::max(step_ * std::min(factor, growth), last && factor > 1 ? wanted : 0);
+        elapsed_ = last ? stretch_.length : elapsed_ + step_;
+        error_weights_.remember(after_);
+        watch_stiffness();
+        return {};
+    }
+}
+
+Failure RungeKutta::give_up(const char* cause) {
+    const std::size_t n = equations_.states();
+    for (std::size_t index = 1; index <= table::result_stage; ++index) {
+        for (std::size_t i = 0; i < n; ++i) {
+            if (std::isfinite(rates_(i, index))) continue;
+            return {stretch_.start + elapsed_, equations_.layout().states[i],
+                    "its equation has no finite value"};
+        }
+    }
+    return equations_.failure(stretch_.start + elapsed_, {before_.data(), n}, cause);
+}
+
+/// The last two stages stand at the same time, so their difference shows the fastest rate.
+void RungeKutta::watch_stiffness() {
+    linear_sum(work_.data(), 1, after_.data(), -1, point_.data(), stride_);
+    const double distance = weighted_squares(work_.data(), weights_.data(), stride_);
+    linear_sum(work_.data(), step_, &rates_(0, table::result_stage), -step_,
+               &rates_(0, table::result_stage - 1), stride_);
+    const double change = weighted_squares(work_.data(), weights_.data(), stride_);
+    if (change > stiff_product * stiff_product * distance) {
+        stiff_steps_ += 2;
+    } else if (stiff_steps_ > 0) {
+        --stiff_steps_;
+    }
+}
+
+bool RungeKutta::is_stiff() const {
+    return stiff_steps_ >= 2 * stiff_evidence &&
+           stretch_.length - elapsed_ > implicit_cost * std::max(step_, next_step_);
+}
+
+void RungeKutta::prepare_interpolation() {
+    for (std::size_t index = table::result_stage + 1; index < table::stages; ++index) {
+        stage(index, point_);
+    }
+    for (std::size_t i = 0; i < size_; ++i) {
+        const double change = after_[i] - before_[i];
+        polynomial_(i, 0) = change;
+        polynomial_(i, 1) = step_ * rates_(i, 0) - change;
+        polynomial_(i, 2) = change - step_ * rates_(i, table::result_stage) - polynomial_(i, 1);
+    }
+    for (std::size_t k = 0; k < table::dense_output.size(); ++k) {
+        combine(&polynomial_(0, 3 + k), nullptr, step_, table::dense_output[k], rates_.data(),
+                stride_, stride_);
+    }
+    // The extra stages may have strayed to where the equations have no value.
+    if (!all_finite(polynomial_.values())) {
+        std::ranges::fill(polynomial_.values().subspan(3 * stride_), 0.0);
+    }
+    can_interpolate_ = true;
+}
+
+void RungeKutta::interpolate(double elapsed, Matrix& y) {
+    const std::size_t count = y.values().size();
+    if (elapsed == elapsed_ || elapsed == step_start_) {
+        std::copy_n((elapsed == elapsed_ ? after_ : before_).begin(), count, y.data());
+        return;
+    }
+    if (!can_interpolate_) prepare_interpolation();
+    const double share = (elapsed - step_start_) / step_;
+    const double u = share * (1 - share);
+    const std::array<double, polynomial_terms> basis = {
+        share, u, u * share, u * u, u * u * share, u * u * u, u * u * u * share};
+    combine(work_.data(), before_.data(), 1, basis, polynomial_.data(), stride_, padded(count));
+    std::copy_n(work_.begin(), count, y.data());
+}
+
+}  // namespace kinest::discretizers

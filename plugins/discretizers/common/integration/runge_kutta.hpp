@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+
+#include "common/accuracy.hpp"
+#include "common/integration/method.hpp"
+
+namespace kinest::discretizers {
+
+/// An explicit method of order 8, which notices when stiffness holds it back.
+class RungeKutta final : public Method {
+public:
+    RungeKutta(Equations& equations, ErrorWeights& weights)
+        : equations_(equations), error_weights_(weights) {}
+
+    /// Forgets the step size, which otherwise carries over from one stretch to the next.
+    void forget() { next_step_ = 0; }
+
+    Outcome begin(const Stretch& stretch, const Matrix& y) override;
+    Outcome step() override;
+    [[nodiscard]] double elapsed() const override { return elapsed_; }
+    void interpolate(double elapsed, Matrix& y) override;
+
+    [[nodiscard]] double last_step() const { return step_; }
+    /// Whether an implicit method would finish the stretch sooner.
+    [[nodiscard]] bool is_stiff() const;
+
+private:
+    [[nodiscard]] double first_step() const;
+    void stage(std::size_t index, Vector& point);
+    /// The error of a step of length `step_`, relative to what is allowed.
+    double attempt();
+    void watch_stiffness();
+    void prepare_interpolation();
+    Failure give_up(const char* cause);
+
+    Equations& equations_;
+    ErrorWeights& error_weights_;
+    Stretch stretch_;
+    /// The count of values in `y`, and the same with padding.
+    std::size_t size_ = 0;
+    std::size_t stride_ = 0;
+
+    double step_start_ = 0;
+    double elapsed_ = 0;
+    double step_ = 0;
+    double next_step_ = 0;
+    int stiff_steps_ = 0;
+    bool can_interpolate_ = false;
+    Vector before_, after_, point_, weights_, work_;
+    Matrix rates_, polynomial_;
+};
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,185 @@
+#include "common/walk.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <string>
+#include <utility>
+
+#include "kinest/text.hpp"
+
+namespace kinest::discretizers {
+
+namespace {
+
+/// Switching this often in a row, each time within `chatter_share` of the span, is chattering.
+constexpr int chatter_count = 20;
+constexpr double chatter_share = 1e-7;
+
+bool any_finite(const Vector& values) {
+    return std::ranges::any_of(values, [](double value) { return std::isfinite(value); });
+}
+
+}  // namespace
+
+Walk::Walk(std::unique_ptr<System> system, Sampling sampling)
+    : equations_(std::move(system)),
+      algebraic_(equations_),
+      switches_(equations_, algebraic_),
+      sampler_(equations_),
+      sampling_(std::move(sampling)),
+      bounded_(any_finite(equations_.layout().lower) || any_finite(equations_.layout().upper)),
+      state_(equations_.states(), 1) {}
+
+Leg Walk::whole() const {
+    return {.from = sampling_.start,
+            .to = sampling_.times.empty() ? sampling_.start : sampling_.times.back(),
+            .end_sample = sampling_.times.size()};
+}
+
+void Walk::set_parameters(ConstSpan parameters) {
+    equations_.set_parameters(parameters);
+    equations_.align_events(sampling_);
+}
+
+Outcome Walk::simulate(Stepper& stepper, const Accuracy& accuracy, ConstSpan parameters,
+                       bool sensitivities, Samples& out) {
+    set_parameters(parameters);
+    equations_.initial(sensitivities, y_);
+    sampler_.prepare(sampling_.times.size(), y_.columns() - 1, out);
+    return run(stepper, accuracy, whole(), y_, out);
+}
+
+Outcome Walk::run(Stepper& stepper, const Accuracy& accuracy, const Leg& leg, Matrix& y,
+                  Samples& out) {
+    accuracy_ = accuracy;
+    out_ = &out;
+    next_sample_ = leg.first_sample;
+    end_sample_ = leg.end_sample;
+    stepper.reset(accuracy, y.columns());
+
+    const std::vector<Event>& events = equations_.events();
+    mode_.events_passed = 0;
+    for (const Event& event : events) {
+        if (std::isnan(event.time)) return Failure{leg.from, "", "an event's time is no number"};
+        if (event.time < leg.from || (event.time == leg.from && !leg.opens)) ++mode_.events_passed;
+    }
+    mode_.switches.assign(equations_.layout().switches, true);
+    equations_.set_mode(mode_);
+
+    Instant at{.time = leg.from};
+    if (auto failure = pass_events(stepper, at, y)) return failure;
+    for (int switchings = 0, hasty = 0; at.time < leg.to;) {
+        Instant end{.time = leg.to};
+        const std::size_t next = equations_.mode().events_passed;
+        if (next < events.size() && events[next].time <= leg.to) {
+            end = {events[next].time, events[next].time_gradient, next};
+        }
+        const double from = at.time;
+        if (auto failure = advance(stepper, at, std::move(end), y)) return failure;
+        hasty = at.switch_index && at.time - from < chatter_share * span() ? hasty + 1 : 0;
+        if (hasty > chatter_count || (at.switch_index && ++switchings > accuracy.max_steps / 10)) {
+            return equations_.failure(at.time, y.column(0),
+                                      "a switch chatters: the state is pushed back onto it from "
+                                      "both sides (replace the step by a smooth function)");
+        }
+        if (auto failure = pass_events(stepper, at, y)) return failure;
+    }
+    if (!at.gradient.empty()) stepper.skip({.time = at.time}, y);
+    algebraic_.shift(at.time, at.gradient, {}, y);
+    if (!all_finite(y.values())) {
+        return equations_.failure(at.time, y.column(0), "its sensitivities are not finite");
+    }
+    if (next_sample_ < end_sample_) sampler_.record(next_sample_, at.time, y, out);
+    return {};
+}
+
+/// Lets all that is due at `at` happen, and leaves `y` consistent.
+Outcome Walk::pass_events(Stepper& stepper, Instant& at, Matrix& y) {
+    const std::vector<Event>& events = equations_.events();
+    for (std::size_t next = equations_.mode().events_passed;
+         next < events.size() && events[next].time <= at.time; ++next) {
+        const Event& event = events[next];
+        const bool moves_apart = event.time_gradient != at.gradient;
+        if (moves_apart || event.jumps) {
+            if (auto failure = switches_.settle(at, y)) return failure;
+        }
+        if (moves_apart) {
+            Instant due{at.time, event.time_gradient, next};
+            stepper.skip(due, y);
+            algebraic_.shift(at.time, at.gradient, due.gradient, y);
+            at = std::move(due);
+        }
+        if (event.jumps) equations_.jump(next, y);
+        mode_ = equations_.mode();
+        mode_.events_passed = next + 1;
+        equations_.set_mode(mode_);
+    }
+    if (auto failure = switches_.settle(at, y)) return failure;
+    return check(at.time, y.column(0));
+}
+
+/// Integrates to `end`, or to a switch before it, and moves `at` there.
+Outcome Walk::advance(Stepper& stepper, Instant& at, Instant end, Matrix& y) {
+    if (auto failure = stepper.begin(at, end.time, y)) return failure;
+    sample_.reset(y.rows(), y.columns());
+    double from = at.time;
+    for (int steps = 1;; ++steps) {
+        if (auto failure = stepper.step()) return failure;
+        const double to = stepper.time();
+        const double resolution = 8 * std::numeric_limits<double>::epsilon() *
+                                  std::max({std::abs(from), std::abs(to), 1e-3 * span()});
+        auto crossing = switches_.locate(stepper, from, resolution);
+        if (crossing && crossing->time < end.time) end = std::move(*crossing);
+        if (end.switch_index || to >= end.time) break;
+        if (auto failure = record_before(stepper, to)) return failure;
+        if (bounded_ || steps >= accuracy_.max_steps) {
+            stepper.interpolate(to, state_);
+            if (auto failure = check(to, state_.column(0))) return failure;
+        }
+        if (steps >= accuracy_.max_steps) {
+            return equations_.failure(to, state_.column(0),
+                                      "it changes too fast to follow in " + std::to_string(steps) +
+                                          " steps (the discretizer's max_steps)");
+        }
+        from = to;
+    }
+    stepper.end_at(end.time, y);
+    if (auto failure = algebraic_.solve(end.time, y)) return failure;
+    if (end.switch_index) switches_.differentiate(stepper, y, end);
+    stepper.finish(end, y);
+    at = std::move(end);
+    if (auto failure = record_before(stepper, at.time)) return failure;
+    return check(at.time, y.column(0));
+}
+
+Outcome Walk::record_before(Stepper& stepper, double time) {
+    for (; next_sample_ < end_sample_ && sampling_.times[next_sample_] < time; ++next_sample_) {
+        const double t = sampling_.times[next_sample_];
+        stepper.interpolate(t, sample_);
+        if (auto failure = algebraic_.solve(t, sample_)) return failure;
+        sampler_.record(next_sample_, t, sample_, *out_);
+    }
+    return {};
+}
+
+Outcome Walk::check(double t, ConstSpan state) {
+    if (!all_finite(state)) return equations_.failure(t, state, "");
+    if (!bounded_) return {};
+    const Layout& layout = equations_.layout();
+    const double share = std::max(bound_slack, 100 * accuracy_.tolerance);
+    for (std::size_t i = 0; i < state.size(); ++i) {
+        const double slack = share * equations_.sizes()[i];
+        if (!layout.lower.empty() && state[i] < layout.lower[i] - slack) {
+            return Failure{t, layout.states[i],
+                           "it has fallen below its lower bound of " + to_text(layout.lower[i])};
+        }
+        if (!layout.upper.empty() && state[i] > layout.upper[i] + slack) {
+            return Failure{t, layout.states[i],
+                           "it has risen above its upper bound of " + to_text(layout.upper[i])};
+        }
+    }
+    return {};
+}
+
+}  // namespace kinest::discretizers

@@ -1,0 +1,2 @@
+kinest_add_plugin(discretizer multiple_shooting multiple_shooting.cpp continuity.cpp)
+target_link_libraries(discretizer_multiple_shooting PRIVATE discretizers_integration)

@@ -1,0 +1,2 @@
+kinest_add_plugin(discretizer shooting shooting.cpp)
+target_link_libraries(discretizer_shooting PRIVATE discretizers_integration)

@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include "framework/data/loader.hpp"
+#include "framework/runtime/files.hpp"
+#include "framework/study/study.hpp"
+
 namespace kinest {
 
 void Result::warn(const Warning& warning) {
@@ -10,6 +14,30 @@ void Result::warn(const Warning& warning) {
     const auto& known = warnings.items();
     if (std::find(known.begin(), known.end(), entry) == known.end())
         warnings.push(std::move(entry));
+}
+
+std::string version() { return KINEST_VERSION; }
+
+Result begin_result(const std::string& command, const std::string& name) {
+    return {.document = Node::object({{"format", 1},
+                                      {"version", version()},
+                                      {"command", command},
+                                      {"study", name},
+                                      {"status", "converged"},
+                                      {"warnings", Node::list()}})};
+}
+
+Result begin_result(const std::string& command, const Study& study) {
+    Result result = begin_result(command, study.name);
+    Node files = Node::list();
+    for (const InputFile& file : study.files) {
+        files.push(Node::object({{"path", file.path}, {"hash", file.hash}}));
+        result.inputs.push_back(
+            resolve_path(study.sources ? study.sources->folder : "", file.path));
+    }
+    result.document.set("settings", study.settings).set("files", std::move(files));
+    for (const Warning& warning : study.warnings) result.warn(warning);
+    return result;
 }
 
 }  // namespace kinest

@@ -26,7 +26,7 @@ struct Table {
     /// An optional first column of text.
     std::vector<std::string> labels;
     Matrix values;
-    /// Significant digits to write.
+    /// Significant digits to write. A first column of numbers, the axis, gets at least 10.
     int digits = 10;
 };
 
@@ -37,10 +37,18 @@ struct Result {
     std::vector<Table> tables;
     /// Further files to write, as name and content.
     std::vector<std::pair<std::string, std::string>> files;
+    /// The paths of the files that it was made from, which no table may replace.
+    std::vector<std::string> inputs;
 
     /// Appends to `warnings`, unless the same one is there.
     void warn(const Warning& warning);
 };
+
+/// A result with only format, version, command, name, status `converged` and no warnings.
+Result begin_result(const std::string& command, const std::string& name);
+
+/// The program's version, such as "1.2.0".
+std::string version();
 
 /// A result with what every command reports: format, version, command, study name, status
 /// `converged`, effective settings, input files and the study's warnings.

@@ -16,6 +16,12 @@ struct Study;
 std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std::size_t count,
                                const std::function<Node(std::size_t)>& task);
 
+/// The cores that this process may run on.
+std::size_t available_threads();
+
+/// Turns progress bars on or off for the process. They are off at first.
+void show_progress(bool value);
+
 /// Whether the user has asked to stop. Long loops poll this, and return what they have.
 bool interrupted();
 

@@ -18,6 +18,7 @@ class Executor;
 class Registry;
 class Solver;
 class VarianceMethod;
+struct DataSources;
 
 struct Prior {
     double mean = 0;
@@ -73,7 +74,10 @@ struct Study {
     SpectraSettings spectra;
     EstimationSettings estimation;
 
+    /// The study's folder, readers, units and tables in memory, for reading further files.
+    std::shared_ptr<const DataSources> sources;
     std::shared_ptr<Registry> registry;
+    /// These three are null where the study was read for a command without need of them.
     std::shared_ptr<const Discretizer> discretizer;
     std::shared_ptr<const Solver> solver;
     std::shared_ptr<const VarianceMethod> variance;

@@ -29,6 +29,9 @@ struct Outcome {
     std::string error;
 };
 
+/// Runs one task unless the batch is cancelled, and turns what it throws into its outcome.
+Outcome run_task(const Batch& batch, std::size_t index);
+
 class Executor : public Plugin {
 public:
     static constexpr const char* kind = "executor";

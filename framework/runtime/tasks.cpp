@@ -1,0 +1,46 @@
+#include "framework/runtime/tasks.hpp"
+
+#include <sched.h>
+
+#include <atomic>
+
+#include "framework/runtime/progress.hpp"
+#include "framework/study/study.hpp"
+
+namespace kinest {
+namespace {
+
+std::atomic<bool> stop_requested = false;
+std::atomic<bool> progress_wanted = false;
+/// Only the outermost batch draws a bar.
+std::atomic<int> running_batches = 0;
+
+struct RunningBatch {
+    const bool outermost = running_batches++ == 0;
+    ~RunningBatch() { --running_batches; }
+};
+
+}  // namespace
+
+std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std::size_t count,
+                               const std::function<Node(std::size_t)>& task) {
+    const RunningBatch running;
+    ProgressBar bar(label, count);
+    Batch batch{.count = count, .task = task, .threads = study.threads, .cancelled = interrupted};
+    if (progress_wanted && running.outermost)
+        batch.progress = [&](std::size_t ended) { bar.update(ended); };
+    return study.executor->run(batch);
+}
+
+std::size_t available_threads() {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? std::size_t(CPU_COUNT(&cores)) : 1;
+}
+
+void show_progress(bool value) { progress_wanted = value; }
+
+bool interrupted() { return stop_requested; }
+
+void set_interrupted(bool value) { stop_requested = value; }
+
+}  // namespace kinest

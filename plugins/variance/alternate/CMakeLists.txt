@@ -1,0 +1,2 @@
+kinest_add_plugin(variance alternate alternate.cpp)
+target_link_libraries(variance_alternate PRIVATE variance_published)

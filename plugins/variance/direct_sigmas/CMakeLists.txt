@@ -1,0 +1,2 @@
+kinest_add_plugin(variance direct_sigmas direct_sigmas.cpp)
+target_link_libraries(variance_direct_sigmas PRIVATE variance_published)

@@ -1,0 +1,57 @@
+#include "verdicts.hpp"
+
+#include "kinest/text.hpp"
+#include "projection.hpp"
+
+namespace kinest::published {
+
+NoiseModel fixed_noise(std::vector<Variances> blocks) {
+    return {.blocks = std::move(blocks), .estimate_device = false};
+}
+
+NoiseModel device_noise(const SpectralFit& device_only) {
+    std::vector<Variances> blocks;
+    for (const Decomposition& block : device_only.blocks) {
+        blocks.push_back({total_variance(block), Vector(block.model.columns())});
+    }
+    return fixed_noise(std::move(blocks));
+}
+
+VarianceEstimate no_estimate(const SpectralFitService& service) {
+    VarianceEstimate estimate{.history = Node::list(), .converged = false};
+    for (const SpectraView& block : service.blocks()) {
+        estimate.noise.blocks.push_back({0, Vector(block.species.size())});
+    }
+    return estimate;
+}
+
+void report_no_convergence(VarianceEstimate& estimate, const std::string& method,
+                           const std::string& why) {
+    estimate.converged = false;
+    estimate.warnings.push_back(
+        {"variance_not_converged",
+         "The variance method '" + method + "' " + why +
+             ", so its variances, and the standard errors that rest on them, are in doubt. The "
+             "default method, 'likelihood', is more reliable."});
+}
+
+void check_for_drift(VarianceEstimate& estimate, const std::string& method,
+                     SpectralFitService& service, const Vector& parameters) {
+    const Vector& start = service.device_only().parameters;
+    const double loss = service.decompose(estimate.noise, parameters).deviance -
+                        service.decompose(estimate.noise, start).deviance;
+    // Four standard errors, and the one unit that chance gives each parameter.
+    if (!(loss > 16 + double(start.size()))) return;
+    estimate.warnings.push_back(
+        {"variance_drift", "The variance method '" + method +
+                               "' drifted: it moved the parameters to where -2 log likelihood is " +
+                               to_text(loss, 3) +
+                               " worse than at its start, so its variances may be biased. Compare "
+                               "with the default method, 'likelihood'."});
+}
+
+Node block_row(const SpectralFitService& service, std::size_t block) {
+    return Node::object({{"experiment", service.blocks()[block].experiment}, {"block", block}});
+}
+
+}  // namespace kinest::published

@@ -55,8 +55,9 @@ struct RateConstant {
 /// A function of the parameters that is worth reporting, such as a pre-exponential factor.
 struct DerivedQuantity {
     std::string name;
-    /// Of parameters and constants.
+    /// Of parameters and constants, in base units.
     std::string formula;
+    /// The unit to report it in, or "".
     std::string unit;
     /// Its interval is taken on a logarithmic scale.
     bool positive = false;

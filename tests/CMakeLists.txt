@@ -8,6 +8,8 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support})
 target_link_libraries(test_support PUBLIC kinest_framework doctest::doctest)
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+set_source_files_properties(support/support.cpp PROPERTIES
+                            COMPILE_DEFINITIONS KINEST_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 
 # Each folder with *_test.cpp files is one test program, test_<folder>.
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *)

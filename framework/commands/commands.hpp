@@ -15,4 +15,7 @@ Result run_simulate(const Study& study);
 Result run_variances(const Study& study);
 Result run_wavelengths(const Study& study);
 
+// What each command shows on the terminal, apart from the warnings.
+std::string print_check(const Result& result);
+
 }  // namespace kinest

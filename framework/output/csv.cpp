@@ -83,12 +83,16 @@ std::string plain_text(const std::string& cell) { return cell.substr(cell.starts
 
 }  // namespace
 
+std::string csv_line(const std::vector<std::string>& cells) {
+    std::string line;
+    for (std::size_t i = 0; i < cells.size(); ++i) line += (i > 0 ? "," : "") + text_cell(cells[i]);
+    return line + '\n';
+}
+
 void write_csv(const Table& table, const std::function<void(std::string_view)>& sink,
                std::size_t threads) {
-    std::string text;
-    for (std::size_t i = 0; i < table.header.size(); ++i)
-        text += (i > 0 ? "," : "") + text_cell(table.header[i]);
-    sink(text + '\n');
+    std::string text = csv_line(table.header);
+    sink(text);
 
     const std::size_t rows = table.values.empty() ? table.labels.size() : table.values.rows();
     const std::size_t step =

@@ -16,6 +16,9 @@ void write_csv(const Table& table, const std::function<void(std::string_view)>& 
 
 std::string to_csv(const Table& table);
 
+/// One line of text cells, made safe in the same way.
+std::string csv_line(const std::vector<std::string>& cells);
+
 /// The header, labels and values of what write_csv() wrote. Throws InputError.
 Table parse_csv(std::string_view text, bool labelled, const std::string& file);
 

@@ -1,0 +1,25 @@
+#include "framework/cli/command.hpp"
+#include "framework/commands/commands.hpp"
+
+namespace kinest::cli {
+
+const std::vector<Command>& commands() {
+    static const std::vector<Command> table{
+        {.name = "check",
+         .summary = "Validate a study and its files without solving",
+         .examples = {"kinest check study.json"},
+         .run = run_check,
+         .print = print_check,
+         .saves = false},
+
+        {.name = "plugins",
+         .summary = "List the plugins and their options",
+         .examples = {"kinest plugins", "kinest plugins solver", "kinest plugins collocation"},
+         .main = list_plugins,
+         .arguments = "[KIND or NAME]...",
+         .flags = {{"schema", "", "print the JSON Schema of a study, for editors"}}},
+    };
+    return table;
+}
+
+}  // namespace kinest::cli

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "framework/study/study.hpp"
+
+namespace kinest {
+
+/// Gives the study its parameters, its experiments and their data, from its validated settings.
+/// It gets as far as each fault allows, so that `faults` learns of the others too.
+void read_experiments(Study& study, Faults& faults);
+
+}  // namespace kinest

@@ -1,0 +1,150 @@
+#include "framework/study/shape.hpp"
+
+#include <algorithm>
+
+#include "framework/data/loader.hpp"
+#include "framework/study/limits.hpp"
+
+namespace kinest {
+namespace {
+
+/// A number, which may carry a unit of its own.
+Shape measure() {
+    return Shape::either(
+        {Shape::number(), Shape::record({Option("value", Shape::number(), "The amount.").required(),
+                                         Option("unit", Shape::text(), "Its unit.").required()})});
+}
+
+Shape parameters_shape() {
+    const Shape prior = Shape::record({
+        Option("mean", measure(), "The value expected before the fit.").required(),
+        Option("sd", measure(), "Its standard deviation.").required().above(0),
+    });
+    const Shape parameter = Shape::record({
+        Option("value", measure(), "The first guess, or the value where fixed.").required(),
+        {"bounds", Shape::list(Shape::either({measure(), Shape::null()})),
+         "[lower, upper], where null is open. Without it, a rate constant is non-negative."},
+        {"fixed", Shape::boolean(), "Keep the value, and do not fit it."},
+        {"unit", Shape::text(), "The unit in which it is given and reported."},
+        {"prior", prior, "Knowledge from elsewhere, as a quadratic penalty."},
+        Option("uncertainty", measure(), "How far off the guess may be, for estimability.")
+            .above(0),
+    });
+    return Shape::map(Shape::either({parameter, Shape::number()}));
+}
+
+Shape experiment_shape() {
+    return Shape::record({
+        {"name", Shape::text(), "Its name in results: run1, run2... by default."},
+        {"description", Shape::text(), "A note for the reader."},
+        {"start", Shape::quantity(), "The time of the initial values.", 0},
+        {"end", Shape::quantity(), "When it ends: at the last sample by default."},
+        {"volume", Shape::quantity(), "The initial volume.", 1},
+        {"initial", Shape::map(Shape::quantity()), "Initial values, in place of the model's."},
+        {"constants", Shape::map(Shape::quantity()), "Constants, in place of the study's."},
+        {"parameters", parameters_shape(), "Parameters of this experiment alone."},
+        {"model", Shape::map(Shape::any()), "Options of the model, in place of the study's."},
+        {"doses", Shape::list(Shape::any()), "Additions that mix at once."},
+        {"feeds", Shape::list(Shape::any()), "Continuous additions."},
+        {"outflow", Shape::any(), "The volume that leaves per time."},
+        {"inputs", Shape::list(input_shape()), "Logged signals, usable by name in formulas."},
+        {"data", Shape::list(data_block_shape()), "The measurements."},
+    });
+}
+
+Shape estimation_shape() {
+    return Shape::record({
+        {"objective", Shape::choice({"likelihood", "least_squares"}),
+         "What a fit of spectra minimises."},
+        Option("starts", Shape::either({Shape::choice({"auto"}), Shape::integer()}),
+               "How many starting points to try; 1 is a local fit from the given values.")
+            .between(1, limits::starts),
+        Option("confidence", Shape::number(), "The level of all intervals.")
+            .between(0.01, 0.999999),
+        {"unknown_variances", Shape::choice({"pooled", "per_column"}),
+         "Whether species columns of unknown variance share one."},
+        Option("seed", Shape::integer(), "The seed of all random draws.").at_least(0),
+    });
+}
+
+Option bootstrap_option() {
+    return Option("bootstrap", Shape::integer(), "The number of bootstrap refits.")
+        .between(0, limits::bootstrap_refits);
+}
+
+Shape uncertainty_shape() {
+    return Shape::record({
+        {"profile", Shape::boolean(), "Give profile-likelihood intervals."},
+        bootstrap_option(),
+    });
+}
+
+Shape identification_shape() {
+    return Shape::record({
+        {"method", Shape::choice({"extent", "rate"}), "What each candidate law is fitted to."},
+        {"metric", Shape::choice({"aicc", "aic", "rmse"}), "What ranks the candidates."},
+        bootstrap_option(),
+    });
+}
+
+Shape units_shape() {
+    return Shape::record({
+        {"time", Shape::text(), "The base unit of time, such as min."},
+        {"volume", Shape::text(), "The base unit of volume, such as L."},
+        {"amount", Shape::text(), "The base unit of amount, such as mol."},
+    });
+}
+
+Shape top_level_shape() {
+    const Shape plugin = Shape::map(Shape::any());
+    Shape shape = Shape::record({
+        {"$schema", Shape::text(), "Where an editor finds study.schema.json."},
+        Option("format", Shape::integer(), "The version of the study format.").between(1, 1),
+        {"name", Shape::text(), "Its name in results: that of its file by default."},
+        {"description", Shape::text(), "A note for the reader."},
+        {"extends", Shape::either({Shape::text(), Shape::list(Shape::text())}),
+         "A preset's name or a study's path, or a list of them. This study's own keys win."},
+        {"units", units_shape(), "Base units of the model, and of data without a unit."},
+        {"parameters", parameters_shape(), "The parameters that all experiments share."},
+        {"start_from", Shape::text(), "An earlier result.json, whose values become the guesses."},
+        {"constants", Shape::map(Shape::quantity()), "Formulas of parameters and other constants."},
+        {"model", plugin, "The species and their reactions or equations."},
+        {"experiments", Shape::list(experiment_shape()),
+         "The runs, with their conditions and data."},
+        {"spectra", spectra_shape(), "What is known of the pure spectra."},
+        {"estimation", estimation_shape(), "How the fit is made."},
+        {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
+        {"identification", identification_shape(), "How rate laws are chosen."},
+        {"simulation", Shape::any(), "What 'simulate' writes."},
+        {"readers", Shape::list(Shape::text()), "The file readers to try, in order."},
+    });
+    for (const MethodSection& section : method_sections)
+        shape.fields.emplace_back(section.key, plugin, section.description);
+    return shape;
+}
+
+}  // namespace
+
+bool is_method_section(std::string_view key) {
+    return std::any_of(method_sections.begin(), method_sections.end(),
+                       [&](const MethodSection& section) { return section.key == key; });
+}
+
+const Shape& study_shape() {
+    static const Shape shape = top_level_shape();
+    return shape;
+}
+
+const Shape& field_shape(const Shape& record, std::string_view key) {
+    for (const Option& field : record.fields)
+        if (field.name == key) return field.shape;
+    throw std::logic_error("No key '" + std::string(key) + "' in this shape.");
+}
+
+bool is_sound(const Node& validated, const Shape& shape) {
+    Faults faults;
+    if (!validated.is_null()) validate(validated, shape, "", faults);
+    return faults.empty();
+}
+
+}  // namespace kinest

@@ -35,6 +35,7 @@ public:
 
     /// The face on which every variable with lower < upper is free.
     const Face& interior(ConstSpan lower, ConstSpan upper);
+    const Face& face_at(ConstSpan x, ConstSpan lower, ConstSpan upper);
 
 private:
     const Face& current_face();

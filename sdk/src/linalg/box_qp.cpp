@@ -74,6 +74,14 @@ const BoxQp::Face& BoxQp::interior(ConstSpan lower, ConstSpan upper) {
     return current_face();
 }
 
+const BoxQp::Face& BoxQp::face_at(ConstSpan x, ConstSpan lower, ConstSpan upper) {
+    free_.clear();
+    for (std::size_t k = 0; k < x.size(); ++k) {
+        if (x[k] > lower[k] && x[k] < upper[k] && has_effect(gram_, k)) free_.push_back(k);
+    }
+    return current_face();
+}
+
 /// Moves towards the face's minimum. False where a bound came first, and now holds its variable.
 bool BoxQp::step_to_minimum(const Face& face, ConstSpan b, ConstSpan lower, ConstSpan upper,
                             Span x) {

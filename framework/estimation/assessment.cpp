@@ -1,0 +1,176 @@
+#include "framework/estimation/assessment.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "framework/estimation/distributions.hpp"
+#include "framework/estimation/parameter_scales.hpp"
+
+namespace kinest {
+namespace {
+
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+/// With less left over, a variance cannot be estimated.
+constexpr double least_freedom = 0.1;
+
+}  // namespace
+
+double Assessment::Part::correction() const {
+    if (!estimated) return 1;
+    return freedom > least_freedom ? cells / freedom : not_a_number;
+}
+
+Assessment::Assessment(const Problem& problem, const FitPoint& point, std::vector<std::size_t> free)
+    : objective_(problem, point), point_(point), free_(std::move(free)) {
+    Evaluation evaluation;
+    if (!objective_.evaluate(point.parameters, true, evaluation))
+        throw InputError({objective_.fault()});
+    point_ = objective_.point();
+    point_.converged = point.converged;
+    point_.iterations = point.iterations;
+    point_.message = point.message;
+    add_values();
+    add_spectra();
+
+    // Each part pays for the parameters by its leverage; the leverages add up to the rank.
+    invert(false);
+    for (Part& part : parts_) {
+        for (std::size_t b = 0; b < part.parameters.size(); ++b) {
+            for (std::size_t a = 0; a < part.parameters.size(); ++a) {
+                part.freedom -= part.information(a, b) *
+                                covariance_.matrix()(part.parameters[a], part.parameters[b]);
+            }
+        }
+    }
+    invert(true);
+}
+
+void Assessment::add_values() {
+    const std::size_t count = point_.parameters.size();
+    Part empty{std::vector<std::size_t>(count), Matrix(count, count), Vector(count)};
+    std::iota(empty.parameters.begin(), empty.parameters.end(), 0);
+    parts_.assign(1 + problem().values().pools.size(), empty);
+    for (const Series& series : problem().values().series) {
+        Part& part = parts_[series.pool ? 1 + *series.pool : 0];
+        const Matrix jacobian = series.jacobian(objective_.samples()[series.experiment]);
+        add_at(part.information, 1 / objective_.values().variance(series),
+               cross(jacobian, jacobian), problem().runs()[series.experiment].parameters);
+        part.freedom = part.cells += double(series.measured.size());
+        part.estimated = series.pool.has_value();
+    }
+    for (Part& part : parts_) {
+        for (std::size_t a = 0; a < count; ++a) part.gross[a] = part.information(a, a);
+    }
+}
+
+void Assessment::add_spectra() {
+    for (const SetFit& fit : objective_.spectra().sets()) {
+        const auto& [rank, information] = spectra_.emplace_back(
+            Spectra{rank_spectra(fit),
+                    SpectraTerm::information(fit, objective_.input(), SpectraHessian::Kind::mean)});
+        Part& part = parts_.emplace_back(
+            Part{information.parameters, information.information, information.gross});
+        for (const BlockFit& block : fit.blocks())
+            part.cells += double(block.source().mask().cells());
+        part.freedom = part.cells - rank.consumed;
+        part.estimated = point_.noise.estimate_device;
+    }
+}
+
+void Assessment::invert(bool corrected) {
+    const std::size_t count = point_.parameters.size();
+    information_.reset(count, count);
+    Vector gross(count);
+    for (const Part& part : parts_) {
+        const double weight = corrected ? 1 / part.correction() : 1;
+        if (std::isnan(weight)) continue;
+        add_at(information_, weight, part.information, part.parameters);
+        for (std::size_t a = 0; a < part.parameters.size(); ++a)
+            gross[part.parameters[a]] += weight * part.gross[a];
+    }
+    const ParameterScales scales(problem());
+    for (const std::size_t index : free_) {
+        if (const auto& prior = problem().study().parameters[index].prior) {
+            information_(index, index) += 1 / (prior->deviation * prior->deviation);
+            gross[index] += 1 / (prior->deviation * prior->deviation);
+        }
+        // A sensitivity this small is an error of integration, and must not be scaled up to one.
+        if (gross[index] * std::pow(scales.typical_size(index, point_.parameters[index]), 2) >
+            1e-12)
+            continue;
+        for (std::size_t other = 0; other < count; ++other)
+            information_(index, other) = information_(other, index) = 0;
+    }
+    covariance_ = Covariance(information_, gross, free_);
+}
+
+const Assessment::Part& Assessment::set(std::size_t index) const {
+    return parts_[1 + problem().values().pools.size() + index];
+}
+
+double Assessment::freedom() const {
+    double sum = 0;
+    for (const Part& part : parts_) sum += part.freedom;
+    return std::max(std::round(sum), 0.0);
+}
+
+double Assessment::interval_factor(ConstSpan gradient,
+                                   const std::vector<std::size_t>& parameters) const {
+    Vector response(point_.parameters.size());
+    for (std::size_t a = 0; a < parameters.size(); ++a) {
+        add_scaled(response, gradient[a], covariance_.matrix().column(parameters[a]));
+    }
+    double spread = 0;
+    for (const Part& part : parts_) {
+        if (!part.estimated || std::isnan(part.correction())) continue;
+        const Vector own = gather(response, part.parameters);
+        const double share = dot(own, multiply(part.information, own)) / part.correction() /
+                             dot(gradient, gather(response, parameters));
+        spread += share * share / part.freedom;
+    }
+    return kinest::interval_factor(
+        problem().study().estimation.confidence,
+        spread > 0 ? 1 / spread : std::numeric_limits<double>::infinity());
+}
+
+double Assessment::interval_factor() const {
+    const bool estimated = std::ranges::any_of(parts_, &Part::estimated);
+    return kinest::interval_factor(problem().study().estimation.confidence,
+                                   estimated ? freedom() : std::numeric_limits<double>::infinity());
+}
+
+std::array<double, 2> Assessment::interval(std::size_t parameter) const {
+    const double error = covariance_.standard_error(parameter),
+                 value = point_.parameters[parameter];
+    if (std::isnan(error)) return {not_a_number, not_a_number};
+    const Parameter& declared = problem().study().parameters[parameter];
+    const double reach = interval_factor(Vector{1}, {parameter}) * error;
+    return {std::max(value - reach, declared.lower), std::min(value + reach, declared.upper)};
+}
+
+bool Assessment::at_bound(std::size_t parameter) const {
+    if (std::ranges::find(free_, parameter) == free_.end()) return false;
+    const Parameter& declared = problem().study().parameters[parameter];
+    const double value = point_.parameters[parameter];
+    const double gap = std::min(value - declared.lower, declared.upper - value);
+    // An interior-point solver stops just short of a bound.
+    return gap <= 1e-6 * ParameterScales(problem()).typical_size(parameter, value) &&
+           !(gap > 1e-3 * covariance_.standard_error(parameter));
+}
+
+double Assessment::variance(const Series& series) const {
+    return objective_.values().variance(series) *
+           (series.pool ? pool(*series.pool).correction() : 1);
+}
+
+Variances Assessment::variances(std::size_t source) const {
+    Variances out = point_.noise.blocks[source];
+    const double correction = set(problem().spectra().sources[source].set).correction();
+    out.device *= correction;
+    if (point_.noise.estimate_species) {
+        for (double& variance : out.species) variance *= correction;
+    }
+    return out;
+}
+
+}  // namespace kinest

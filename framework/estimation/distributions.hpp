@@ -1,0 +1,12 @@
+#pragma once
+
+namespace kinest {
+
+/// The multiple of a standard error that gives a two-sided interval of this confidence: Student's,
+/// or the normal one where `freedom` is infinite. NaN without any degree of freedom.
+double interval_factor(double confidence, double freedom);
+
+/// The probability of a chi-square of at most `value`.
+double chi_square_probability(double value, double freedom);
+
+}  // namespace kinest

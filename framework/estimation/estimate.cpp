@@ -1,0 +1,147 @@
+#include "framework/estimation/estimate.hpp"
+
+#include "framework/estimation/fit_service.hpp"
+#include "framework/estimation/local_fit.hpp"
+#include "framework/estimation/search.hpp"
+
+namespace kinest {
+namespace {
+
+/// A rough minimum this near the best one may be the better of the two.
+constexpr double contending_deviance = 6;
+/// Ignoring model noise exaggerates differences, so this many are refitted however far behind.
+constexpr std::size_t refitted_for_spectra = 3;
+
+bool same_noise(const NoiseModel& a, const NoiseModel& b) {
+    const auto has_model_noise = [](const NoiseModel& noise) {
+        return noise.estimate_species ||
+               std::ranges::any_of(noise.blocks, [](const Variances& block) {
+                   return std::ranges::any_of(block.species,
+                                              [](double variance) { return variance > 0; });
+               });
+    };
+    return a.estimate_device == b.estimate_device && !has_model_noise(a) && !has_model_noise(b);
+}
+
+class Procedure {
+public:
+    explicit Procedure(const Problem& problem) : problem_(problem), study_(problem.study()) {
+        out_.free = problem.free_parameters();
+    }
+
+    void search() {
+        const FitPoint guess = initial_point(problem_);
+        if (study_.estimation.starts == 1 || out_.free.empty()) {
+            out_.optima = {fit_locally(problem_, guess, {.free = out_.free})};
+            if (!out_.best().evaluated()) throw InputError(Location{}, out_.best().message);
+            polished_ = true;
+            return;
+        }
+        Search found = search_minima(problem_, guess, out_.free);
+        out_.starts = found.starts;
+        for (Minimum& minimum : found.minima) out_.optima.push_back(std::move(minimum.point));
+    }
+
+    void choose_variances() {
+        noise_ = out_.best().noise;
+        if (!problem_.has_spectra()) return;
+        FitService service(problem_, out_.best(), out_.free);
+        out_.variances = study_.variance->estimate(service);
+        noise_ = out_.variances.noise;
+        noise_.least_squares = false;
+    }
+
+    /// Refits the minima under the final noise model, and ranks them by the likelihood.
+    void finish() {
+        if (!same_noise(noise_, out_.best().noise)) {
+            if (out_.optima.size() > refitted_for_spectra) drop_distant();
+            if (out_.optima.size() > 1) refit(out_.optima.size(), true);
+            polished_ = false;
+        }
+        if (!polished_) refit(contenders(), false);
+    }
+
+    /// Least squares cannot estimate model noise, so it takes what the likelihood found.
+    void minimize_least_squares() {
+        if (!study_.estimation.least_squares || !problem_.has_spectra()) return;
+        if (noise_.estimate_species) {
+            finish();
+            noise_ = out_.best().noise;
+            noise_.estimate_species = false;
+        }
+        noise_.least_squares = true;
+    }
+
+    [[nodiscard]] bool estimates_variances() const {
+        return noise_.estimate_device || noise_.estimate_species;
+    }
+    Estimate take() { return std::move(out_); }
+
+private:
+    [[nodiscard]] std::size_t contenders() const {
+        return std::size_t(std::ranges::count_if(out_.optima, [&](const FitPoint& point) {
+            return point.deviance < out_.best().deviance + contending_deviance;
+        }));
+    }
+
+    void drop_distant() { out_.optima.resize(std::max(refitted_for_spectra, contenders())); }
+
+    /// Refits the first `count` minima, and ranks all again.
+    void refit(std::size_t count, bool rough) {
+        const auto refit_one = [&](std::size_t index) {
+            FitPoint start = out_.optima[index];
+            const bool continues = start.noise.estimate_species && noise_.estimate_species;
+            if (!continues) start.noise = noise_;
+            return fit_locally(problem_, start, {.free = out_.free, .rough = rough});
+        };
+        std::vector<FitPoint> points = run_fits(study_, "Refining", count, refit_one);
+        if (!points.front().evaluated()) points.front() = refit_one(0);
+        if (!points.front().evaluated()) throw InputError(Location{}, points.front().message);
+        points.insert(points.end(), out_.optima.begin() + std::ptrdiff_t(count), out_.optima.end());
+        if (points.size() == 1) {
+            out_.optima = std::move(points);
+            return;
+        }
+        const StartPoints starts(problem_, out_.free);
+        Minima minima(problem_, starts, out_.free, true);
+        minima.add(std::move(points));
+        out_.optima.clear();
+        for (const Minimum& minimum : minima.list()) out_.optima.push_back(minimum.point);
+    }
+
+    const Problem& problem_;
+    const Study& study_;
+    Estimate out_;
+    NoiseModel noise_;
+    bool polished_ = false;
+};
+
+}  // namespace
+
+FitPoint initial_point(const Problem& problem) {
+    FitPoint point{.parameters = problem.guess()};
+    if (!problem.has_spectra()) return point;
+    point.noise.blocks = problem.study().variance->known(problem.spectra_views());
+    point.noise.estimate_device = point.noise.blocks.empty();
+    for (Variances& block : point.noise.blocks) std::ranges::fill(block.species, 0.0);
+    return point;
+}
+
+Estimate estimate(const Problem& problem) {
+    Procedure procedure(problem);
+    procedure.search();
+    procedure.choose_variances();
+    procedure.minimize_least_squares();
+    procedure.finish();
+    return procedure.take();
+}
+
+Estimate estimate_variances(const Problem& problem) {
+    Procedure procedure(problem);
+    procedure.search();
+    procedure.choose_variances();
+    if (procedure.estimates_variances()) procedure.finish();
+    return procedure.take();
+}
+
+}  // namespace kinest

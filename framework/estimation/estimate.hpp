@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "framework/estimation/fit_point.hpp"
+#include "framework/estimation/problem.hpp"
+
+namespace kinest {
+
+/// The outcome of the whole procedure: search, variance method, final fit.
+struct Estimate {
+    /// The parameters that were fitted, as indices into Study::parameters.
+    std::vector<std::size_t> free;
+    /// The distinct minima, best first; never empty.
+    std::vector<FitPoint> optima;
+    /// Where there are spectra.
+    VarianceEstimate variances;
+    std::size_t starts = 1;
+
+    [[nodiscard]] const FitPoint& best() const { return optima.front(); }
+};
+
+/// The study's guess, under the noise model that a search starts with.
+FitPoint initial_point(const Problem& problem);
+
+/// Fits all parameters that are not fixed. Throws InputError where the model fails at every start.
+Estimate estimate(const Problem& problem);
+
+/// As estimate(), but with no final fit at variances that the method has fixed.
+Estimate estimate_variances(const Problem& problem);
+
+}  // namespace kinest

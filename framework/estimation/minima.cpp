@@ -1,0 +1,80 @@
+#include "framework/estimation/minima.hpp"
+
+#include <cmath>
+
+#include "framework/estimation/covariance.hpp"
+#include "framework/estimation/objective.hpp"
+
+namespace kinest {
+namespace {
+
+constexpr std::size_t most_minima = 10;
+
+}  // namespace
+
+Minima::Minima(const Problem& problem, const StartPoints& starts, std::vector<std::size_t> free,
+               bool rough)
+    : problem_(&problem), starts_(&starts), free_(std::move(free)), rough_(rough) {}
+
+Vector Minima::standard_errors(const FitPoint& point) const {
+    Vector errors(point.parameters.size()), diagonal(errors.size());
+    Evaluation evaluation;
+    if (!Objective(*problem_, point, rough_).evaluate(point.parameters, true, evaluation))
+        return errors;
+    for (const std::size_t index : free_) diagonal[index] = evaluation.curvature(index, index);
+    const Covariance covariance(evaluation.curvature, diagonal, free_);
+    for (const std::size_t index : free_)
+        errors[index] = std::sqrt(2.0) * covariance.standard_error(index);
+    return errors;
+}
+
+bool Minima::holds(const Minimum& minimum, const FitPoint& point) const {
+    return std::ranges::none_of(free_, [&](std::size_t index) {
+        const double value = minimum.point.parameters[index],
+                     gap = std::abs(point.parameters[index] - value);
+        return gap > minimum.standard_errors[index] && gap > 1e-3 * std::abs(value);
+    });
+}
+
+bool Minima::preferred(const FitPoint& point, const FitPoint& other) const {
+    if (std::abs(point.deviance - other.deviance) > tied_deviance)
+        return point.deviance < other.deviance;
+    if (point.converged != other.converged) return point.converged;
+    return starts_->distance_from_guess(point.parameters) <
+           starts_->distance_from_guess(other.parameters);
+}
+
+void Minima::add(std::vector<FitPoint> points) {
+    std::erase_if(points, [](const FitPoint& point) { return !point.evaluated(); });
+    std::ranges::stable_sort(points, {}, &FitPoint::deviance);
+    for (FitPoint& point : points) {
+        // A clearly better point is never absorbed: on a plateau, errors are wide enough for
+        // anything.
+        const auto same = std::ranges::find_if(list_, [&](const Minimum& minimum) {
+            return point.deviance > minimum.point.deviance - 1 && holds(minimum, point);
+        });
+        if (same != list_.end()) {
+            if (point.deviance < same->point.deviance + 1) ++same->hits;
+            if (preferred(point, same->point)) same->point = std::move(point);
+        } else if (list_.size() < most_minima || point.deviance < list_.back().point.deviance) {
+            Minimum found{{}, standard_errors(point)};
+            found.point = std::move(point);
+            std::erase_if(list_, [&](const Minimum& worse) {
+                return worse.point.deviance > found.point.deviance && holds(found, worse.point);
+            });
+            list_.push_back(std::move(found));
+        }
+        std::ranges::stable_sort(list_, {},
+                                 [](const Minimum& minimum) { return minimum.point.deviance; });
+        if (list_.size() > most_minima) list_.pop_back();
+    }
+    if (list_.empty()) return;
+    const double tie = list_.front().point.deviance + tied_deviance;
+    for (auto rival = list_.begin() + 1; rival != list_.end() && rival->point.deviance <= tie;
+         ++rival) {
+        if (preferred(rival->point, list_.front().point))
+            std::rotate(list_.begin(), rival, rival + 1);
+    }
+}
+
+}  // namespace kinest

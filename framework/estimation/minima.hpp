@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "framework/estimation/fit_point.hpp"
+#include "framework/estimation/start_points.hpp"
+
+namespace kinest {
+
+/// Deviances this close are a tie, which the user's guess decides.
+constexpr double tied_deviance = 0.02;
+
+struct Minimum {
+    FitPoint point;
+    /// One per parameter; NaN where it is not determined here.
+    Vector standard_errors;
+    /// How many of the fits ended here.
+    std::size_t hits = 1;
+};
+
+/// The distinct minima among the ends of local fits. Two ends are the same minimum where they agree
+/// within the standard errors, so that a flat valley counts once.
+class Minima {
+public:
+    /// `rough` says how the fits were made.
+    Minima(const Problem& problem, const StartPoints& starts, std::vector<std::size_t> free,
+           bool rough);
+
+    /// Points that could not be evaluated are passed over.
+    void add(std::vector<FitPoint> points);
+
+    /// Best first, by deviance; of those tied with the best, the one nearest the guess.
+    [[nodiscard]] const std::vector<Minimum>& list() const { return list_; }
+
+private:
+    [[nodiscard]] Vector standard_errors(const FitPoint& point) const;
+    [[nodiscard]] bool holds(const Minimum& minimum, const FitPoint& point) const;
+    [[nodiscard]] bool preferred(const FitPoint& point, const FitPoint& other) const;
+
+    const Problem* problem_;
+    const StartPoints* starts_;
+    std::vector<std::size_t> free_;
+    bool rough_;
+    std::vector<Minimum> list_;
+};
+
+}  // namespace kinest

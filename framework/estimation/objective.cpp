@@ -1,0 +1,147 @@
+#include "framework/estimation/objective.hpp"
+
+#include <cmath>
+
+#include "framework/estimation/integration_fault.hpp"
+
+namespace kinest {
+namespace {
+
+/// Adds one experiment's share, from the derivatives by its samples.
+void chain_experiment(const Samples& samples, const Matrix& by_sample, const Matrix& weights,
+                      const std::vector<std::size_t>& parameters, Evaluation& out) {
+    // Outputs that nothing measures may be NaN, so only the others are touched.
+    std::vector<std::size_t> used, weighed;
+    for (std::size_t i = 0; i < by_sample.values().size(); ++i) {
+        if (by_sample.values()[i] != 0) used.push_back(i);
+        if (weights.values()[i] != 0) weighed.push_back(i);
+    }
+    Vector roots = gather(weights.values(), weighed);
+    for (double& root : roots) root = std::sqrt(root);
+    Matrix jacobian(weighed.size(), parameters.size());
+    for (std::size_t a = 0; a < parameters.size(); ++a) {
+        const ConstSpan sensitivity = samples.sensitivities[a].values();
+        double sum = 0;
+        for (const std::size_t i : used) sum += by_sample.values()[i] * sensitivity[i];
+        out.gradient[parameters[a]] += sum;
+        for (std::size_t i = 0; i < weighed.size(); ++i)
+            jacobian(i, a) = roots[i] * sensitivity[weighed[i]];
+    }
+    if (!weighed.empty()) add_at(out.curvature, 1, cross(jacobian, jacobian), parameters);
+}
+
+bool all_finite(ConstSpan values) {
+    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+}  // namespace
+
+Objective::Objective(const Problem& problem, const FitPoint& start, bool rough)
+    : problem_(&problem),
+      rough_(rough),
+      noise_(start.noise),
+      samples_(problem.runs().size()),
+      values_(problem.values()),
+      spectra_(problem.spectra(), start.noise, start.spectra),
+      least_objective_(std::numeric_limits<double>::infinity()) {
+    for (const Run& run : problem.runs()) {
+        simulators_.push_back(
+            run.system ? problem.study().discretizer->simulator(run.system->clone(), run.sampling)
+                       : nullptr);
+    }
+}
+
+bool Objective::fail(Fault fault) {
+    fault_ = std::move(fault);
+    return false;
+}
+
+bool Objective::evaluate(ConstSpan parameters, bool derivatives, Evaluation& out) {
+    return simulate(parameters, derivatives) && score(parameters, derivatives, out);
+}
+
+bool Objective::simulate(ConstSpan parameters, bool sensitivities) {
+    for (std::size_t e = 0; e < simulators_.size(); ++e) {
+        if (!simulators_[e]) continue;
+        const auto failure =
+            simulators_[e]->simulate(gather(parameters, problem_->runs()[e].parameters),
+                                     {sensitivities, rough_}, samples_[e]);
+        if (failure) return fail(integration_fault(problem_->study().experiments[e], *failure));
+    }
+    return true;
+}
+
+void Objective::start_derivatives() {
+    derivatives_.by_sample.resize(samples_.size());
+    derivatives_.sample_curvature.resize(samples_.size());
+    for (std::size_t e = 0; e < samples_.size(); ++e) {
+        const Matrix& values = samples_[e].values;
+        derivatives_.by_sample[e].reset(values.rows(), values.columns());
+        derivatives_.sample_curvature[e].reset(values.rows(), values.columns());
+    }
+    derivatives_.by_parameter.assign(parameters_.size(), 0);
+    derivatives_.curvature.reset(parameters_.size(), parameters_.size());
+}
+
+void Objective::add_priors(bool derivatives) {
+    for (std::size_t index = 0; index < parameters_.size(); ++index) {
+        const Parameter& parameter = problem_->study().parameters[index];
+        if (!parameter.prior || parameter.fixed) continue;
+        const double weight = 1 / (parameter.prior->deviation * parameter.prior->deviation);
+        const double offset = parameters_[index] - parameter.prior->mean;
+        totals_.objective += weight * offset * offset;
+        totals_.deviance += weight * offset * offset;
+        if (!derivatives) continue;
+        derivatives_.by_parameter[index] += 2 * weight * offset;
+        derivatives_.curvature(index, index) += 2 * weight;
+    }
+}
+
+bool Objective::chain_derivatives(Evaluation& out) const {
+    out.gradient = derivatives_.by_parameter;
+    out.curvature = derivatives_.curvature;
+    for (std::size_t e = 0; e < samples_.size(); ++e) {
+        chain_experiment(samples_[e], derivatives_.by_sample[e], derivatives_.sample_curvature[e],
+                         problem_->runs()[e].parameters, out);
+    }
+    return all_finite(out.gradient) && all_finite(out.curvature.values());
+}
+
+bool Objective::score(ConstSpan parameters, bool derivatives, Evaluation& out) {
+    parameters_.assign(parameters.begin(), parameters.end());
+    totals_ = {};
+    if (auto fault = values_.evaluate(input(), totals_)) return fail(std::move(*fault));
+    if (auto fault = spectra_.evaluate(input(), totals_)) return fail(std::move(*fault));
+    if (derivatives) start_derivatives();
+    add_priors(derivatives);
+    const Location& model = problem_->study().settings["model"].where();
+    if (!std::isfinite(totals_.objective)) return fail({model, "the model's values overflow"});
+    if (derivatives) {
+        values_.add_derivatives(input(), derivatives_);
+        spectra_.add_derivatives(input(), derivatives_);
+        if (!chain_derivatives(out)) {
+            return fail({model, "the model's derivatives by the parameters are not finite"});
+        }
+    }
+    if (totals_.objective < least_objective_) {
+        least_objective_ = totals_.objective;
+        spectra_.keep();
+    }
+    const double integration_error = (rough_ ? 1e-6 : 1e-10) * std::sqrt(totals_.signal);
+    out.value = totals_.objective;
+    out.precision = integration_error * (2 + integration_error) + 1e-15 * std::abs(out.value) +
+                    totals_.shortfall;
+    return true;
+}
+
+FitPoint Objective::point() const {
+    FitPoint point{parameters_, noise_, {}, totals_.objective, totals_.deviance};
+    point.noise.blocks.clear();
+    for (std::size_t source = 0; source < problem_->spectra().sources.size(); ++source) {
+        point.noise.blocks.push_back(spectra_.block(source).variances());
+    }
+    for (const SetFit& set : spectra_.sets()) point.spectra.push_back(set.spectra());
+    return point;
+}
+
+}  // namespace kinest

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "framework/estimation/fit_point.hpp"
+#include "framework/estimation/problem.hpp"
+#include "framework/estimation/spectra/spectra_term.hpp"
+#include "framework/estimation/values_term.hpp"
+#include "kinest/solver.hpp"
+
+namespace kinest {
+
+/// A problem's objective as a function of all of Study::parameters. An object serves one thread.
+/// The spectra's elimination starts from the best point that it has seen.
+class Objective {
+public:
+    /// `start` gives the noise model and the first spectra. `rough` trades accuracy for speed.
+    Objective(const Problem& problem, const FitPoint& start, bool rough = false);
+
+    /// simulate(), then score(). False where that fails; fault() then says why.
+    bool evaluate(ConstSpan parameters, bool derivatives, Evaluation& out);
+
+    /// Fills samples() through the study's discretizer.
+    bool simulate(ConstSpan parameters, bool sensitivities);
+
+    /// The objective of samples(), however they were filled; `derivatives` needs their sensitivities.
+    bool score(ConstSpan parameters, bool derivatives, Evaluation& out);
+
+    [[nodiscard]] const Problem& problem() const { return *problem_; }
+    /// One per experiment; empty where it has no data.
+    [[nodiscard]] std::vector<Samples>& samples() { return samples_; }
+    [[nodiscard]] const std::vector<Samples>& samples() const { return samples_; }
+    /// Only for an experiment that has data.
+    [[nodiscard]] Simulator& simulator(std::size_t experiment) { return *simulators_[experiment]; }
+    [[nodiscard]] ValuesTerm& values() { return values_; }
+    [[nodiscard]] const ValuesTerm& values() const { return values_; }
+    [[nodiscard]] const SpectraTerm& spectra() const { return spectra_; }
+
+    // These describe the last evaluation.
+    [[nodiscard]] const Fault& fault() const { return fault_; }
+    [[nodiscard]] const Derivatives& derivatives() const { return derivatives_; }
+    [[nodiscard]] TermInput input() const { return {parameters_, problem_->runs(), samples_, rough_}; }
+    [[nodiscard]] FitPoint point() const;
+
+private:
+    bool fail(Fault fault);
+    void add_priors(bool derivatives);
+    void start_derivatives();
+    bool chain_derivatives(Evaluation& out) const;
+
+    const Problem* problem_;
+    bool rough_;
+    NoiseModel noise_;
+    std::vector<std::unique_ptr<Simulator>> simulators_;
+    std::vector<Samples> samples_;
+    ValuesTerm values_;
+    SpectraTerm spectra_;
+
+    Vector parameters_;
+    TermTotals totals_;
+    Derivatives derivatives_;
+    double least_objective_;
+    Fault fault_;
+};
+
+}  // namespace kinest

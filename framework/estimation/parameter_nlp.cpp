@@ -1,0 +1,63 @@
+#include "framework/estimation/parameter_nlp.hpp"
+
+#include <cmath>
+
+#include "framework/estimation/parameter_scales.hpp"
+#include "framework/runtime/tasks.hpp"
+
+namespace kinest {
+
+ParameterNlp::ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free, bool logarithmic)
+    : objective_(&objective), start_(std::move(start)), free_(std::move(free)) {
+    const ParameterScales scales(objective.problem());
+    for (const std::size_t index : free_) {
+        const Parameter& parameter = objective.problem().study().parameters[index];
+        const double value = std::clamp(start_[index], parameter.lower, parameter.upper);
+        const bool spans_decades = parameter.lower >= 0 && parameter.upper > 10 * parameter.lower;
+        const double knee = logarithmic && spans_decades ? 0.3 * scales.typical_size(index, 0) : 0;
+        const auto variable = [&](double of) { return knee > 0 ? std::asinh(of / knee) : of; };
+        knees_.push_back(knee);
+        variables_.start.push_back(variable(value));
+        variables_.lower.push_back(variable(parameter.lower));
+        variables_.upper.push_back(variable(parameter.upper));
+        variables_.typical_sizes.push_back(knee > 0 ? 1 : scales.typical_size(index, value));
+    }
+}
+
+Vector ParameterNlp::parameters_at(ConstSpan x) const {
+    Vector parameters = start_;
+    for (std::size_t i = 0; i < free_.size(); ++i) {
+        const Parameter& declared = objective_->problem().study().parameters[free_[i]];
+        double value = knees_[i] > 0 ? knees_[i] * std::sinh(x[i]) : x[i];
+        if (x[i] <= variables_.lower[i]) value = declared.lower;
+        if (x[i] >= variables_.upper[i]) value = declared.upper;
+        parameters[free_[i]] = value;
+    }
+    return parameters;
+}
+
+bool ParameterNlp::evaluate(ConstSpan x, bool derivatives, Evaluation& out) {
+    if (best_.evaluated() && interrupted()) throw Interruption{};
+    if (!objective_->evaluate(parameters_at(x), derivatives, whole_)) return false;
+    if (whole_.value < best_.objective) best_ = objective_->point();
+    out.value = whole_.value;
+    out.precision = whole_.precision;
+    if (!derivatives) return true;
+
+    const std::size_t size = free_.size();
+    Vector slopes(size, 1);
+    for (std::size_t i = 0; i < size; ++i) {
+        if (knees_[i] > 0) slopes[i] = knees_[i] * std::cosh(x[i]);
+    }
+    out.gradient.resize(size);
+    out.curvature.reset(size, size);
+    for (std::size_t j = 0; j < size; ++j) {
+        out.gradient[j] = slopes[j] * whole_.gradient[free_[j]];
+        for (std::size_t i = 0; i < size; ++i) {
+            out.curvature(i, j) = slopes[i] * whole_.curvature(free_[i], free_[j]) * slopes[j];
+        }
+    }
+    return true;
+}
+
+}  // namespace kinest

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "framework/estimation/objective.hpp"
+
+namespace kinest {
+
+/// Thrown through a solver to end it when the user interrupts.
+struct Interruption {};
+
+/// The objective over the free parameters, as a solver without constraints sees it.
+class ParameterNlp : public Nlp {
+public:
+    /// With `logarithmic`, a parameter with a lower bound of zero or more is knee * sinh(x): a
+    /// logarithm that turns linear where the parameter stops mattering, and so can reach zero.
+    ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free, bool logarithmic);
+
+    [[nodiscard]] const Variables& variables() const override { return variables_; }
+    bool evaluate(ConstSpan x, bool derivatives, Evaluation& out) override;
+
+    /// All of Study::parameters at `x`.
+    [[nodiscard]] Vector parameters_at(ConstSpan x) const;
+    /// The best point evaluated so far.
+    [[nodiscard]] const FitPoint& best() const { return best_; }
+
+private:
+    Objective* objective_;
+    Vector start_;
+    std::vector<std::size_t> free_;
+    /// Zero for a parameter that is its own variable.
+    Vector knees_;
+    Variables variables_;
+    Evaluation whole_;
+    FitPoint best_;
+};
+
+}  // namespace kinest

@@ -1,0 +1,249 @@
+#include "framework/estimation/spectra/block_fit.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "kinest/box_qp.hpp"
+#include "kinest/linalg.hpp"
+
+namespace kinest {
+namespace {
+
+/// Beyond this ratio of model to device noise, rounding would decide the result.
+constexpr double largest_noise_ratio = 1e10;
+constexpr double deviance_tolerance = 1e-9;
+
+}  // namespace
+
+BlockFit::BlockFit(const SpectraSource& source, const NoiseModel& noise, const Variances& start)
+    : source_(&source),
+      estimate_device_(noise.estimate_device),
+      // With no wavelength to spare, nothing tells model noise from device noise.
+      estimate_species_(noise.estimate_species && !noise.least_squares &&
+                        source.wavelengths.size() > source.components()),
+      least_squares_(noise.least_squares),
+      given_species_(start.species),
+      device_(start.device > 0
+                  ? start.device
+                  : 1e-4 * source.absorbance->squares() / double(source.mask().cells())),
+      ratios_(source.components()) {
+    given_species_.resize(source.species.size());
+}
+
+bool BlockFit::has_model_noise() const {
+    return std::ranges::any_of(ratios_, [](double ratio) { return ratio > 0; });
+}
+
+Variances BlockFit::variances() const {
+    Variances out{device_, given_species_};
+    if (!estimate_species_) return out;
+    for (std::size_t k = 0; k < out.species.size(); ++k) {
+        out.species[k] = ratios_[k] * device_ / (path_length_ * path_length_);
+    }
+    return out;
+}
+
+void BlockFit::set_model(const Matrix& concentrations, double path_length) {
+    const bool first = model_.empty();
+    path_length_ = path_length;
+    model_.reset(concentrations.rows(), source_->components());
+    add_scaled(model_.values().first(concentrations.values().size()), path_length,
+               concentrations.values());
+    if (source_->block->unwanted == Unwanted::constant) {
+        std::ranges::fill(model_.column(model_.columns() - 1), 1.0);
+    }
+    if (first || !estimate_species_) follow_fixed_species();
+}
+
+void BlockFit::follow_fixed_species() {
+    for (std::size_t k = 0; k < given_species_.size(); ++k) {
+        ratios_[k] = given_species_[k] * path_length_ * path_length_ / device_;
+    }
+}
+
+void BlockFit::set_spectra(Matrix spectra, bool rough, bool hold_noise) {
+    const CellMask& mask = source_->mask();
+    spectra_ = std::move(spectra);
+    squares_ = source_->absorbance->residuals(model_, spectra_, rough, scores_);
+    overlaps_ = mask.cross_wavelengths(spectra_, spectra_);
+    if (latent() || estimate_species_) score_moments_ = mask.cross_times(scores_, scores_);
+    marginalize();
+    hold_noise ? infer_concentrations() : settle_noise();
+}
+
+void BlockFit::settle_noise() {
+    estimate_species_ ? settle_ratios() : settle_device();
+    infer_concentrations();
+}
+
+void BlockFit::infer_concentrations() {
+    if (!latent()) return;
+    concentrations_ = source_->mask().multiply_times(scores_, posteriors_);
+    add_scaled(concentrations_.values(), 1, model_.values());
+}
+
+/// Works with sqrt(ratio), so that a variance of zero is an ordinary case.
+void BlockFit::marginalize() {
+    const std::size_t size = ratios_.size(), groups = overlaps_.size();
+    remainder_ = squares_;
+    log_determinant_ = 0;
+    posteriors_.assign(groups, Matrix(size, size));
+    leftovers_.assign(groups, identity(size));
+    if (!latent()) return;
+
+    Vector root(size);
+    Cholesky cholesky;
+    for (std::size_t g = 0; g < groups; ++g) {
+        const Matrix& overlap = overlaps_[g];
+        for (std::size_t k = 0; k < size; ++k) root[k] = std::sqrt(ratios_[k]);
+        const bool drifts = source_->drifts() && overlap(size - 1, size - 1) > 0;
+        if (drifts) root.back() = 1 / std::sqrt(overlap(size - 1, size - 1));
+        Matrix precision = identity(size);
+        if (drifts) precision(size - 1, size - 1) = 0;
+        for (std::size_t j = 0; j < size; ++j) {
+            for (std::size_t k = 0; k < size; ++k)
+                precision(k, j) += root[k] * overlap(k, j) * root[j];
+        }
+        if (!cholesky.factor(precision)) {
+            remainder_ = std::numeric_limits<double>::quiet_NaN();
+            return;
+        }
+        Matrix& posterior = posteriors_[g] = cholesky.inverse();
+        for (std::size_t j = 0; j < size; ++j) {
+            for (std::size_t k = 0; k < size; ++k) posterior(k, j) *= root[k] * root[j];
+        }
+        add_scaled(leftovers_[g].values(), -1, multiply(posterior, overlap).values());
+        remainder_ -= dot(posterior.values(), score_moments_[g].values());
+        log_determinant_ +=
+            double(source_->mask().groups()[g].times.size()) * cholesky.log_determinant();
+    }
+}
+
+/// Keeps the logarithm finite on data without noise, and above the rounding of the subtraction.
+double BlockFit::floored(double squares) const {
+    return std::max(squares, 1e-13 * squares_) + 1e-20 * source_->absorbance->squares();
+}
+
+double BlockFit::misfit() const {
+    return floored(remainder_) / device_ + double(source_->mask().cells()) * std::log(device_);
+}
+
+double BlockFit::device_squares() const {
+    if (!has_model_noise()) return std::max(remainder_, 0.0);
+    double squares = remainder_;
+    for (std::size_t g = 0; g < overlaps_.size(); ++g) {
+        // The prior's share is tr(P inv(ratios) P U'U), and P inv(ratios) = I - P N.
+        squares -=
+            dot(multiply(leftovers_[g], posteriors_[g]).values(), score_moments_[g].values());
+    }
+    return std::max(squares, 0.0);
+}
+
+double BlockFit::model_squares() const {
+    if (!source_->drifts()) return squares_;
+    Matrix unused;
+    return source_->absorbance->residuals(mean_profiles(), spectra_, false, unused);
+}
+
+Matrix BlockFit::mean_profiles() const {
+    Matrix profiles = model_;
+    if (source_->drifts()) {
+        const std::size_t last = model_.columns() - 1;
+        std::ranges::copy(concentrations_.column(last), profiles.column(last).begin());
+    }
+    return profiles;
+}
+
+Matrix BlockFit::residual_scores() const {
+    return latent() ? source_->mask().multiply_times(scores_, leftovers_) : scores_;
+}
+
+/// The species' variances are given, so their ratios move with the device's: iterate.
+void BlockFit::settle_device() {
+    if (!estimate_device_) return;
+    const CellMask& mask = source_->mask();
+    for (int round = 0; round < 200; ++round) {
+        double freedom = double(mask.cells());
+        const bool coupled = has_model_noise();
+        for (std::size_t g = 0; coupled && !least_squares_ && g < overlaps_.size(); ++g) {
+            const double absorbed = dot(posteriors_[g].values(), overlaps_[g].values());
+            freedom -=
+                double(mask.groups()[g].times.size()) * (absorbed - (source_->drifts() ? 1 : 0));
+        }
+        const double previous = std::exchange(device_, floored(device_squares()) / freedom);
+        if (!coupled) return;
+        follow_fixed_species();
+        marginalize();
+        const double change = device_ / previous - 1;
+        if (!(freedom * change * change > deviance_tolerance)) return;
+    }
+}
+
+/// The gradient by the ratios, and their Fisher information with the device variance following.
+BlockFit::RatioModel BlockFit::ratio_model() const {
+    const std::size_t species = given_species_.size();
+    RatioModel out{Vector(species), Matrix(species, species)};
+    Vector by_device(species);
+    for (std::size_t g = 0; g < overlaps_.size(); ++g) {
+        const auto times = double(source_->mask().groups()[g].times.size());
+        const Matrix weight = multiply(overlaps_[g], leftovers_[g]);
+        const Matrix moments = multiply(score_moments_[g], leftovers_[g]);
+        for (std::size_t k = 0; k < species; ++k) {
+            by_device[k] += times * weight(k, k);
+            out.gradient[k] -= dot(leftovers_[g].column(k), moments.column(k)) / device_;
+            for (std::size_t j = 0; j < species; ++j) {
+                out.curvature(j, k) += times * weight(j, k) * weight(k, j);
+            }
+        }
+    }
+    if (!least_squares_) add_scaled(out.gradient, 1, by_device);
+    for (std::size_t k = 0; estimate_device_ && k < species; ++k) {
+        add_scaled(out.curvature.column(k), -by_device[k] / double(source_->mask().cells()),
+                   by_device);
+    }
+    return out;
+}
+
+double BlockFit::model_noise_slope() const {
+    if (!has_model_noise()) return 0;
+    const Vector gradient = ratio_model().gradient;
+    return dot(gradient, ratios_);
+}
+
+/// One step of Fisher scoring. False when there is nothing left to gain.
+bool BlockFit::improve_ratios() {
+    const auto [gradient, curvature] = ratio_model();
+    const std::size_t species = gradient.size();
+    const Vector start(ratios_.begin(), ratios_.begin() + std::ptrdiff_t(species));
+    const Matrix overlap = sum_of(overlaps_);
+    Vector upper(species), step = start, right_side = multiply(curvature, start);
+    for (std::size_t k = 0; k < species; ++k) {
+        if (overlap(k, k) > 0) upper[k] = largest_noise_ratio / overlap(k, k);
+    }
+    add_scaled(right_side, -1, gradient);
+    BoxQp(curvature).solve(right_side, Vector(species), upper, step);
+    add_scaled(step, -1, start);
+    const double slope = dot(gradient, step), before = deviance();
+    const double noise =
+        std::max(deviance_tolerance, 1e-15 * (std::abs(before) + squares_ / device_));
+    if (!(-slope > noise)) return false;
+
+    const auto move = [&](double fraction) {
+        for (std::size_t k = 0; k < species; ++k) ratios_[k] = start[k] + fraction * step[k];
+        marginalize();
+        if (estimate_device_) device_ = floored(remainder_) / double(source_->mask().cells());
+    };
+    for (double fraction = 1; - slope * fraction > noise && fraction > 1e-4; fraction /= 3) {
+        move(fraction);
+        if (deviance() < before + 0.1 * fraction * slope) return true;
+    }
+    move(0);
+    return false;
+}
+
+void BlockFit::settle_ratios() {
+    if (estimate_device_) device_ = floored(remainder_) / double(source_->mask().cells());
+    for (int round = 0; round < 40 && improve_ratios();) ++round;
+}
+
+}  // namespace kinest

@@ -1,0 +1,185 @@
+#include "framework/estimation/spectra/set_fit.hpp"
+
+#include <cmath>
+
+#include "framework/estimation/spectra/spectra_hessian.hpp"
+#include "kinest/random.hpp"
+
+namespace kinest {
+namespace {
+
+constexpr double least_damping = 1e-9;
+
+struct Proposal {
+    Matrix spectra;
+    SpectraHessian::Faces faces;
+    /// The change from the present spectra, the model's gradient there, and its gain in deviance.
+    Matrix change, gradient;
+    double gain = 0;
+};
+
+/// Minimises the quadratic model within the bounds. For any guess of the coupling, the separable
+/// problem gives feasible spectra; Newton's method on that guess finds the bounds that hold.
+Proposal propose(SpectraHessian& hessian, const Matrix& spectra, const Matrix& gradient) {
+    Matrix base = hessian.separable(spectra);
+    add_scaled(base.values(), -1, gradient.values());
+    const auto answer = [&](const Matrix& right_side, const Matrix& guess) {
+        Proposal out{guess};
+        out.faces = hessian.minimize_separable(right_side, out.spectra);
+        out.change = out.spectra;
+        add_scaled(out.change.values(), -1, spectra.values());
+        out.gradient = hessian.separable(out.change);
+        if (hessian.coupled()) add_scaled(out.gradient.values(), -1, hessian.coupling(out.change).values());
+        add_scaled(out.gradient.values(), 1, gradient.values());
+        out.gain = -dot(out.change.values(), gradient.values()) -
+                   dot(out.change.values(), out.gradient.values());
+        return out;
+    };
+
+    Proposal best = answer(base, spectra);
+    for (int round = 0; hessian.coupled() && round < 8; ++round) {
+        const Matrix excess = hessian.solve(best.gradient, best.faces, 1e-2);
+        const double on_offer = dot(excess.values(), best.gradient.values());
+        if (!(on_offer > 0.01 * best.gain)) break;
+        bool improved = false;
+        for (double fraction = 1; !improved && fraction > 1e-3; fraction /= 4) {
+            Matrix change = best.change;
+            add_scaled(change.values(), -fraction, excess.values());
+            Matrix right_side = hessian.coupling(change);
+            add_scaled(right_side.values(), 1, base.values());
+            Proposal next = answer(right_side, best.spectra);
+            improved = next.gain > best.gain;
+            const bool settled = fraction == 1 && next.faces == best.faces;
+            if (improved) best = std::move(next);
+            if (settled) return best;
+        }
+        if (!improved) break;
+    }
+    return best;
+}
+
+}  // namespace
+
+SetFit::SetFit(const SpectraSet& set, std::vector<BlockFit> blocks, Matrix spectra)
+    : set_(&set), blocks_(std::move(blocks)), spectra_(std::move(spectra)) {
+    if (spectra_.rows() != set.wavelengths.size() || spectra_.columns() != set.columns()) spectra_ = {};
+}
+
+double SetFit::objective() const {
+    double sum = 0;
+    for (const BlockFit& block : blocks_) sum += block.objective();
+    return sum;
+}
+
+bool SetFit::latent() const { return std::ranges::any_of(blocks_, &BlockFit::latent); }
+
+void SetFit::move_to(Matrix spectra, bool rough, bool hold_noise) {
+    spectra_ = std::move(spectra);
+    for (BlockFit& block : blocks_) block.set_spectra(block.source().take(spectra_), rough, hold_noise);
+}
+
+/// The exact spectra for device noise of the present sizes.
+void SetFit::regress(bool rough, bool hold_noise) {
+    Matrix right_side(set_->wavelengths.size(), set_->columns());
+    for (const BlockFit& block : blocks_) {
+        const SpectraSource& source = block.source();
+        source.add_to(right_side, 1 / block.device(), source.absorbance->project(block.model(), rough));
+    }
+    Matrix spectra = spectra_.empty() ? Matrix(right_side.rows(), right_side.columns(), 1) : spectra_;
+    SpectraHessian(*set_, blocks_).minimize_separable(right_side, spectra);
+    move_to(std::move(spectra), rough, hold_noise);
+}
+
+/// From any spectrum, a few EM steps turn a drift towards the largest structure in the residuals.
+void SetFit::seed_drifts(bool rough) {
+    Matrix spectra = spectra_;
+    bool any = false;
+    for (const BlockFit& block : blocks_) {
+        if (!block.source().drifts()) continue;
+        Random random(0);
+        for (const std::size_t l : block.source().wavelengths) {
+            spectra(l, block.source().columns.back()) = 1 + random.normal();
+        }
+        any = true;
+    }
+    if (!any) return;
+    move_to(std::move(spectra), rough, true);
+    const double usual = damping_;
+    for (int round = 0; round < 3; ++round) {
+        damping_ = 1;
+        step(rough, true, 0);
+    }
+    damping_ = usual;
+}
+
+/// Of half the objective.
+Matrix SetFit::gradient(bool rough) const {
+    Matrix out(spectra_.rows(), spectra_.columns());
+    for (const BlockFit& block : blocks_) {
+        const SpectraSource& source = block.source();
+        const CellMask& mask = source.mask();
+        GroupMatrices factors = mask.cross_times(block.concentrations(), block.concentrations());
+        for (std::size_t g = 0; !block.least_squares() && block.has_model_noise() && g < factors.size(); ++g) {
+            const double weight = block.device() * double(mask.groups()[g].times.size());
+            add_scaled(factors[g].values(), weight, block.posteriors()[g].values());
+            const std::size_t last = source.components() - 1;
+            const double drift_size = block.overlaps()[g](last, last);
+            if (source.drifts() && drift_size > 0) factors[g](last, last) -= weight / drift_size;
+        }
+        Matrix part = mask.multiply_wavelengths(block.spectra(), factors);
+        add_scaled(part.values(), -1, source.absorbance->project(block.concentrations(), rough).values());
+        source.add_to(out, 1 / block.device(), part);
+    }
+    return out;
+}
+
+/// One damped scoring step. False when it has nothing to gain, or finds no way down.
+bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
+    const Matrix slope = gradient(rough);
+    const double before = objective();
+    for (int attempt = 0; attempt < 12; ++attempt) {
+        SpectraHessian hessian(*set_, blocks_, SpectraHessian::Kind::objective, damping_);
+        Proposal proposal = propose(hessian, spectra_, slope);
+        shortfall_ = std::max(proposal.gain, 0.0);
+        if (!(proposal.gain > tolerance)) return false;
+
+        SetFit trial = *this;
+        trial.move_to(std::move(proposal.spectra), rough, hold_noise);
+        const double agreement = (before - trial.objective()) / proposal.gain;
+        if (agreement > 0.01) {
+            *this = std::move(trial);
+            if (agreement > 0.7) damping_ = std::max(damping_ / 10, least_damping);
+            if (agreement < 0.25) damping_ = std::min(damping_ * 5, 1.0);
+            return true;
+        }
+        damping_ = damping_ < 1 ? std::min(std::max(damping_ * 10, 1e-5), 1.0) : damping_ * 4;
+    }
+    return false;
+}
+
+bool SetFit::solve(bool rough) {
+    const bool cold = spectra_.empty();
+    shortfall_ = 0;
+    damping_ = std::min(damping_, 1e-2);
+    if (cold || !latent()) {
+        regress(rough, latent());
+        if (cold) seed_drifts(rough);
+        if (blocks_.size() == 1 && !latent()) return std::isfinite(objective());
+    } else {
+        // The old spectra miss the new profiles; that misfit must not be taken for noise.
+        move_to(spectra_, rough, true);
+        step(rough, true, 0);
+    }
+    for (BlockFit& block : blocks_) block.settle_noise();
+
+    double rounding = 0;
+    for (const BlockFit& block : blocks_) {
+        rounding += 1e-15 * std::abs(block.objective()) +
+                    1e-14 * std::sqrt(block.source().absorbance->squares() / block.device());
+    }
+    const double tolerance = std::max(rough ? 1e-3 : 1e-8, rounding);
+    for (int round = 0; round < (rough ? 15 : 60) && step(rough, false, tolerance);) ++round;
+    return std::isfinite(objective());
+}
+
+}  // namespace kinest

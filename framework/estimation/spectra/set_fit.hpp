@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "framework/estimation/spectra/block_fit.hpp"
+
+namespace kinest {
+
+/// One set's spectra and variances at their best for given profiles. Each solve starts from the last.
+class SetFit {
+public:
+    /// `spectra` is a start, wavelengths x columns, or empty.
+    SetFit(const SpectraSet& set, std::vector<BlockFit> blocks, Matrix spectra);
+
+    /// After BlockFit::set_model on every block. False if the objective is not finite.
+    bool solve(bool rough);
+
+    [[nodiscard]] const SpectraSet& set() const { return *set_; }
+    [[nodiscard]] std::vector<BlockFit>& blocks() { return blocks_; }
+    [[nodiscard]] const std::vector<BlockFit>& blocks() const { return blocks_; }
+    [[nodiscard]] const Matrix& spectra() const { return spectra_; }
+    [[nodiscard]] double objective() const;
+    /// About how far the objective may be above its minimum.
+    [[nodiscard]] double shortfall() const { return shortfall_; }
+
+private:
+    [[nodiscard]] bool latent() const;
+    [[nodiscard]] Matrix gradient(bool rough) const;
+    void move_to(Matrix spectra, bool rough, bool hold_noise);
+    void regress(bool rough, bool hold_noise);
+    void seed_drifts(bool rough);
+    bool step(bool rough, bool hold_noise, double tolerance);
+
+    const SpectraSet* set_;
+    std::vector<BlockFit> blocks_;
+    Matrix spectra_;
+    double damping_ = 1e-4;
+    double shortfall_ = 0;
+};
+
+}  // namespace kinest

@@ -1,0 +1,241 @@
+#include "framework/estimation/spectra/spectra_hessian.hpp"
+
+#include "framework/estimation/term.hpp"
+
+namespace kinest {
+namespace {
+
+GroupMatrices weighted_grams(const BlockFit& block, const Matrix& profiles) {
+    GroupMatrices grams = block.source().mask().cross_times(profiles, profiles);
+    for (Matrix& gram : grams) {
+        for (double& value : gram.values()) value /= block.device();
+    }
+    return grams;
+}
+
+double times_in(const BlockFit& block, std::size_t group) {
+    return double(block.source().mask().groups()[group].times.size());
+}
+
+/// The Gram matrices of an EM step, blended into `grams`.
+GroupMatrices damped(const BlockFit& block, const GroupMatrices& grams, double damping) {
+    GroupMatrices out = weighted_grams(block, block.concentrations());
+    for (std::size_t g = 0; g < out.size(); ++g) {
+        if (!block.least_squares() && block.has_model_noise()) {
+            add_scaled(out[g].values(), times_in(block, g), block.posteriors()[g].values());
+        }
+        for (double& value : out[g].values()) value *= damping;
+        add_scaled(out[g].values(), std::max(0.0, 1 - damping), grams[g].values());
+    }
+    return out;
+}
+
+/// Calls `work` with each wavelength's row of `x`, and stores the row back.
+template <class Work>
+void for_each_row(Matrix& x, Work&& work) {
+    Vector row(x.columns());
+    for (std::size_t l = 0; l < x.rows(); ++l) {
+        for (std::size_t k = 0; k < row.size(); ++k) row[k] = x(l, k);
+        work(l, Span(row));
+        for (std::size_t k = 0; k < row.size(); ++k) x(l, k) = row[k];
+    }
+}
+
+}  // namespace
+
+Matrix regression_profiles(const BlockFit& block, SpectraHessian::Kind kind) {
+    const bool fitted = kind == SpectraHessian::Kind::objective && block.least_squares();
+    return fitted ? block.concentrations() : block.mean_profiles();
+}
+
+SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks) : set_(&set) {
+    std::vector<GroupMatrices> grams;
+    grams.reserve(blocks.size());
+    for (const BlockFit& block : blocks) grams.push_back(weighted_grams(block, block.model()));
+    assemble(blocks, grams);
+}
+
+SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks, Kind kind,
+                               double damping)
+    : set_(&set), coupling_weight_(1 - damping) {
+    std::vector<GroupMatrices> grams;
+    for (const BlockFit& block : blocks) {
+        Coupling coupling{&block, weighted_grams(block, regression_profiles(block, kind))};
+        if (kind == Kind::objective && !block.least_squares() && block.has_model_noise()) {
+            add_covariance_terms(coupling);
+        }
+        grams.push_back(block.latent() && damping > 0 ? damped(block, coupling.grams, damping)
+                                                      : coupling.grams);
+        if (block.latent() && damping < 1) couplings_.push_back(std::move(coupling));
+    }
+    assemble(blocks, grams);
+}
+
+void SpectraHessian::add_covariance_terms(Coupling& coupling) {
+    const BlockFit& block = *coupling.block;
+    const std::size_t species = block.source().species.size(), size = block.ratios().size();
+    for (std::size_t k = 0; block.estimates_species() && k < species; ++k) {
+        if (block.ratios()[k] > 0) coupling.following.push_back(k);
+    }
+    const auto& following = coupling.following;
+    Matrix information(following.size(), following.size());
+    for (std::size_t g = 0; g < coupling.grams.size(); ++g) {
+        const double times = times_in(block, g);
+        Matrix& posterior = coupling.noise_posteriors.emplace_back(size, size);
+        for (std::size_t j = 0; j < species; ++j) {
+            std::copy_n(block.posteriors()[g].column(j).begin(), species, posterior.column(j).begin());
+            coupling.grams[g](j, j) += times * block.ratios()[j];
+        }
+        add_scaled(coupling.grams[g].values(), -times, posterior.values());
+        const Matrix weight = multiply(block.overlaps()[g], block.leftovers()[g]);
+        for (std::size_t j = 0; j < following.size(); ++j) {
+            for (std::size_t k = 0; k < following.size(); ++k) {
+                const double value = weight(following[k], following[j]);
+                information(k, j) += (j == k ? 1 + 1e-9 : 1) * times * value * value / 2;
+            }
+        }
+    }
+    if (!coupling.information.factor(information)) coupling.following.clear();
+}
+
+void SpectraHessian::assemble(const std::vector<BlockFit>& blocks,
+                              const std::vector<GroupMatrices>& grams) {
+    std::vector<Matrix> totals;
+    totals.reserve(grams.size());
+    for (const GroupMatrices& member : grams) totals.push_back(sum_of(member));
+    problems_.reserve(set_->coverages.size());
+    for (const SpectraSet::Coverage& coverage : set_->coverages) {
+        Matrix gram(set_->columns(), set_->columns());
+        for (const std::size_t member : coverage.members) {
+            add_at(gram, 1, totals[member], blocks[member].source().columns);
+        }
+        const Matrix complete = coverage.gaps.empty() ? Matrix() : gram;
+        for (const auto& [member, group] : coverage.gaps) {
+            add_at(gram, -1, grams[member][group], blocks[member].source().columns);
+        }
+        // Where the gaps hide a component wholly, the subtraction leaves only rounding.
+        for (std::size_t k = 0; k < complete.rows(); ++k) {
+            if (gram(k, k) > 1e-11 * complete(k, k)) continue;
+            for (std::size_t j = 0; j < gram.rows(); ++j) gram(k, j) = gram(j, k) = 0;
+        }
+        problems_.emplace_back(std::move(gram));
+    }
+}
+
+Matrix SpectraHessian::separable(const Matrix& x) const {
+    if (problems_.size() == 1) return multiply(x, gram(0));
+    Matrix out(x.rows(), x.columns());
+    for (std::size_t l = 0; l < x.rows(); ++l) {
+        const Matrix& own = gram(set_->coverage_of[l]);
+        for (std::size_t j = 0; j < x.columns(); ++j) {
+            for (std::size_t k = 0; k < x.columns(); ++k) out(l, j) += x(l, k) * own(k, j);
+        }
+    }
+    return out;
+}
+
+/// Variance k meets the spectra through a' y b, with a = column k of I - P N and b = e_k - a.
+void SpectraHessian::add_variance_response(const Coupling& coupling, const GroupMatrices& y,
+                                           GroupMatrices& u) {
+    const BlockFit& block = *coupling.block;
+    const std::size_t species = block.source().species.size();
+    const auto for_each_term = [&](auto&& work) {
+        for (std::size_t g = 0; g < y.size(); ++g) {
+            for (std::size_t f = 0; f < coupling.following.size(); ++f) {
+                const ConstSpan a = block.leftovers()[g].column(coupling.following[f]);
+                for (std::size_t j = 0; j < species; ++j) {
+                    const double b = times_in(block, g) * ((j == coupling.following[f] ? 1 : 0) - a[j]);
+                    for (std::size_t i = 0; i < a.size(); ++i) work(g, f, i, j, a[i] * b);
+                }
+            }
+        }
+    };
+    Vector response(coupling.following.size());
+    for_each_term([&](auto g, auto f, auto i, auto j, double weight) { response[f] += weight * y[g](i, j); });
+    coupling.information.solve(response);
+    for_each_term([&](auto g, auto f, auto i, auto j, double weight) { u[g](i, j) += weight * response[f]; });
+}
+
+Matrix SpectraHessian::coupling(const Matrix& x) const {
+    Matrix out(x.rows(), x.columns());
+    for (const Coupling& part : couplings_) {
+        const BlockFit& block = *part.block;
+        const SpectraSource& source = block.source();
+        const GroupMatrices y = source.mask().cross_wavelengths(block.spectra(), source.take(x));
+        GroupMatrices u;
+        u.reserve(y.size());
+        for (std::size_t g = 0; g < y.size(); ++g) {
+            u.push_back(multiply(multiply(block.posteriors()[g], y[g]), part.grams[g]));
+            if (part.noise_posteriors.empty()) continue;
+            const Matrix& posterior = part.noise_posteriors[g];
+            add_scaled(u[g].values(), -times_in(block, g),
+                       multiply(posterior, cross(y[g], posterior)).values());
+        }
+        if (!part.following.empty()) add_variance_response(part, y, u);
+        source.add_to(out, coupling_weight_, source.mask().multiply_wavelengths(block.spectra(), u));
+    }
+    return out;
+}
+
+SpectraHessian::Faces SpectraHessian::minimize_separable(const Matrix& b, Matrix& x) {
+    Faces faces(x.rows());
+    Vector right_side(x.columns());
+    for_each_row(x, [&](std::size_t l, Span row) {
+        for (std::size_t k = 0; k < row.size(); ++k) right_side[k] = b(l, k);
+        faces[l] = &problems_[set_->coverage_of[l]].solve(right_side, set_->lower.column(l),
+                                                          set_->upper.column(l), row);
+    });
+    return faces;
+}
+
+SpectraHessian::Faces SpectraHessian::interior() {
+    Faces faces(set_->wavelengths.size());
+    for (std::size_t l = 0; l < faces.size(); ++l) {
+        faces[l] = &problems_[set_->coverage_of[l]].interior(set_->lower.column(l), set_->upper.column(l));
+    }
+    return faces;
+}
+
+SpectraHessian::Faces SpectraHessian::faces_at(const Matrix& spectra) {
+    Faces faces(spectra.rows());
+    Matrix rows = spectra;
+    for_each_row(rows, [&](std::size_t l, Span row) {
+        faces[l] = &problems_[set_->coverage_of[l]].face_at(row, set_->lower.column(l), set_->upper.column(l));
+    });
+    return faces;
+}
+
+Matrix SpectraHessian::solve_separable(const Matrix& b, const Faces& faces) {
+    Matrix x = b;
+    for_each_row(x, [&](std::size_t l, Span row) { faces[l]->solve(row); });
+    return x;
+}
+
+Matrix SpectraHessian::solve(const Matrix& b, const Faces& faces, double tolerance) const {
+    Matrix direction = solve_separable(b, faces);
+    if (!coupled()) return direction;
+    Matrix x(b.rows(), b.columns()), residual = b;
+    // B times the direction follows the direction's own recurrence, and so costs no product.
+    Matrix separable_part = b;
+    double size = dot(residual.values(), direction.values());
+    const double target = tolerance * tolerance * size;
+    const std::size_t limit = std::min<std::size_t>(10 + 3 * b.columns() * b.columns(), 300);
+    for (std::size_t round = 0; round < limit && size > target; ++round) {
+        Matrix product = separable_part;
+        add_scaled(product.values(), -1, coupling(direction).values());
+        const double curvature = dot(direction.values(), product.values());
+        if (!(curvature > 1e-13 * dot(direction.values(), separable_part.values()))) break;
+        add_scaled(x.values(), size / curvature, direction.values());
+        add_scaled(residual.values(), -size / curvature, product.values());
+
+        Matrix next = solve_separable(residual, faces);
+        const double previous = std::exchange(size, dot(residual.values(), next.values()));
+        add_scaled(next.values(), size / previous, direction.values());
+        direction = std::move(next);
+        for (double& value : separable_part.values()) value *= size / previous;
+        add_scaled(separable_part.values(), 1, residual.values());
+    }
+    return x;
+}
+
+}  // namespace kinest

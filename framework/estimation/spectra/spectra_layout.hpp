@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "framework/estimation/run.hpp"
+#include "framework/estimation/spectra/absorbance.hpp"
+#include "kinest/parameter_formulas.hpp"
+
+namespace kinest {
+
+/// One block of spectra as the fit sees it. Its components are the absorbing species, then the
+/// unwanted contribution if it has one.
+struct SpectraSource {
+    std::size_t experiment = 0;
+    const SpectraBlock* block = nullptr;
+    std::vector<std::string> species;
+    /// The run's sample for each time, and its output for each species.
+    std::vector<std::size_t> samples, outputs;
+    std::shared_ptr<const Absorbance> absorbance;
+
+    /// Where the path length depends on nothing fitted, it has no formula.
+    double fixed_path_length = 1;
+    std::optional<ParameterFormulas> path_length;
+    std::vector<std::size_t> path_parameters;
+
+    /// Where its wavelengths and components stand in its set.
+    std::size_t set = 0;
+    std::vector<std::size_t> wavelengths, columns;
+
+    [[nodiscard]] std::size_t components() const { return columns.size(); }
+    [[nodiscard]] const CellMask& mask() const { return absorbance->mask(); }
+    [[nodiscard]] bool drifts() const { return block->unwanted == Unwanted::drift; }
+
+    /// This block's part of a matrix that has the shape of its set's spectra.
+    [[nodiscard]] Matrix take(const Matrix& whole) const;
+    void add_to(Matrix& whole, double factor, const Matrix& part) const;
+};
+
+/// Blocks that share pure spectra, on the union of their wavelengths. Data is never interpolated,
+/// as that would make its noise dependent.
+struct SpectraSet {
+    /// Wavelengths measured at the same times of the same blocks, which so share a Gram matrix.
+    struct Coverage {
+        /// Positions in `sources`.
+        std::vector<std::size_t> members;
+        /// The member and the mask group of each gap.
+        std::vector<std::pair<std::size_t, std::size_t>> gaps;
+    };
+
+    std::vector<std::size_t> sources;
+    /// The first columns; each unwanted contribution has one more.
+    std::vector<std::string> species;
+    Vector wavelengths;
+    /// Columns x wavelengths. They are equal for a known spectrum.
+    Matrix lower, upper;
+    std::vector<Coverage> coverages;
+    std::vector<std::size_t> coverage_of;
+
+    [[nodiscard]] std::size_t columns() const { return lower.rows(); }
+};
+
+struct SpectraLayout {
+    /// In the order of experiments, then of blocks.
+    std::vector<SpectraSource> sources;
+    std::vector<SpectraSet> sets;
+};
+
+/// The species of an experiment that absorb.
+std::vector<std::string> absorbing_species(const Study& study, const Experiment& experiment);
+
+/// The result points into `study`.
+SpectraLayout lay_out_spectra(const Study& study, const std::vector<Run>& runs);
+
+}  // namespace kinest

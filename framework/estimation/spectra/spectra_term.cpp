@@ -1,0 +1,209 @@
+#include "framework/estimation/spectra/spectra_term.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "kinest/text.hpp"
+
+namespace kinest {
+namespace {
+
+/// Times x `columns`, of which the first are the species.
+Matrix sampled(const SpectraSource& source, const Matrix& samples, std::size_t columns) {
+    Matrix out(source.samples.size(), columns);
+    for (std::size_t k = 0; k < source.outputs.size(); ++k) {
+        const ConstSpan output = samples.column(source.outputs[k]);
+        for (std::size_t i = 0; i < out.rows(); ++i) out(i, k) = output[source.samples[i]];
+    }
+    return out;
+}
+
+double path_length(const SpectraSource& source, ConstSpan parameters, Matrix* jacobian = nullptr) {
+    if (!source.path_length) return source.fixed_path_length;
+    return source.path_length->evaluate(gather(parameters, source.path_parameters), jacobian).front();
+}
+
+/// The derivative of a block's profiles, path length included, by each parameter that moves them.
+std::map<std::size_t, Matrix> profile_derivatives(const BlockFit& block, const TermInput& input) {
+    const SpectraSource& source = block.source();
+    const Samples& samples = input.samples[source.experiment];
+    const auto& used = input.runs[source.experiment].parameters;
+    std::map<std::size_t, Matrix> out;
+    for (std::size_t a = 0; a < used.size(); ++a) {
+        Matrix& derivative = out[used[a]] = sampled(source, samples.sensitivities[a], source.components());
+        for (double& value : derivative.values()) value *= block.path_length();
+    }
+    if (!source.path_length) return out;
+    Matrix slopes;
+    path_length(source, input.parameters, &slopes);
+    const Matrix concentrations = sampled(source, samples.values, source.components());
+    for (std::size_t a = 0; a < source.path_parameters.size(); ++a) {
+        Matrix& derivative =
+            out.try_emplace(source.path_parameters[a], concentrations.rows(), concentrations.columns())
+                .first->second;
+        add_scaled(derivative.values(), slopes(0, a), concentrations.values());
+    }
+    return out;
+}
+
+void add_gradient(const BlockFit& block, const TermInput& input, Derivatives& derivatives) {
+    const SpectraSource& source = block.source();
+    const Matrix scores = block.residual_scores();
+    const double factor = -2 * block.path_length() / block.device();
+    Matrix& by_sample = derivatives.by_sample[source.experiment];
+    double by_log_path = 0;
+    for (std::size_t k = 0; k < source.outputs.size(); ++k) {
+        const Span output = by_sample.column(source.outputs[k]);
+        for (std::size_t i = 0; i < scores.rows(); ++i) output[source.samples[i]] += factor * scores(i, k);
+        by_log_path -= 2 * dot(scores.column(k), block.model().column(k)) / block.device();
+    }
+    if (!source.path_length) return;
+    by_log_path += 2 * block.model_noise_slope();
+    Matrix slopes;
+    const double length = path_length(source, input.parameters, &slopes);
+    for (std::size_t a = 0; a < source.path_parameters.size(); ++a) {
+        derivatives.by_parameter[source.path_parameters[a]] += by_log_path * slopes(0, a) / length;
+    }
+}
+
+/// Adds a block's information at known spectra, and each parameter's coupling with the spectra.
+void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Kind kind,
+               SetInformation& out, std::vector<Matrix>& couplings) {
+    const SpectraSource& source = block.source();
+    const CellMask& mask = source.mask();
+    const Matrix profiles = regression_profiles(block, kind);
+    GroupMatrices weights;
+    for (std::size_t g = 0; g < mask.groups().size(); ++g) {
+        weights.push_back(multiply(block.overlaps()[g], block.leftovers()[g]));
+    }
+    const auto place = [&](std::size_t parameter) {
+        return std::size_t(std::ranges::lower_bound(out.parameters, parameter) - out.parameters.begin());
+    };
+    const auto derivatives = profile_derivatives(block, input);
+    for (const auto& [parameter, derivative] : derivatives) {
+        const Matrix weighted = mask.multiply_times(derivative, weights);
+        const std::size_t a = place(parameter);
+        for (const auto& [other, other_derivative] : derivatives) {
+            out.information(place(other), a) +=
+                dot(weighted.values(), other_derivative.values()) / block.device();
+        }
+        GroupMatrices factors = mask.cross_times(derivative, profiles);
+        for (std::size_t g = 0; block.latent() && g < factors.size(); ++g) {
+            factors[g] = multiply(block.leftovers()[g], factors[g]);
+        }
+        source.add_to(couplings[a], 1 / block.device(), mask.multiply_wavelengths(block.spectra(), factors));
+    }
+}
+
+/// Inexact solves can leave the difference of two large matrices slightly indefinite.
+void make_semidefinite(Matrix& information, const Vector& gross) {
+    const std::size_t size = gross.size();
+    Vector scale(size);
+    for (std::size_t a = 0; a < size; ++a) scale[a] = gross[a] > 0 ? std::sqrt(gross[a]) : 1;
+    Matrix scaled(size, size);
+    for (std::size_t b = 0; b < size; ++b) {
+        for (std::size_t a = 0; a < size; ++a) {
+            scaled(a, b) = (information(a, b) + information(b, a)) / (2 * scale[a] * scale[b]);
+        }
+    }
+    if (!Cholesky().factor(scaled)) {
+        const auto [values, vectors] = symmetric_eigensystem(scaled);
+        Matrix weighted = vectors;
+        for (std::size_t j = 0; j < size; ++j) {
+            for (double& value : weighted.column(j)) value *= std::max(values[j], 0.0);
+        }
+        scaled = multiply(weighted, transpose(vectors));
+    }
+    for (std::size_t b = 0; b < size; ++b) {
+        for (std::size_t a = 0; a < size; ++a) information(a, b) = scaled(a, b) * scale[a] * scale[b];
+    }
+}
+
+}  // namespace
+
+SpectraTerm::SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise,
+                         const std::vector<Matrix>& spectra)
+    : layout_(&layout) {
+    for (const SpectraSet& set : layout.sets) {
+        std::vector<BlockFit> blocks;
+        for (const std::size_t index : set.sources) {
+            blocks.emplace_back(layout.sources[index], noise,
+                                index < noise.blocks.size() ? noise.blocks[index] : Variances{});
+        }
+        const std::size_t index = kept_.size();
+        kept_.emplace_back(set, std::move(blocks), index < spectra.size() ? spectra[index] : Matrix());
+    }
+}
+
+const BlockFit& SpectraTerm::block(std::size_t source) const {
+    const SetFit& fit = sets_[layout_->sources[source].set];
+    const auto& members = fit.set().sources;
+    return fit.blocks()[std::size_t(std::ranges::lower_bound(members, source) - members.begin())];
+}
+
+std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& totals) {
+    sets_ = kept_;
+    for (SetFit& set : sets_) {
+        for (BlockFit& block : set.blocks()) {
+            const SpectraSource& source = block.source();
+            const double length = path_length(source, input.parameters);
+            if (!(length > 0) || !std::isfinite(length)) {
+                return Fault{source.block->path_length.where(),
+                             "path_length is " + to_text(length) + ", and must be positive"};
+            }
+            block.set_model(sampled(source, input.samples[source.experiment].values, source.species.size()),
+                            length);
+        }
+        if (!set.solve(input.rough)) {
+            return Fault{{set.blocks().front().source().block->file},
+                         "the model's concentrations give no finite fit to these spectra"};
+        }
+        totals.shortfall += set.shortfall();
+        for (const BlockFit& block : set.blocks()) {
+            totals.objective += block.objective();
+            totals.deviance += block.deviance();
+            totals.signal += block.source().absorbance->squares() / block.device();
+        }
+    }
+    return std::nullopt;
+}
+
+SetInformation SpectraTerm::information(const SetFit& set, const TermInput& input,
+                                        SpectraHessian::Kind kind) {
+    SetInformation out;
+    for (const BlockFit& block : set.blocks()) {
+        const SpectraSource& source = block.source();
+        for (const auto* used : {&input.runs[source.experiment].parameters, &source.path_parameters}) {
+            out.parameters.insert(out.parameters.end(), used->begin(), used->end());
+        }
+    }
+    std::ranges::sort(out.parameters);
+    out.parameters.erase(std::ranges::unique(out.parameters).begin(), out.parameters.end());
+    const std::size_t count = out.parameters.size();
+    out.information.reset(count, count);
+    std::vector<Matrix> couplings(count, Matrix(set.spectra().rows(), set.spectra().columns()));
+    for (const BlockFit& block : set.blocks()) add_block(block, input, kind, out, couplings);
+
+    const bool for_errors = kind == SpectraHessian::Kind::mean;
+    SpectraHessian hessian(set.set(), set.blocks(), kind, for_errors ? 0 : 1e-8);
+    const auto faces = for_errors ? hessian.interior() : hessian.faces_at(set.spectra());
+    for (std::size_t a = 0; a < count; ++a) {
+        out.gross.push_back(out.information(a, a));
+        out.responses.push_back(hessian.solve(couplings[a], faces, for_errors ? 1e-10 : 1e-5));
+        for (std::size_t b = 0; b < count; ++b) {
+            out.information(b, a) -= dot(couplings[b].values(), out.responses[a].values());
+        }
+    }
+    make_semidefinite(out.information, out.gross);
+    return out;
+}
+
+void SpectraTerm::add_derivatives(const TermInput& input, Derivatives& derivatives) const {
+    for (const SetFit& set : sets_) {
+        for (const BlockFit& block : set.blocks()) add_gradient(block, input, derivatives);
+        const SetInformation part = information(set, input, SpectraHessian::Kind::objective);
+        add_at(derivatives.curvature, 2, part.information, part.parameters);
+    }
+}
+
+}  // namespace kinest

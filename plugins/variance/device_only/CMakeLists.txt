@@ -1,0 +1,1 @@
+kinest_add_plugin(variance device_only device_only.cpp)

@@ -200,8 +200,8 @@ void ElementStepper::finish(const Instant& end, Matrix& y) {
     const Vector motion = solver_.by_end();
     for (std::size_t j = 0; j < end.gradient.size(); ++j) {
         add_scaled(nodes_.column(j + 1), end.gradient[j], motion);
+        element_.blend(element_.scheme().values(1), nodes_.column(j + 1), y.column(j + 1));
     }
-    blend(1, y);
 }
 
 void ElementStepper::skip(const Instant& end, const Matrix& y) {

@@ -60,7 +60,7 @@ void ErrorWeights::weigh(ConstSpan y, Span weights) const {
     for (std::size_t i = 0; i < n; ++i) {
         weights[i] = 1 / (tolerance_ * (std::abs(y[i]) + small_value * equations_.sizes()[i]));
     }
-    for (std::size_t j = 1; j < column_sizes_.size(); ++j) {
+    for (std::size_t j = 1; j < column_sizes_.size() && j * n < y.size(); ++j) {
         const double weight = 1 / (derivative_slack * tolerance_ * column_size(y, j));
         for (std::size_t i = 0; i < n; ++i) weights[j * n + i] = weight * inverse_sizes_[i];
     }

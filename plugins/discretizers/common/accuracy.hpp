@@ -30,7 +30,8 @@ public:
     /// Forgets the past. `columns` is that of `y`.
     void reset(double tolerance, std::size_t columns);
 
-    /// The reciprocal of the error allowed in each value of `y`, which is stored column by column.
+    /// The reciprocal of the error allowed in each value of `y`, which is stored column by column
+    /// and may be the state alone.
     void weigh(ConstSpan y, Span weights) const;
     /// Notes the size of an accepted `y`.
     void remember(ConstSpan y);

@@ -141,27 +141,27 @@ void AlgebraicSolver::differentiate(double t, Matrix& y, ConstSpan time_gradient
     }
 }
 
-void AlgebraicSolver::slope(double t, ConstSpan state, Span out) {
-    equations_.system().evaluate(t, state, out);
+void AlgebraicSolver::complete_slope(double t, ConstSpan state, Span slope) {
     if (equations_.algebraic() == 0) return;
     const std::size_t first = equations_.differential();
-    std::ranges::fill(out.subspan(first), 0.0);
+    std::ranges::fill(slope.subspan(first), 0.0);
     if (!factor(t, state)) return;
     const Vector& values = equations_.jacobian(t, state);
     for (std::size_t i = 0; i < values.size(); ++i) {
         const auto row = std::size_t(equations_.layout().jacobian[i].row);
         const auto column = std::size_t(equations_.layout().jacobian[i].column);
         if (row < first) continue;
-        if (column < first) out[row] += values[i] * out[column];
-        if (column == equations_.time_column()) out[row] += values[i];
+        if (column < first) slope[row] += values[i] * slope[column];
+        if (column == equations_.time_column()) slope[row] += values[i];
     }
-    divide(out.subspan(first));
+    divide(slope.subspan(first));
 }
 
 void AlgebraicSolver::shift(double t, ConstSpan from, ConstSpan to, Matrix& y) {
     if (y.columns() == 1 || (from.empty() && to.empty())) return;
     slope_.resize(y.rows());
-    slope(t, y.column(0), slope_);
+    equations_.system().evaluate(t, y.column(0), slope_);
+    complete_slope(t, y.column(0), slope_);
     for (std::size_t j = 0; j < from.size(); ++j) add_scaled(y.column(j + 1), -from[j], slope_);
     for (std::size_t j = 0; j < to.size(); ++j) add_scaled(y.column(j + 1), to[j], slope_);
 }

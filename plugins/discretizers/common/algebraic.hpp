@@ -14,8 +14,8 @@ public:
     /// a time that moves by `time_gradient`.
     Outcome solve(double t, Matrix& y, ConstSpan time_gradient = {});
 
-    /// The time derivative of every state, at a consistent one.
-    void slope(double t, ConstSpan state, Span out);
+    /// Adds the algebraic states' time derivatives to those of the differential ones in `slope`.
+    void complete_slope(double t, ConstSpan state, Span slope);
 
     /// Adds to `y` what its derivatives gain when their time moves by `to` in place of `from`.
     void shift(double t, ConstSpan from, ConstSpan to, Matrix& y);

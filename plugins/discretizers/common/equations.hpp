@@ -28,6 +28,7 @@ public:
     [[nodiscard]] std::size_t algebraic() const { return states() - differential(); }
     [[nodiscard]] std::size_t parameter_count() const { return layout_->parameters.size(); }
     [[nodiscard]] std::size_t time_column() const { return states() + parameter_count(); }
+    [[nodiscard]] bool bounded() const { return bounded_; }
     [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
 
     void set_parameters(ConstSpan parameters);
@@ -64,6 +65,7 @@ public:
 private:
     std::unique_ptr<System> system_;
     const Layout* layout_;
+    bool bounded_ = false;
     bool depends_on_time_ = false;
     Vector parameters_, sizes_, jacobian_;
     std::vector<Event> events_;

@@ -83,8 +83,9 @@ void Switches::differentiate(Stepper& stepper, const Matrix& y, Instant& at) {
     Matrix jacobian(values_.size(), equations_.time_column() + 1);
     equations_.system().switch_functions(at.time, y.column(0), values_, &jacobian);
     Vector slope(y.rows());
-    algebraic_.slope(at.time, y.column(0), slope);
+    equations_.system().evaluate(at.time, y.column(0), slope);
     stepper.correct_slope(slope);
+    algebraic_.complete_slope(at.time, y.column(0), slope);
 
     const std::size_t index = *at.switch_index;
     double rate = jacobian(index, equations_.time_column());

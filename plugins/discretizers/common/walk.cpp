@@ -16,10 +16,6 @@ namespace {
 constexpr int chatter_count = 20;
 constexpr double chatter_share = 1e-7;
 
-bool any_finite(const Vector& values) {
-    return std::ranges::any_of(values, [](double value) { return std::isfinite(value); });
-}
-
 }  // namespace
 
 Walk::Walk(std::unique_ptr<System> system, Sampling sampling)
@@ -28,7 +24,6 @@ Walk::Walk(std::unique_ptr<System> system, Sampling sampling)
       switches_(equations_, algebraic_),
       sampler_(equations_),
       sampling_(std::move(sampling)),
-      bounded_(any_finite(equations_.layout().lower) || any_finite(equations_.layout().upper)),
       state_(equations_.states(), 1) {}
 
 Leg Walk::whole() const {
@@ -133,7 +128,7 @@ Outcome Walk::advance(Stepper& stepper, Instant& at, Instant end, Matrix& y) {
         if (crossing && crossing->time < end.time) end = std::move(*crossing);
         if (end.switch_index || to >= end.time) break;
         if (auto failure = record_before(stepper, to)) return failure;
-        if (bounded_ || steps >= accuracy_.max_steps) {
+        if (equations_.bounded() || steps >= accuracy_.max_steps) {
             stepper.interpolate(to, state_);
             if (auto failure = check(to, state_.column(0))) return failure;
         }
@@ -165,7 +160,7 @@ Outcome Walk::record_before(Stepper& stepper, double time) {
 
 Outcome Walk::check(double t, ConstSpan state) {
     if (!all_finite(state)) return equations_.failure(t, state, "");
-    if (!bounded_) return {};
+    if (!equations_.bounded()) return {};
     const Layout& layout = equations_.layout();
     const double share = std::max(bound_slack, 100 * accuracy_.tolerance);
     for (std::size_t i = 0; i < state.size(); ++i) {

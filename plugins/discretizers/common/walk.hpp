@@ -67,7 +67,6 @@ private:
     Samples* out_ = nullptr;
     std::size_t next_sample_ = 0;
     std::size_t end_sample_ = 0;
-    bool bounded_ = false;
     Mode mode_;
     Matrix y_, sample_, state_;
 };

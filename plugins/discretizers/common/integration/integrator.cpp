@@ -27,6 +27,7 @@ Integrator::Integrator(Walk& walk)
     : walk_(walk),
       equations_(walk.equations()),
       weights_(equations_),
+      exact_(equations_),
       explicit_(equations_, weights_) {}
 
 void Integrator::reset(const Accuracy& accuracy, std::size_t columns) {
@@ -46,6 +47,8 @@ Outcome Integrator::begin(const Instant& start, double end, const Matrix& y) {
     end_ = end;
     stretch_ = {start.time, end - start.time, max_step(explicit_steps)};
     if (equations_.algebraic() > 0) return begin_implicit(0);
+    method_ = &exact_;
+    if (exact_.suits(y.columns()) && !exact_.begin(stretch_, y_)) return {};
     method_ = &explicit_;
     return method_->begin(stretch_, y_);
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 
+#include "common/integration/propagator.hpp"
 #include "common/integration/runge_kutta.hpp"
 #include "common/walk.hpp"
 
@@ -32,6 +33,7 @@ private:
     Equations& equations_;
     Accuracy accuracy_;
     ErrorWeights weights_;
+    Propagator exact_;
     RungeKutta explicit_;
     /// Made when first needed, one for each count of columns.
     std::map<std::size_t, std::unique_ptr<Method>> implicit_;

@@ -110,6 +110,26 @@ KINEST_VECTORIZED void linear_sum(double* out, double a, const double* x, double
     }
 }
 
+KINEST_VECTORIZED void apply_operator(const Matrix& images, std::size_t height, double scale,
+                                      ConstSpan y, double* product, double* sum) {
+    const std::size_t stride = images.rows();
+    const std::size_t count = images.columns();
+    for (std::size_t column = 0; column < y.size(); column += height) {
+        const bool varies = column > 0 && column < stride;
+        for (std::size_t i = 0; i < height; i += lanes) {
+            Group carried = {};
+            Group gained = {};
+            const double* image = images.data() + i;
+            for (std::size_t k = 0; k < count; ++k, image += stride) {
+                carried += y[column + k] * group(image);
+                if (varies) gained += y[k] * group(image + column);
+            }
+            group(product + column + i) = scale * (carried + gained);
+        }
+    }
+    for (std::size_t i = 0; i < y.size(); i += lanes) group(sum + i) += group(product + i);
+}
+
 void RowProgram::run(const double* from, double* to, std::size_t width) const {
     run_program(*this, from, to, width);
 }

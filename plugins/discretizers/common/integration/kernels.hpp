@@ -23,6 +23,12 @@ double weighted_squares(const double* values, const double* weights, std::size_t
 void linear_sum(double* out, double a, const double* x, double b, const double* y,
                 std::size_t size);
 
+/// Sets `product` to `scale` times a linear operator's image of `y`, and then adds it to `sum`,
+/// which may be `y`. Both are columns of `height` values: a vector, then its derivatives. Column k
+/// of `images` is the image of unit vector k in the same form, but may have fewer derivatives.
+void apply_operator(const Matrix& images, std::size_t height, double scale, ConstSpan y,
+                    double* product, double* sum);
+
 /// A sparse matrix as a list of row operations: row `target` becomes `keep` times itself plus
 /// some other rows, each times a factor.
 struct RowProgram {

@@ -14,6 +14,8 @@ namespace {
 namespace table = dormand_prince;
 
 constexpr std::size_t polynomial_terms = 7;
+/// The error estimate is at least this much too large, measured against closed forms.
+constexpr double overestimate = 5;
 /// Accuracy alone keeps the step times the fastest rate below this.
 constexpr double stiff_product = 2;
 constexpr int stiff_evidence = 4;
@@ -78,7 +80,7 @@ double RungeKutta::attempt() {
     const double fifth = squares(table::fifth_order_error);
     const double third = squares(table::third_order_error);
     if (!std::isfinite(fifth + third)) return HUGE_VAL;
-    return fifth == 0 ? 0 : fifth / std::sqrt(fifth + 0.01 * third);
+    return fifth == 0 ? 0 : fifth / std::sqrt(fifth + 0.01 * third) / overestimate;
 }
 
 Outcome RungeKutta::step() {

@@ -5,6 +5,12 @@
 
 namespace kinest::discretizers {
 
+namespace {
+
+constexpr std::size_t weighing_period = 8;
+
+}  // namespace
+
 StackedSystem::StackedSystem(Equations& equations, ErrorWeights& weights, std::size_t columns)
     : equations_(equations),
       error_weights_(weights),
@@ -13,6 +19,7 @@ StackedSystem::StackedSystem(Equations& equations, ErrorWeights& weights, std::s
       lu_(equations.states(), equations.layout().jacobian),
       state_(equations.states()),
       f_(equations.states()),
+      stacked_weights_(size()),
       y_(equations.states(), columns),
       weights_(equations.states(), columns) {
     const Pattern& pattern = equations.layout().jacobian;
@@ -34,7 +41,9 @@ StackedSystem::StackedSystem(Equations& equations, ErrorWeights& weights, std::s
     }
 }
 
-void StackedSystem::pack(const Matrix& y, double* stacked) const {
+void StackedSystem::begin(const Matrix& y, double* stacked) {
+    weighings_ = 0;
+    std::fill_n(stacked, size(), 0.0);
     const std::size_t n = y.rows();
     for (std::size_t j = 0; j < columns_; ++j) {
         const double* column = y.column(j).data();
@@ -76,15 +85,23 @@ bool StackedSystem::rates(double t, const double* stacked, double* rates) {
 }
 
 void StackedSystem::weigh(const double* stacked, double* weights) {
-    unpack(stacked, y_);
-    error_weights_.remember(y_.values());
-    error_weights_.weigh(y_.values(), weights_.values());
-    // Algebraic states are solved afresh wherever they are used. Here they need only keep up.
-    for (std::size_t i = equations_.differential(); i < y_.rows(); ++i) {
-        for (std::size_t j = 0; j < columns_; ++j) weights_(i, j) *= j == 0 ? 1e-2 : 1e-6;
+    // The derivatives' weights only ever fall, and slowly after the first steps.
+    const bool all = weighings_ < 2 * weighing_period || weighings_ % weighing_period == 0;
+    ++weighings_;
+    if (all) {
+        unpack(stacked, y_);
+        error_weights_.remember(y_.values());
     }
-    std::fill_n(weights, size(), 0.0);
-    pack(weights_, weights);
+    error_weights_.weigh(all ? y_.values() : state(stacked), weights_.values());
+    for (std::size_t j = 0; j < (all ? columns_ : 1); ++j) {
+        // Algebraic states are solved afresh wherever they are used. Here they need only keep up.
+        const double algebraic_share = j == 0 ? 1e-2 : 1e-6;
+        for (std::size_t i = 0; i < state_.size(); ++i) {
+            stacked_weights_[i * width_ + j] =
+                weights_(i, j) * (i < equations_.differential() ? 1 : algebraic_share);
+        }
+    }
+    std::ranges::copy(stacked_weights_, weights);
 }
 
 bool StackedSystem::factor(double t, const double* stacked, double by_jacobian, double by_mass) {

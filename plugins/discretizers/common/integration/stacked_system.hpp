@@ -18,7 +18,8 @@ public:
     [[nodiscard]] std::size_t size() const { return padded(equations_.states() * width_); }
     [[nodiscard]] std::size_t differential() const { return equations_.differential() * width_; }
 
-    void pack(const Matrix& y, double* stacked) const;
+    /// Stacks the `y` that starts a stretch.
+    void begin(const Matrix& y, double* stacked);
     /// As many columns as `y` has.
     void unpack(const double* stacked, Matrix& y) const;
 
@@ -43,7 +44,8 @@ private:
     RowProgram product_;
     std::vector<std::size_t> term_entries_, parameter_entries_;
     SparseLu lu_;
-    Vector state_, f_;
+    std::size_t weighings_ = 0;
+    Vector state_, f_, stacked_weights_;
     Matrix y_, weights_;
 };
 

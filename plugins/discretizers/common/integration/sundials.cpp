@@ -93,8 +93,7 @@ int SundialsMethod::weigh(N_Vector y, N_Vector weights, void* self) {
 void SundialsMethod::load(const Stretch& stretch, const Matrix& y) {
     stretch_ = stretch;
     elapsed_ = 0;
-    N_VConst(0, solution_);
-    system_.pack(y, values(solution_));
+    system_.begin(y, values(solution_));
 }
 
 Outcome SundialsMethod::conclude(int flag, double reached) {

@@ -14,6 +14,7 @@ namespace kinest {
 inline constexpr std::size_t max_file_bytes = std::size_t(512) << 20;
 /// The most cells in a table, empty ones included.
 inline constexpr std::size_t max_table_cells = 50'000'000;
+inline constexpr std::size_t max_table_rows = 5'000'000;
 inline constexpr std::size_t max_table_columns = 1'000'000;
 inline constexpr std::size_t max_folder_files = 100'000;
 
@@ -61,7 +62,7 @@ struct DataTable {
     std::string time_unit;
     /// Names or wavelengths as written, one per column. Empty where the file has no header.
     std::vector<std::string> headers;
-    /// Times x columns, NaN where missing.
+    /// Times x columns, NaN where missing and infinite where off the instrument's scale.
     Matrix values;
     /// For each column, its first cell that is no number; a fault only if the column is used.
     /// May be empty, and so may each message.

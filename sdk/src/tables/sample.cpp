@@ -1,0 +1,50 @@
+#include "sample.hpp"
+
+#include "cells.hpp"
+#include "kinest/reader.hpp"
+#include "moments.hpp"
+
+namespace kinest::tables {
+
+CellKind kind_of(std::string_view cell) {
+    if (read_either_number(cell)) return CellKind::number;
+    if (is_missing(cell)) return CellKind::missing;
+    return read_moment(cell) ? CellKind::time : CellKind::text;
+}
+
+std::size_t SampleRow::count(CellKind wanted, std::size_t except) const {
+    return std::size_t(std::ranges::count(kinds, wanted)) -
+           std::size_t(except < kinds.size() && kinds[except] == wanted);
+}
+
+Sample take_sample(Records records, char delimiter, const std::string& file) {
+    constexpr std::size_t most_rows = 20'000, most_cells = 6 * max_table_columns;
+    Sample sample;
+    std::size_t cells = 0, run = 0, run_cells = 0;
+    while (sample.size() < most_rows && cells < most_cells && run < 32 &&
+           (run < 5 || run_cells < 2000)) {
+        SampleRow row{records};
+        if (!records.next(row.record)) break;
+        if (is_blank(row.record.text)) continue;
+        const std::size_t mark = comment_mark(row.record.text);
+        row.comment = mark > 0;
+        split(row.record.text.substr(mark), delimiter, row.cells);
+        if (row.cells.size() > max_table_columns + 1)
+            throw InputError({file, row.record.line}, "more than the limit of " +
+                                                          std::to_string(max_table_columns) +
+                                                          " columns");
+        row.written = row.cells.size();
+        cells += row.written;
+        row.cells.resize(filled_size(row.cells));
+        for (const std::string_view cell : row.cells) row.kinds.push_back(kind_of(cell));
+        if (!row.comment) {
+            const bool numbers = row.numerics(row.written) >= 2;
+            run = numbers ? run + 1 : 0;
+            run_cells = numbers ? run_cells + row.written : 0;
+        }
+        sample.push_back(std::move(row));
+    }
+    return sample;
+}
+
+}  // namespace kinest::tables

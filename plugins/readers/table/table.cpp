@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "kinest/delimited.hpp"
 #include "kinest/labels.hpp"
-#include "kinest/text_table.hpp"
 
 namespace kinest {
 namespace {
@@ -37,14 +37,16 @@ public:
         if (source.is_folder || !looks_like_text(source.files.front().bytes)) return Match::no;
         // Instruments' own formats have lines of words between their first line and the numbers.
         const std::vector<std::string> lines = first_lines(source.files.front().bytes, 4);
-        const bool plain = lines.size() < 2 || std::all_of(lines.begin() + 1, lines.end(), begins_with_number);
+        const bool plain =
+            lines.size() < 2 || std::all_of(lines.begin() + 1, lines.end(), begins_with_number);
         return plain ? Match::certain : Match::possible;
     }
 
     [[nodiscard]] DataTable read(const Source& source) const override {
-        if (source.is_folder) throw InputError({source.name}, "the reader 'table' takes a file, not a folder");
+        if (source.is_folder)
+            throw InputError({source.name}, "The reader 'table' takes a file, not a folder.");
         const SourceFile& file = source.files.front();
-        DataTable table = read_text_table(file, options_, source.use, source.threads);
+        DataTable table = read_delimited(file, options_, source.use, source.threads);
         if (table.time_unit.empty()) table.time_unit = declared_time_unit(file.bytes);
         return table;
     }
@@ -56,4 +58,5 @@ private:
 }  // namespace
 }  // namespace kinest
 
-KINEST_PLUGIN(kinest::TableReader, "table", "Delimited text: tables and triplets, in any usual dialect")
+KINEST_PLUGIN(kinest::TableReader, "table",
+              "Delimited text: tables and triplets, in any usual dialect")

@@ -44,7 +44,8 @@ public:
                                            end, outline_.dialect.delimiter);
             // Among spaces, a note may begin with a number.
             if (row.after_key != nullptr && outline_.key == 0 && !outline_.named_rows &&
-                (outline_.dialect.delimiter != ' ' || (row.after_key != end && *row.after_key <= '9'))) {
+                (outline_.dialect.delimiter != ' ' ||
+                 (row.after_key != end && *row.after_key <= '9'))) {
                 row.key = plain_moment(number);
                 return true;
             }

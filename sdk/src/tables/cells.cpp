@@ -79,10 +79,10 @@ std::optional<double> read_either_number(std::string_view cell) {
 
 bool is_missing(std::string_view cell) {
     return cell.size() <= 9 &&
-           is_one_of(lower_case(cell), {"", "na", "nan", "-nan", "-nan(ind)", "n/a", "#n/a", "#nv",
-                                        "n.a.", "n.a", "<na>", "-", "--", "---", "–", "—", "−",
-                                        "n.d.", "n.d", "n. d.", "nd", "n/d", "null", "none",
-                                        "missing", "?", "."});
+           is_one_of(lower_case(cell),
+                     {"",    "na",    "nan", "-nan", "-nan(ind)", "n/a",  "#n/a",    "#nv", "n.a.",
+                      "n.a", "<na>",  "-",   "--",   "---",       "–",    "—",       "−",   "n.d.",
+                      "n.d", "n. d.", "nd",  "n/d",  "null",      "none", "missing", "?",   "."});
 }
 
 std::optional<double> read_value(std::string_view cell, const Dialect& dialect) {
@@ -102,12 +102,13 @@ std::string unreadable_message(std::string_view cell, const Dialect& dialect) {
     const std::string mark(1, dialect.decimal);
     if (read_number(cell, dialect.decimal, true))
         return message + " as it stands: other cells have the decimal mark '" + mark +
-               "'. If it has grouped thousands, set " + option_text("decimal", '"' + mark + '"');
+               "'. If it has grouped thousands, set " + option_text("decimal", '"' + mark + '"') +
+               ".";
     if (read_either_number(cell))
         return message + " in a file whose decimal mark is '" + mark +
-               "'. Use one mark throughout (the reader's option is \"decimal\")";
+               "'. Use one mark throughout (the reader's option is \"decimal\").";
     return message + ". Correct it, or if it stands for a missing value, list it under the " +
-           "reader's option \"missing\"";
+           "reader's option \"missing\".";
 }
 
 std::string quoted(std::string_view text) {

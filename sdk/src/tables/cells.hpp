@@ -46,7 +46,8 @@ inline const char* scan_number(const char* begin, const char* end, char decimal,
     const char* at = first;
     std::uint64_t mantissa = 0;
     const auto take_digits = [&] {
-        for (; at != end && is_digit(*at); ++at) mantissa = mantissa * 10 + std::uint64_t(*at - '0');
+        for (; at != end && is_digit(*at); ++at)
+            mantissa = mantissa * 10 + std::uint64_t(*at - '0');
     };
     take_digits();
     std::ptrdiff_t digits = at - first, decimals = 0;

@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "kinest/delimited.hpp"
 #include "kinest/labels.hpp"
 #include "kinest/text.hpp"
-#include "kinest/text_table.hpp"
 
 namespace kinest {
 namespace {

@@ -34,10 +34,12 @@ char guess_delimiter(Records records) {
         const std::string_view text = trim(record.text);
         if (comment_mark(text) > 0 || is_blank(text)) continue;
         // Titles and notes have a say only where no row begins with a number.
-        const bool numeric = is_digit(text[std::min(text.find_first_not_of("+-.\","), text.size() - 1)]);
+        const bool numeric =
+            is_digit(text[std::min(text.find_first_not_of("+-.\","), text.size() - 1)]);
         rows_of_numbers += int(numeric);
         for (std::size_t i = 0; i < delimiters.size(); ++i)
-            if (record.text.find_first_of(delimiters[i] == ' ' ? " \t" : std::string(1, delimiters[i])) !=
+            if (record.text.find_first_of(delimiters[i] == ' ' ? " \t"
+                                                               : std::string(1, delimiters[i])) !=
                 std::string_view::npos)
                 scores[i] += (numeric ? 1 : 0.01) * tidiness(record.text, delimiters[i], cells);
     }
@@ -110,13 +112,14 @@ void find_decimal_mark(Records body, const TableOptions& options, const std::str
     if (!comma.doubtful.empty()) {
         if (dialect.delimiter != ';' || !point.doubtful.empty())
             throw InputError({file, comma.line},
-                             "the comma in " + quoted(comma.doubtful) +
-                                 " may be a decimal mark or may group thousands. " + cure);
+                             "The comma in " + quoted(comma.doubtful) +
+                                 " may be a decimal mark or may group thousands. " + cure + ".");
         dialect.decimal = ',';
     } else if (!point.doubtful.empty() && dialect.delimiter == ';') {
         warnings.push_back({"ambiguous_file", file + ": the point in " + quoted(point.doubtful) +
                                                   " was read as a decimal mark, but may group "
-                                                  "thousands. " + cure + "."});
+                                                  "thousands. " +
+                                                  cure + "."});
     }
 }
 

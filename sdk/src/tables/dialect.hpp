@@ -3,7 +3,7 @@
 #include <string>
 
 #include "cells.hpp"
-#include "kinest/text_table.hpp"
+#include "kinest/delimited.hpp"
 #include "records.hpp"
 
 namespace kinest::tables {

@@ -38,7 +38,8 @@ Rows list_rows(const Outline& outline, const TableOptions& options, DataTable& t
             body.add_key(row, keys);
         }
     }
-    if (rows.records.empty()) throw InputError({outline.file, outline.first_data_line}, "no row has a time");
+    if (rows.records.empty())
+        throw InputError({outline.file, outline.first_data_line}, "No row has a time.");
     if (body.notes_line() > 0) table.reading.set("notes_line", body.notes_line());
     rows.keys = keys.finish(options, outline.corner(), {outline.file, outline.first_data_line});
     return rows;
@@ -58,11 +59,14 @@ public:
         for (std::size_t first = from; first < to; first += batch) {
             const std::size_t count = std::min(batch, to - first);
             for (std::size_t i = 0; i < count; ++i) {
-                const Span row = across_ ? values_.column(first + i) : Span(&buffer[i * width], width);
-                if (!read_plain(records[first + i].text, row)) read_cells(records[first + i], first + i, row);
+                const Span row =
+                    across_ ? values_.column(first + i) : Span(&buffer[i * width], width);
+                if (!read_plain(records[first + i].text, row))
+                    read_cells(records[first + i], first + i, row);
             }
             for (std::size_t j = 0; j < width && !across_; ++j)
-                for (std::size_t i = 0; i < count; ++i) values_(first + i, j) = buffer[i * width + j];
+                for (std::size_t i = 0; i < count; ++i)
+                    values_(first + i, j) = buffer[i * width + j];
         }
         return std::move(blemishes_);
     }
@@ -73,7 +77,8 @@ private:
         const char delimiter = outline_.dialect.delimiter, decimal = outline_.dialect.decimal;
         if (outline_.key != 0 || !outline_.dialect.missing_numbers.empty()) return false;
         if (delimiter == ' ') text = trim(text);
-        const std::size_t key_size = delimiter == ' ' ? text.find_first_of(" \t") : text.find(delimiter);
+        const std::size_t key_size =
+            delimiter == ' ' ? text.find_first_of(" \t") : text.find(delimiter);
         if (key_size == std::string_view::npos || text.front() == '"') return false;
         const char* const end = text.data() + text.size();
         const char* at = text.data() + key_size;
@@ -91,7 +96,8 @@ private:
     void read_cells(const Record& record, std::size_t index, Span row) {
         split(record.text, outline_.dialect.delimiter, cells_);
         check_width(cells_, outline_, record.line);
-        const bool only_trailing = outline_.header.empty() && cells_.size() >= filled_size(outline_.rows.front().cells);
+        const bool only_trailing =
+            outline_.header.empty() && cells_.size() >= filled_size(outline_.rows.front().cells);
         if (cells_.size() < outline_.width && !only_trailing && blemishes_.short_line == 0)
             blemishes_.short_line = record.line;
         cells_.resize(outline_.width);
@@ -121,9 +127,11 @@ Blemishes read_values(const Outline& outline, const std::vector<Record>& records
     std::vector<std::future<Blemishes>> parts;
     for (std::size_t share = 0; share < shares; ++share)
         parts.push_back(std::async(
-            share == 0 ? std::launch::deferred : std::launch::async | std::launch::deferred, [&, share] {
+            share == 0 ? std::launch::deferred : std::launch::async | std::launch::deferred,
+            [&, share] {
                 return RowReader(outline, across, values)
-                    .read(records, records.size() * share / shares, records.size() * (share + 1) / shares);
+                    .read(records, records.size() * share / shares,
+                          records.size() * (share + 1) / shares);
             }));
     Blemishes all;
     for (auto& part : parts) {
@@ -140,12 +148,14 @@ void report(Blemishes blemishes, const Outline& outline, Source::Use use, DataTa
     if (blemishes.short_line == 0) return;
     if (use == Source::Use::spectra)
         throw InputError({outline.file, blemishes.short_line},
-                         "this row has fewer than the " + std::to_string(outline.width) +
+                         "This row has fewer than the " + std::to_string(outline.width) +
                              " cells of the header. If the export was cut short here, set " +
-                             option_text("last_line", std::to_string(blemishes.short_line - 1)));
+                             option_text("last_line", std::to_string(blemishes.short_line - 1)) +
+                             ".");
     table.warnings.push_back(
-        {"short_rows", outline.file + ":" + std::to_string(blemishes.short_line) +
-                           ": this row has too few cells. Its last columns were taken as missing."});
+        {"short_rows",
+         outline.file + ":" + std::to_string(blemishes.short_line) +
+             ": this row has too few cells. Its last columns were taken as missing."});
 }
 
 /// Delimiters at the ends of rows make no columns.

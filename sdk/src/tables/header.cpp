@@ -107,7 +107,8 @@ bool is_spoilt_data(const SampleRow& above, const SampleRow& row, std::size_t ke
 
 bool can_head(const SampleRow& row, const Extent& extent, std::size_t key) {
     if (names_axis(row.cell(key)) && row.cells.size() > 1) return true;
-    if (row.comment) return row.cells.size() + 1 >= extent.numbers && is_axis(row, 1, Source::Use::spectra);
+    if (row.comment)
+        return row.cells.size() + 1 >= extent.numbers && is_axis(row, 1, Source::Use::spectra);
     return row.cells.size() >= std::max<std::size_t>(extent.numbers, 3) - 1 &&
            row.cells.size() <= extent.written + std::size_t(row.cell(key).empty());
 }
@@ -160,11 +161,14 @@ std::size_t find_header(const Sample& sample, std::size_t start, const TableOpti
             take_rows_above(sample, row, extent, outline))
             return row;
     const bool spectral = use == Source::Use::spectra || use == Source::Use::unknown;
-    const bool lacks_corner = first.written + 1 == extent.numbers && first.numerics(none) == first.written;
-    const bool axis_first = spectral && !outline.named_rows && is_axis(first, lacks_corner ? 0 : key + 1, use);
+    const bool lacks_corner =
+        first.written + 1 == extent.numbers && first.numerics(none) == first.written;
+    const bool axis_first =
+        spectral && !outline.named_rows && is_axis(first, lacks_corner ? 0 : key + 1, use);
     // Names above an axis are a title; an axis above makes this row a spectrum that runs one way.
     const bool axis_above = row != none && sample[row].numerics(key) * 2 >= first.cells.size();
-    if ((!axis_first || axis_above || (row != none && sample[row].cells.size() == extent.numbers)) &&
+    if ((!axis_first || axis_above ||
+         (row != none && sample[row].cells.size() == extent.numbers)) &&
         take_rows_above(sample, start, extent, outline))
         return start;
     if (!wanted && !axis_first) return start;

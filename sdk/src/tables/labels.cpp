@@ -29,9 +29,10 @@ std::size_t opening_bracket(std::string_view text) {
 }
 
 bool is_time_word(std::string_view word) {
-    return is_one_of(word, {"time", "times", "timestamp", "datetime", "elapsed", "zeit", "uhrzeit",
-                            "temps", "tiempo", "tempo", "tijd", "tid", "czas", "delay", "reltime",
-                            "seconds", "minutes", "hours", "days", "时间", "時間"});
+    return is_one_of(word,
+                     {"time",    "times",   "timestamp", "datetime", "elapsed", "zeit", "uhrzeit",
+                      "temps",   "tiempo",  "tempo",     "tijd",     "tid",     "czas", "delay",
+                      "reltime", "seconds", "minutes",   "hours",    "days",    "时间", "時間"});
 }
 
 }  // namespace
@@ -73,8 +74,8 @@ Label split_label(std::string_view text) {
     if (text.size() > 1 && text.back() == '%') return parts(text.substr(0, text.size() - 1), "%");
     if (const std::size_t at = text.find_last_of("_ ."); at != std::string_view::npos) {
         const std::string_view name = text.substr(0, at), unit = text.substr(at + 1);
-        if (seconds_in(unit) && (name == "t" || lower_case(name).ends_with("time") ||
-                                 is_time_word(lower_case(name))))
+        if (seconds_in(unit) &&
+            (name == "t" || lower_case(name).ends_with("time") || is_time_word(lower_case(name))))
             return parts(name, unit);
     }
     return {std::string(text), ""};

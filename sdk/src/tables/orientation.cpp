@@ -44,11 +44,12 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
                       Source::Use use, std::vector<Warning>& warnings) {
     const Location where{outline.file, outline.header_line};
     if (options.time == "across" && outline.header.empty())
-        throw InputError(where, "time cannot run across a table that has no header");
+        throw InputError(where, "Time cannot run across a table that has no header.");
     if (use == Source::Use::spectrum || outline.header.empty()) return false;
     if (options.time != "auto") return options.time == "across";
     if (outline.named_rows) return true;
-    if (keys.clock != DataTable::Clock::none || !keys.unit.empty() || outline.key >= outline.columns.back())
+    if (keys.clock != DataTable::Clock::none || !keys.unit.empty() ||
+        outline.key >= outline.columns.back())
         return false;
     if (is_time_text(outline.header[outline.columns.front()])) return true;
 
@@ -64,21 +65,24 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
     const Direction counted = by_numbers(keys.times, across);
     const std::string ranges = "the header runs from " + exact_text(across.front()) + " to " +
                                exact_text(across.back()) + " and the first column from " +
-                               exact_text(keys.times.front()) + " to " + exact_text(keys.times.back());
+                               exact_text(keys.times.front()) + " to " +
+                               exact_text(keys.times.back());
     const std::string cure = option_text("time", R"("down")") + R"( or "across")";
     if (named != Direction::unknown && counted != Direction::unknown && named != counted)
-        throw InputError(where, "it is unclear which way time runs: the corner says " +
-                                    quoted(outline.corner()) + ", but " + ranges + ". Set " + cure);
+        throw InputError(where, "It is unclear which way time runs: the corner says " +
+                                    quoted(outline.corner()) + ", but " + ranges + ". Set " + cure +
+                                    ".");
     if (named != Direction::unknown) return named == Direction::across;
     if (use == Source::Use::values || counted == Direction::down) return false;
     const bool falls = keys.times.size() > 2 && keys.times.front() > keys.times.back() &&
                        std::ranges::is_sorted(keys.times, std::greater());
-    if (counted == Direction::across || falls || (keys.times.size() > 2 && like_wavelengths(keys.times)))
-        warnings.push_back({"ambiguous_file",
-                            outline.file + ": time was taken to run " +
-                                (counted == Direction::across ? "across" : "down") +
-                                ", but nothing labels the axes: " + ranges + ". To settle it, set " +
-                                cure + "."});
+    if (counted == Direction::across || falls ||
+        (keys.times.size() > 2 && like_wavelengths(keys.times)))
+        warnings.push_back(
+            {"ambiguous_file", outline.file + ": time was taken to run " +
+                                   (counted == Direction::across ? "across" : "down") +
+                                   ", but nothing labels the axes: " + ranges +
+                                   ". To settle it, set " + cure + "."});
     return counted == Direction::across;
 }
 

@@ -49,7 +49,8 @@ std::size_t find_key(const Sample& sample, const TableOptions& options, Source::
             return lower_case(cell) == name || lower_case(split_label(cell).name) == name;
         });
         if (key != none) return key;
-        throw InputError({file}, "no column of times is headed " + quoted(options.time_column.text()));
+        throw InputError(
+            {file}, "No column of times is headed " + quoted(options.time_column.text()) + ".");
     }
     if (use != Source::Use::spectrum && options.time != "across")
         if (const std::size_t key = headed_column(sample, names_time); key != none) return key;
@@ -57,9 +58,9 @@ std::size_t find_key(const Sample& sample, const TableOptions& options, Source::
     std::size_t key = none;
     for (const SampleRow& row : sample)
         if (!row.comment && row.numerics(none) >= 2)
-            key = std::min(key, std::size_t(std::ranges::find_if_not(row.cells,
-                                                                     &std::string_view::empty) -
-                                            row.cells.begin()));
+            key = std::min(
+                key, std::size_t(std::ranges::find_if_not(row.cells, &std::string_view::empty) -
+                                 row.cells.begin()));
     return key == none ? 0 : key;
 }
 
@@ -96,8 +97,9 @@ std::size_t find_named_rows(const Sample& sample, std::size_t key, const TableOp
     for (std::size_t i = 0; i + 1 < sample.size(); ++i) {
         const SampleRow &row = sample[i], &next = sample[i + 1];
         const bool times_follow = row.numerics(key) >= 2 && row.count(CellKind::text, key) == 0;
-        const bool headed = options.time == "across" || names_time(row.cell(key)) ||
-                            is_one_of(lower_case(row.cell(key)), {"", "species", "compound", "component", "name"});
+        const bool headed =
+            options.time == "across" || names_time(row.cell(key)) ||
+            is_one_of(lower_case(row.cell(key)), {"", "species", "compound", "component", "name"});
         if (!row.comment && times_follow && headed && next.kind(key) == CellKind::text &&
             next.numerics(key) > 0)
             return i + 1;
@@ -106,12 +108,12 @@ std::size_t find_named_rows(const Sample& sample, std::size_t key, const TableOp
 }
 
 [[noreturn]] void refuse(const Sample& sample, const std::string& file) {
-    if (sample.empty()) throw InputError({file}, "the file is empty");
+    if (sample.empty()) throw InputError({file}, "The file is empty.");
     const SampleRow& last = sample.back();
     throw InputError({file, last.record.line},
-                     "no rows of a time and its values were found; the last line looked at is " +
+                     "No rows of a time and its values were found; the last line looked at is " +
                          quoted(last.record.text) +
-                         R"(. The reader's options "delimiter" and "time_column" may help)");
+                         R"(. The reader's options "delimiter" and "time_column" may help.)");
 }
 
 bool holds_date(const SampleRow& row, std::size_t column) {
@@ -129,7 +131,7 @@ void choose_columns(Outline& outline) {
         if (outline.header.empty() ? !first.cell(j).empty() : !outline.header[j].empty())
             outline.columns.push_back(j);
     if (outline.columns.empty())
-        throw InputError({outline.file, first.record.line}, "there are times, but no values");
+        throw InputError({outline.file, first.record.line}, "There are times, but no values.");
 }
 
 }  // namespace
@@ -148,7 +150,7 @@ Outline find_outline(const Records& records, const TableOptions& options, Source
     start = find_header(sample, start, options, use, outline);
     for (std::size_t i = start; i < sample.size(); ++i)
         if (!sample[i].comment) outline.rows.push_back(std::move(sample[i]));
-    if (outline.rows.empty()) throw InputError({file}, "there is a header, but no data");
+    if (outline.rows.empty()) throw InputError({file}, "There is a header, but no data.");
     outline.body = outline.rows.front().from;
     outline.first_data_line = outline.rows.front().record.line;
     choose_columns(outline);

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cells.hpp"
-#include "kinest/text_table.hpp"
+#include "kinest/delimited.hpp"
 #include "sample.hpp"
 
 namespace kinest::tables {

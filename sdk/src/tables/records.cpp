@@ -80,8 +80,9 @@ std::size_t Records::extend_over_quotes(std::size_t size) {
         const std::size_t close = closing_quote(rest_.substr(0, open + longest_cell), open);
         if (close == none) break;
         if (close > size) {
-            const bool whole_cell = (open == 0 || borders.find(rest_[open - 1]) != none) &&
-                                    (close + 1 == rest_.size() || borders.find(rest_[close + 1]) != none);
+            const bool whole_cell =
+                (open == 0 || borders.find(rest_[open - 1]) != none) &&
+                (close + 1 == rest_.size() || borders.find(rest_[close + 1]) != none);
             if (!whole_cell) break;
             lines_read_ += int(std::ranges::count(rest_.substr(size, close - size), '\n'));
             size = std::min(rest_.find('\n', close), rest_.size());

@@ -30,9 +30,9 @@ Sample take_sample(Records records, char delimiter, const std::string& file) {
         row.comment = mark > 0;
         split(row.record.text.substr(mark), delimiter, row.cells);
         if (row.cells.size() > max_table_columns + 1)
-            throw InputError({file, row.record.line}, "more than the limit of " +
-                                                          std::to_string(max_table_columns) +
-                                                          " columns");
+            throw InputError(
+                {file, row.record.line},
+                "More than the limit of " + std::to_string(max_table_columns) + " columns.");
         row.written = row.cells.size();
         cells += row.written;
         row.cells.resize(filled_size(row.cells));

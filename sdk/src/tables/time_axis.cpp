@@ -52,13 +52,17 @@ bool TimeAxisBuilder::prefers_second(const TableOptions& options, std::string_vi
     if (choice != "auto") return choice == "month_first" || choice == "m:s";
     if (has_gap(first_) || has_gap(second_)) return has_gap(first_);
     if (!dated)
-        throw InputError(where, "times such as 12:30 may be hours and minutes, or minutes and "
-                                "seconds. Set " + option_text("clock", R"("h:m")") + R"( or "m:s")");
+        throw InputError(where,
+                         "Times such as 12:30 may be hours and minutes, or minutes and "
+                         "seconds. Set " +
+                             option_text("clock", R"("h:m")") + R"( or "m:s".)");
     for (std::size_t i = 1; i < first_.size(); ++i)
         if (std::abs((first_[i] - first_[0]) - (second_[i] - second_[0])) > 1)
-            throw InputError(where, "dates such as 01/02/2024 may have the day or the month first. "
-                                    "Set " + option_text("date_order", R"("day_first")") +
-                                        R"( or "month_first")");
+            throw InputError(where,
+                             "Dates such as 01/02/2024 may have the day or the month first. "
+                             "Set " +
+                                 option_text("date_order", R"("day_first")") +
+                                 R"( or "month_first".)");
     return false;
 }
 
@@ -66,8 +70,9 @@ TimeAxis TimeAxisBuilder::finish(const TableOptions& options, std::string_view l
                                  const Location& where) {
     Vector& times = prefers_second(options, label, where) ? second_ : first_;
     if (clock_ != DataTable::Clock::none && has_gap(times))
-        throw InputError(where, "the times cannot all be read in one way: check their order of day "
-                                "and month, and the reader's \"date_order\" and \"clock\"");
+        throw InputError(where,
+                         "The times cannot all be read in one way: check their order of day "
+                         "and month, and the reader's \"date_order\" and \"clock\".");
     return {std::move(times), clock_, unit_name(unit_)};
 }
 
@@ -80,11 +85,12 @@ TimeAxis read_times(const std::vector<std::string>& cells, const TableOptions& o
     tables::TimeAxisBuilder axis;
     for (const std::string& cell : cells) {
         const auto number = tables::read_either_number(trim(cell));
-        const auto moment = number ? tables::plain_moment(*number) : tables::read_moment(trim(cell));
-        if (!moment) throw InputError(where, tables::quoted(cell) + " is not a time");
+        const auto moment =
+            number ? tables::plain_moment(*number) : tables::read_moment(trim(cell));
+        if (!moment) throw InputError(where, tables::quoted(cell) + " is not a time.");
         if (!axis.add(*moment))
-            throw InputError(where, "the time " + tables::quoted(cell) + " is not written like " +
-                                        tables::quoted(cells.front()));
+            throw InputError(where, "The time " + tables::quoted(cell) + " is not written like " +
+                                        tables::quoted(cells.front()) + ".");
     }
     return axis.finish(options, "", where);
 }

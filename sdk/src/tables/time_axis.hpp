@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "kinest/text_table.hpp"
+#include "kinest/delimited.hpp"
 #include "moments.hpp"
 
 namespace kinest::tables {

@@ -22,14 +22,13 @@ struct Triplet {
 class Columns {
 public:
     /// The one that followed the last one before, which in a regular file comes now.
-    [[nodiscard]] std::string_view expected() const {
-        return texts_.empty() ? "" : texts_[next_];
-    }
+    [[nodiscard]] std::string_view expected() const { return texts_.empty() ? "" : texts_[next_]; }
 
     std::uint32_t take_expected() { return take(next_); }
 
     std::uint32_t find(std::string_view text, const Dialect& dialect) {
-        if (const auto known = by_text_.find(text); known != by_text_.end()) return take(known->second);
+        if (const auto known = by_text_.find(text); known != by_text_.end())
+            return take(known->second);
         const auto number = read_number(text, dialect.decimal);
         const auto [place, added] = by_header_.try_emplace(
             number ? exact_text(*number) : std::string(text), std::uint32_t(texts_.size()));
@@ -63,8 +62,9 @@ public:
     void read(const TableOptions& options) {
         Body body(outline_, table_.warnings);
         TimeAxisBuilder axis;
-        triplets_.reserve(std::min(outline_.body.rest().size() / outline_.rows.back().record.text.size(),
-                                   max_table_cells / 8));
+        triplets_.reserve(
+            std::min(outline_.body.rest().size() / outline_.rows.back().record.text.size(),
+                     max_table_cells / 8));
         Moment last;
         for (DataRow row; body.next(row);) {
             if (lines_.empty() || row.key != last) {
@@ -77,9 +77,11 @@ public:
             if (triplets_.size() == max_table_cells) check_size(max_table_rows, 11, outline_.file);
             triplets_.push_back(triplet);
         }
-        if (triplets_.empty()) throw InputError({outline_.file}, "no row has a time, a name and a value");
+        if (triplets_.empty())
+            throw InputError({outline_.file}, "No row has a time, a name and a value.");
         if (body.notes_line() > 0) table_.reading.set("notes_line", body.notes_line());
-        set_times(table_, axis.finish(options, outline_.corner(), {outline_.file, outline_.first_data_line}));
+        set_times(table_, axis.finish(options, outline_.corner(),
+                                      {outline_.file, outline_.first_data_line}));
         merge_runs();
         check_grid(table_.times.size());
         if (!fill()) {
@@ -98,7 +100,8 @@ private:
         const std::string_view name = columns_.expected();
         if (name.empty() || !std::string_view(row.after_key, end).starts_with(name)) return false;
         const char* const at = past_delimiter(row.after_key + name.size(), end, dialect.delimiter);
-        if (at == nullptr || scan_number(at, end, dialect.decimal, triplet.value) != end) return false;
+        if (at == nullptr || scan_number(at, end, dialect.decimal, triplet.value) != end)
+            return false;
         triplet.column = columns_.take_expected();
         return true;
     }
@@ -114,7 +117,7 @@ private:
         const std::string_view name = cells_[first], cell = cells_[second];
         const Location where{outline_.file, record.line};
         if (name.empty() && cell.empty()) return false;
-        if (name.empty()) throw InputError(where, "this value has no name or wavelength");
+        if (name.empty()) throw InputError(where, "This value has no name or wavelength.");
         triplet.column = columns_.find(name, outline_.dialect);
         check_size(0, columns_.headers.size(), outline_.file);
         const auto value = read_value(cell, outline_.dialect);
@@ -153,7 +156,7 @@ private:
                                  std::to_string(rows) + " times by " +
                                  std::to_string(columns_.headers.size()) +
                                  " columns, past the limit of 99% empty cells. Spectra need the "
-                                 "same wavelengths at every time");
+                                 "same wavelengths at every time.");
         check_size(rows, columns_.headers.size(), outline_.file);
     }
 
@@ -177,8 +180,8 @@ private:
         for (Triplet& triplet : triplets_) {
             const std::uint32_t earlier = seen[triplet.column * times + triplet.row]++;
             if (earlier == 0) continue;
-            const auto [place, added] =
-                further_rows.try_emplace({triplet.row, earlier}, std::uint32_t(table_.times.size()));
+            const auto [place, added] = further_rows.try_emplace(
+                {triplet.row, earlier}, std::uint32_t(table_.times.size()));
             if (added) {
                 table_.times.push_back(table_.times[triplet.row]);
                 table_.lines.push_back(table_.lines[triplet.row]);
@@ -225,12 +228,14 @@ bool holds_triplets(const Outline& outline, const TableOptions& options, Source:
     if (options.layout == "table" || outline.named_rows) return false;
     const auto& columns = outline.columns;
     const bool three_cells =
-        columns.size() == 2 ||
-        (columns.size() > 2 && outline.header.empty() &&
-         std::ranges::all_of(outline.rows, [&](const SampleRow& row) { return row.cells.size() <= columns[2]; }));
+        columns.size() == 2 || (columns.size() > 2 && outline.header.empty() &&
+                                std::ranges::all_of(outline.rows, [&](const SampleRow& row) {
+                                    return row.cells.size() <= columns[2];
+                                }));
     if (options.layout == "triplets" && !three_cells)
-        throw InputError({outline.file, outline.first_data_line},
-                         "triplets need rows of three cells: a time, a name or wavelength, and a value");
+        throw InputError(
+            {outline.file, outline.first_data_line},
+            "Triplets need rows of three cells: a time, a name or wavelength, and a value.");
     if (options.layout == "triplets") return true;
     if (!three_cells || use == Source::Use::spectrum) return false;
     const auto [second, third] = std::minmax(columns[0], columns[1]);
@@ -240,7 +245,8 @@ bool holds_triplets(const Outline& outline, const TableOptions& options, Source:
         if (!is_numeric(row.kind(outline.key))) continue;
         const std::string_view name = row.cell(second);
         ++rows;
-        named += std::size_t(!name.empty() && !read_value(name, outline.dialect) && !read_either_number(name));
+        named += std::size_t(!name.empty() && !read_value(name, outline.dialect) &&
+                             !read_either_number(name));
         names.insert(name);
     }
     if (named * 4 > rows * 3) return outline.header.empty() || names.size() < rows;

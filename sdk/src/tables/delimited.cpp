@@ -1,4 +1,4 @@
-#include "kinest/text_table.hpp"
+#include "kinest/delimited.hpp"
 
 #include "dialect.hpp"
 #include "layouts.hpp"
@@ -31,8 +31,8 @@ void TableOptions::declare_dialect(Options& options) {
     options.add("decimal", decimal, "The decimal mark").one_of({"auto", ".", ","});
 }
 
-DataTable read_text_table(const SourceFile& file, const TableOptions& options, Source::Use use,
-                          std::size_t threads) {
+DataTable read_delimited(const SourceFile& file, const TableOptions& options, Source::Use use,
+                         std::size_t threads) {
     const DecodedText decoded(file.bytes);
     tables::Records records(decoded.text(), decoded.has_quotes());
     records.restrict_to(options.first_line.value_or(1), options.last_line.value_or(0));
@@ -43,11 +43,12 @@ DataTable read_text_table(const SourceFile& file, const TableOptions& options, S
     // Where commas part the cells, only quotes can hold a decimal comma.
     if (dialect.delimiter != ',' || decoded.has_quotes())
         tables::find_decimal_mark(outline.body, options, file.name, dialect, table.warnings);
-    table.reading = Node::object({{"encoding", decoded.encoding()},
-                                  {"delimiter", tables::delimiter_name(dialect.delimiter)},
-                                  {"decimal", std::string(1, dialect.decimal)},
-                                  {"header_line", outline.header.empty() ? Node() : Node(outline.header_line)},
-                                  {"first_data_line", outline.first_data_line}});
+    table.reading =
+        Node::object({{"encoding", decoded.encoding()},
+                      {"delimiter", tables::delimiter_name(dialect.delimiter)},
+                      {"decimal", std::string(1, dialect.decimal)},
+                      {"header_line", outline.header.empty() ? Node() : Node(outline.header_line)},
+                      {"first_data_line", outline.first_data_line}});
     if (tables::holds_triplets(outline, options, use))
         tables::read_triplets(outline, options, table);
     else

@@ -34,8 +34,8 @@ struct TableOptions {
 };
 
 /// Reads a table or triplets from text in any encoding that decode_text() knows.
-DataTable read_text_table(const SourceFile& file, const TableOptions& options, Source::Use use,
-                          std::size_t threads = 1);
+DataTable read_delimited(const SourceFile& file, const TableOptions& options, Source::Use use,
+                         std::size_t threads = 1);
 
 /// A file's text in UTF-8, its lines ended by "\n" or "\r\n". Plain ASCII is not copied.
 class DecodedText {

@@ -20,7 +20,8 @@ Equations::Equations(std::unique_ptr<System> system)
       sizes_(states()),
       jacobian_(layout_->jacobian.size()) {
     const auto finite = [](double bound) { return std::isfinite(bound); };
-    bounded_ = std::ranges::any_of(layout_->lower, finite) || std::ranges::any_of(layout_->upper, finite);
+    bounded_ =
+        std::ranges::any_of(layout_->lower, finite) || std::ranges::any_of(layout_->upper, finite);
     depends_on_time_ = std::ranges::any_of(
         layout_->jacobian, [&](Entry entry) { return std::size_t(entry.column) == time_column(); });
 }

@@ -11,7 +11,7 @@ namespace kinest::discretizers {
 namespace {
 
 /// Beyond this many multiplications for one squaring, integrating is faster.
-constexpr std::size_t max_work = 200000;
+constexpr std::size_t max_work = 40000;
 /// The norm of A times the shortest tabulated time is below 2 to the minus this.
 constexpr int extra_halvings = 3;
 constexpr int max_halvings = 62;
@@ -80,7 +80,8 @@ Outcome Propagator::begin(const Stretch& stretch, const Matrix& y) {
     intervals_seen_ = 0;
 
     first_.assign(height_ * y.columns(), 0.0);
-    for (std::size_t j = 0; j < y.columns(); ++j) std::ranges::copy(y.column(j), &first_[j * height_]);
+    for (std::size_t j = 0; j < y.columns(); ++j)
+        std::ranges::copy(y.column(j), &first_[j * height_]);
     first_[count_ - 1] = 1;
     term_.resize(first_.size());
     product_.resize(first_.size());

@@ -14,7 +14,7 @@ namespace {
 namespace table = dormand_prince;
 
 constexpr std::size_t polynomial_terms = 7;
-/// The error estimate is at least this much too large, measured against closed forms.
+/// Against closed forms the error estimate is this much too large, unless a step is stiff.
 constexpr double overestimate = 5;
 /// Accuracy alone keeps the step times the fastest rate below this.
 constexpr double stiff_product = 2;
@@ -80,7 +80,8 @@ double RungeKutta::attempt() {
     const double fifth = squares(table::fifth_order_error);
     const double third = squares(table::third_order_error);
     if (!std::isfinite(fifth + third)) return HUGE_VAL;
-    return fifth == 0 ? 0 : fifth / std::sqrt(fifth + 0.01 * third) / overestimate;
+    const double estimate = fifth == 0 ? 0 : fifth / std::sqrt(fifth + 0.01 * third);
+    return stiff_steps_ > 0 ? estimate : estimate / overestimate;
 }
 
 Outcome RungeKutta::step() {

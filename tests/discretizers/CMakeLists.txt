@@ -1,0 +1,3 @@
+target_sources(test_discretizers PRIVATE recipe.cpp systems.cpp)
+add_dependencies(test_discretizers discretizer_shooting discretizer_collocation
+                 discretizer_multiple_shooting)

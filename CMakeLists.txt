@@ -8,7 +8,8 @@ endif()
 project(kinest VERSION 0.1.0 DESCRIPTION "Reaction kinetics from spectra and concentrations"
         LANGUAGES C CXX)
 
-option(KINEST_TESTS "Build the tests" ON)
+option(KINEST_TESTS "Build the tests where doctest is installed" ON)
+set(KINEST_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 option(KINEST_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/CompilerSettings.cmake)
@@ -17,7 +18,12 @@ include(sdk/cmake/KinestPlugin.cmake)
 add_subdirectory(sdk)
 add_subdirectory(framework)
 add_subdirectory(plugins)
+include(cmake/Packaging.cmake)
+
 if(KINEST_TESTS)
+    find_package(doctest QUIET)
+endif()
+if(KINEST_TESTS AND doctest_FOUND)
     enable_testing()
     add_subdirectory(tests)
 endif()

@@ -14,6 +14,8 @@ set(CMAKE_LINK_DEPENDS_NO_SHARED ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 set(KINEST_PLUGIN_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/kinest/plugins")
+set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers
                     -fno-semantic-interposition -fno-math-errno -fopenmp-simd)
@@ -23,4 +25,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
 endif()
 if(KINEST_WERROR)
     add_compile_options(-Werror)
+endif()
+if(KINEST_SANITIZE)
+    # Enough optimisation for the tests to run quickly, and no more, as it is slow to compile.
+    set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS")
+    add_compile_options(-fsanitize=${KINEST_SANITIZE} -fno-sanitize-recover=all
+                        -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${KINEST_SANITIZE})
 endif()

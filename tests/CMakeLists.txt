@@ -1,5 +1,3 @@
-find_package(doctest REQUIRED)
-
 # The work is done in the libraries: unoptimised tests compile faster and run as fast.
 add_compile_options(-O0)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")

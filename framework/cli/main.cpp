@@ -21,6 +21,8 @@ void on_interrupt(int signal) {
     const double now = double(clock.tv_sec) + 1e-9 * double(clock.tv_nsec);
     if (double never = 0; first.compare_exchange_strong(never, now)) {
         set_interrupted(true);
+        // Nobody is there to send a second SIGTERM.
+        if (signal == SIGTERM) alarm(10);
     } else if (now - first > 0.05) {
         std::signal(signal, SIG_DFL);
         std::raise(signal);

@@ -11,6 +11,7 @@ function(kinest_add_plugin kind name)
     target_link_options(${target} PRIVATE
                         "LINKER:--version-script=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin.map")
     set_target_properties(${target} PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden)
+    set_property(GLOBAL APPEND PROPERTY KINEST_PLUGINS ${target})
     if(KINEST_PLUGIN_OUTPUT_DIRECTORY)
         set_target_properties(${target} PROPERTIES
                               LIBRARY_OUTPUT_DIRECTORY "${KINEST_PLUGIN_OUTPUT_DIRECTORY}")

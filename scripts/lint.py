@@ -1,0 +1,116 @@
+"""Runs the linters. Start it through scripts/lint, which installs them and configures the build.
+
+A file that has passed clang-tidy is remembered by its content and that of the headers it includes,
+in the user's cache folder, so clones of the project share what is known.
+"""
+
+import fcntl
+import functools
+import hashlib
+import json
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "kinest-lint"
+PYTHON_TOOLS = ["ruff==0.6.9", "mypy==1.11.2"]
+INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
+NOISE = re.compile(r"^\d+ warnings? (and \d+ errors? )?generated\.\n", re.MULTILINE)
+
+
+def passes(*command: str | Path) -> bool:
+    """Runs a linter, and shows what it says only where it fails."""
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        print(NOISE.sub("", done.stdout + done.stderr), end="", flush=True)
+    return done.returncode == 0
+
+
+def project_files(arguments: list[str]) -> list[Path]:
+    paths = [Path(argument).resolve(strict=True) for argument in arguments]
+    listing = subprocess.check_output(
+        ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", "--", *paths],
+        cwd=ROOT,
+        text=True,
+    )
+    return sorted({ROOT / name for name in listing.split("\0") if (ROOT / name).is_file()})
+
+
+@functools.cache
+def included_by(file: Path) -> list[Path]:
+    folders = [file.parent, file.parent.parent, ROOT, ROOT / "sdk/include", ROOT / "plugins"]
+    names = INCLUDE.findall(file.read_text())
+    found = (folder / name for name in names for folder in folders)
+    return [path.resolve() for path in found if path.is_file()]
+
+
+def fingerprint(source: Path, salt: bytes) -> str:
+    reached = [source]
+    for file in reached:
+        reached.extend(header for header in included_by(file) if header not in reached)
+    return hashlib.sha256(b"\0".join([salt, *map(Path.read_bytes, reached)])).hexdigest()
+
+
+def tidy(files: list[Path]) -> bool:
+    """Checks the compiled sources, and through them their headers. Tests are left out."""
+    database = json.loads((ROOT / "build/compile_commands.json").read_text())
+    compiled = {Path(entry["file"]).resolve() for entry in database}
+    sources = {file.with_suffix(".cpp") for file in files} & compiled
+    version = subprocess.check_output(["clang-tidy", "--version"]).splitlines()[0]
+    salt = version + (ROOT / ".clang-tidy").read_bytes()
+
+    def check(source: Path) -> bool:
+        mark = CACHE / fingerprint(source, salt)
+        if mark.exists() or passes("clang-tidy", "--quiet", "-p", "build", source):
+            mark.touch()
+        return mark.exists()
+
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return all(list(pool.map(check, sorted(filter(is_product, sources)))))
+
+
+def is_product(file: Path) -> bool:
+    return "tests" not in file.relative_to(ROOT).parts
+
+
+def python_tools() -> Path:
+    """The folder of ruff and mypy, which are installed on first use."""
+    folder = CACHE / "-".join(["venv", *PYTHON_TOOLS]).replace("==", "-")
+    with (CACHE / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "ready").exists() or not (folder / "bin/python").exists():
+            subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+            subprocess.run([folder / "bin/pip", "install", "--quiet", *PYTHON_TOOLS], check=True)
+            (folder / "ready").touch()
+    return folder / "bin"
+
+
+def main(arguments: list[str]) -> int:
+    CACHE.mkdir(parents=True, exist_ok=True)
+    files = project_files(arguments)
+    cpp = [file for file in files if file.suffix in (".cpp", ".hpp")]
+    python = [file for file in files if file.suffix == ".py"]
+    results = {}
+    if cpp:
+        results["clang-format"] = passes("clang-format", "--dry-run", "--Werror", *cpp)
+        results["clang-tidy"] = tidy(cpp)
+    if python:
+        tools = python_tools()
+        results["ruff format"] = passes(tools / "ruff", "format", "--diff", *python)
+        results["ruff"] = passes(tools / "ruff", "check", *python)
+        if typed := list(filter(is_product, python)):
+            results["mypy"] = passes(tools / "mypy", *typed)
+    for tool, passed in results.items():
+        print(f"{tool}: {'ok' if passed else 'FAILED'}")
+    return 0 if all(results.values()) else 1
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except FileNotFoundError as error:
+        sys.exit(f"There is no file {error.filename}.")

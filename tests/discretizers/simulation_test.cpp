@@ -130,6 +130,18 @@ TEST_CASE("a sample that misses a dose by rounding alone is taken after it") {
     }
 }
 
+TEST_CASE("a lag of zero has the sensitivities of a lag just above zero") {
+    Recipe recipe = recipe_named("doses");
+    recipe.parameters[1] = 1e-12;
+    const Samples exact = exact_samples(recipe);
+    recipe.parameters[1] = 0;
+    for (const std::string& settings : discretizers) {
+        const Samples found =
+            simulate(*make_simulator(settings, recipe), recipe.parameters, {true});
+        CHECK(sensitivity_error(found, exact, recipe.parameters) < 1e-5);
+    }
+}
+
 TEST_CASE("a zero-order reaction stops when its reactant is used up") {
     Recipe recipe = scalar([](In in) { return Numbers{-in.p[0] * in.on[0]}; });
     recipe.switches = [](In in) { return in.x; };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "common/accuracy.hpp"
 
@@ -14,28 +15,36 @@ namespace {
 constexpr double converged_step = 1e-9;
 /// Below this, a step that does not help is put down to rounding.
 constexpr double stalled_step = 1e-7;
+/// While each step is this much shorter than the one before, the same factors serve.
+constexpr double brisk_contraction = 0.1;
 
 }  // namespace
 
 bool ElementSolver::solve(double start, double length, Span nodes, int max_iterations) {
-    const std::size_t n = equations_.states();
+    const Span points = nodes.subspan(equations_.states());
+    const auto size_at = [&](ConstSpan trial) {
+        return element_.evaluate(start, length, trial, false) ? correction(trial_step_) : HUGE_VAL;
+    };
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
         if (!element_.evaluate(start, length, nodes, true) || !factor(nodes)) return false;
-        const double size = correction(step_);
-        if (size < converged_step) {
-            add_scaled(nodes.subspan(n), 1, step_);
-            return true;
+        double size = correction(step_);
+        if (size < converged_step || equations_.layout().linear) {
+            add_scaled(points, 1, step_);
+            return size < converged_step || element_.evaluate(start, length, nodes, true);
         }
-        for (int halvings = 0;; ++halvings) {
-            trial_.assign(nodes.begin(), nodes.end());
-            add_scaled(Span(trial_).subspan(n), std::ldexp(1.0, -halvings), step_);
-            if (element_.evaluate(start, length, trial_, false) && correction(trial_step_) < size) {
-                break;
-            }
-            if (size < stalled_step) return true;
+        double next = HUGE_VAL;
+        for (int halvings = 0; !(next < size); ++halvings) {
+            if (halvings > 0 && size < stalled_step) return true;
             if (halvings > max_iterations / 2) return false;
+            trial_.assign(nodes.begin(), nodes.end());
+            add_scaled(Span(trial_).last(points.size()), std::ldexp(1.0, -halvings), step_);
+            next = size_at(trial_);
         }
         std::ranges::copy(trial_, nodes.begin());
+        while (next < brisk_contraction * size && next > converged_step) {
+            add_scaled(points, 1, trial_step_);
+            size = std::exchange(next, size_at(nodes));
+        }
     }
     return false;
 }
@@ -44,9 +53,10 @@ bool ElementSolver::factor(ConstSpan nodes) {
     const std::size_t n = equations_.states();
     const std::size_t count = nodes.size() - n;
     sizes_.resize(count);
-    for (std::size_t i = 0; i < count; ++i) {
-        const double floor = i % n < equations_.differential() ? small_value : 1;
-        sizes_[i] = std::abs(nodes[n + i]) + floor * equations_.sizes()[i % n];
+    for (std::size_t i = 0; i < n; ++i) {
+        const double least =
+            equations_.sizes()[i] * (i < equations_.differential() ? small_value : 1);
+        for (std::size_t at = i; at < count; at += n) sizes_[at] = std::abs(nodes[n + at]) + least;
     }
     scaled_.reset(count, count);
     row_sizes_.assign(count, std::numeric_limits<double>::min());

@@ -53,17 +53,11 @@ Outcome Walk::run(Stepper& stepper, const Accuracy& accuracy, const Leg& leg, Ma
     end_sample_ = leg.end_sample;
     stepper.reset(accuracy, y.columns());
 
-    const std::vector<Event>& events = equations_.events();
-    mode_.events_passed = 0;
-    for (const Event& event : events) {
-        if (std::isnan(event.time)) return Failure{leg.from, "", "an event's time is no number"};
-        if (event.time < leg.from || (event.time == leg.from && !leg.opens)) ++mode_.events_passed;
-    }
-    mode_.switches.assign(equations_.layout().switches, true);
-    equations_.set_mode(mode_);
-
     Instant at{.time = leg.from};
-    if (auto failure = pass_events(stepper, at, y)) return failure;
+    if (auto failure = record_start(stepper, leg, y)) return failure;
+    if (auto failure = enter(leg)) return failure;
+    if (auto failure = pass_events(stepper, at, true, y)) return failure;
+    const std::vector<Event>& events = equations_.events();
     for (int switchings = 0, hasty = 0; at.time < leg.to;) {
         Instant end{.time = leg.to};
         const std::size_t next = equations_.mode().events_passed;
@@ -78,7 +72,7 @@ Outcome Walk::run(Stepper& stepper, const Accuracy& accuracy, const Leg& leg, Ma
                                       "a switch chatters: the state is pushed back onto it from "
                                       "both sides (replace the step by a smooth function)");
         }
-        if (auto failure = pass_events(stepper, at, y)) return failure;
+        if (auto failure = pass_events(stepper, at, true, y)) return failure;
     }
     if (!at.gradient.empty()) stepper.skip({.time = at.time}, y);
     algebraic_.shift(at.time, at.gradient, {}, y);
@@ -89,13 +83,41 @@ Outcome Walk::run(Stepper& stepper, const Accuracy& accuracy, const Leg& leg, Ma
     return {};
 }
 
+Outcome Walk::enter(const Leg& leg) {
+    mode_.events_passed = 0;
+    for (const Event& event : equations_.events()) {
+        if (std::isnan(event.time)) return Failure{leg.from, "", "an event's time is no number"};
+        if (event.time < leg.from || (event.time == leg.from && !leg.opens)) ++mode_.events_passed;
+    }
+    mode_.switches.assign(equations_.layout().switches, true);
+    equations_.set_mode(mode_);
+    return {};
+}
+
+/// An event that moves away from the start, such as a lag of zero, leaves the sample there alone.
+Outcome Walk::record_start(Stepper& stepper, const Leg& leg, const Matrix& y) {
+    const auto leaves = [&](const Event& event) {
+        return event.time == leg.from && !event.time_gradient.empty();
+    };
+    if (next_sample_ == end_sample_ || sampling_.times[next_sample_] != sampling_.start ||
+        std::ranges::none_of(equations_.events(), leaves)) {
+        return {};
+    }
+    Instant at{.time = leg.from};
+    sample_ = y;
+    if (auto failure = enter(leg)) return failure;
+    if (auto failure = pass_events(stepper, at, false, sample_)) return failure;
+    sampler_.record(next_sample_++, at.time, sample_, *out_);
+    return {};
+}
+
 /// Lets all that is due at `at` happen, and leaves `y` consistent.
-Outcome Walk::pass_events(Stepper& stepper, Instant& at, Matrix& y) {
+Outcome Walk::pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y) {
     const std::vector<Event>& events = equations_.events();
     for (std::size_t next = equations_.mode().events_passed;
          next < events.size() && events[next].time <= at.time; ++next) {
         const Event& event = events[next];
-        const bool moves_apart = event.time_gradient != at.gradient;
+        const bool moves_apart = follow && event.time_gradient != at.gradient;
         if (moves_apart || event.jumps) {
             if (auto failure = switches_.settle(at, y)) return failure;
         }

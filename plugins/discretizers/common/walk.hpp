@@ -52,7 +52,9 @@ public:
                 Samples& out);
 
 private:
-    Outcome pass_events(Stepper& stepper, Instant& at, Matrix& y);
+    Outcome enter(const Leg& leg);
+    Outcome record_start(Stepper& stepper, const Leg& leg, const Matrix& y);
+    Outcome pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y);
     Outcome advance(Stepper& stepper, Instant& at, Instant end, Matrix& y);
     Outcome record_before(Stepper& stepper, double time);
     Outcome check(double t, ConstSpan state);

@@ -5,6 +5,15 @@ namespace kinest::cli {
 
 const std::vector<Command>& commands() {
     static const std::vector<Command> table{
+        {.name = "simulate",
+         .summary = "Profiles and sensitivities at the given values, and synthetic data",
+         .examples = {"kinest simulate study.json",
+                      "kinest simulate study.json --set parameters.k1.value=0.5",
+                      R"(kinest simulate study.json --set 'simulation.data=[{"type":"values"}]')"},
+         .run = run_simulate,
+         .print = print_simulate,
+         .needs = Needs::simulation},
+
         {.name = "check",
          .summary = "Validate a study and its files without solving",
          .examples = {"kinest check study.json"},

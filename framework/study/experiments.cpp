@@ -133,6 +133,8 @@ void read_experiments(Study& study, Faults& faults) {
     if (all_prepared) study.spectra = loader.spectra_settings();
     study.files.insert(study.files.end(), loader.files().begin(), loader.files().end());
     study.warnings.insert(study.warnings.end(), loader.warnings().begin(), loader.warnings().end());
+    for (const Warning& warning : study.sources->units.warnings())
+        study.warnings.push_back(warning);
 }
 
 }  // namespace kinest

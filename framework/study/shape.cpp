@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
+#include "framework/simulation/settings.hpp"
 #include "framework/study/limits.hpp"
+#include "kinest/reactor.hpp"
 
 namespace kinest {
 namespace {
@@ -34,22 +36,19 @@ Shape parameters_shape() {
 }
 
 Shape experiment_shape() {
-    return Shape::record({
+    Shape shape = Shape::record({
         {"name", Shape::text(), "Its name in results: run1, run2... by default."},
         {"description", Shape::text(), "A note for the reader."},
         {"start", Shape::quantity(), "The time of the initial values.", 0},
         {"end", Shape::quantity(), "When it ends: at the last sample by default."},
-        {"volume", Shape::quantity(), "The initial volume.", 1},
-        {"initial", Shape::map(Shape::quantity()), "Initial values, in place of the model's."},
         {"constants", Shape::map(Shape::quantity()), "Constants, in place of the study's."},
         {"parameters", parameters_shape(), "Parameters of this experiment alone."},
         {"model", Shape::map(Shape::any()), "Options of the model, in place of the study's."},
-        {"doses", Shape::list(Shape::any()), "Additions that mix at once."},
-        {"feeds", Shape::list(Shape::any()), "Continuous additions."},
-        {"outflow", Shape::any(), "The volume that leaves per time."},
         {"inputs", Shape::list(input_shape()), "Logged signals, usable by name in formulas."},
         {"data", Shape::list(data_block_shape()), "The measurements."},
     });
+    for (Option& option : reactor_options()) shape.fields.push_back(std::move(option));
+    return shape;
 }
 
 Shape estimation_shape() {
@@ -87,14 +86,6 @@ Shape identification_shape() {
     });
 }
 
-Shape units_shape() {
-    return Shape::record({
-        {"time", Shape::text(), "The base unit of time, such as min."},
-        {"volume", Shape::text(), "The base unit of volume, such as L."},
-        {"amount", Shape::text(), "The base unit of amount, such as mol."},
-    });
-}
-
 Shape top_level_shape() {
     const Shape plugin = Shape::map(Shape::any());
     Shape shape = Shape::record({
@@ -104,7 +95,7 @@ Shape top_level_shape() {
         {"description", Shape::text(), "A note for the reader."},
         {"extends", Shape::either({Shape::text(), Shape::list(Shape::text())}),
          "A preset's name or a study's path, or a list of them. This study's own keys win."},
-        {"units", units_shape(), "Base units of the model, and of data without a unit."},
+        {"units", Units::shape(), "Base units of the model, and of data without a unit."},
         {"parameters", parameters_shape(), "The parameters that all experiments share."},
         {"start_from", Shape::text(), "An earlier result.json, whose values become the guesses."},
         {"constants", Shape::map(Shape::quantity()), "Formulas of parameters and other constants."},
@@ -115,7 +106,7 @@ Shape top_level_shape() {
         {"estimation", estimation_shape(), "How the fit is made."},
         {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
         {"identification", identification_shape(), "How rate laws are chosen."},
-        {"simulation", Shape::any(), "What 'simulate' writes."},
+        {"simulation", simulation_shape(), "What 'simulate' writes."},
         {"readers", Shape::list(Shape::text()), "The file readers to try, in order."},
     });
     for (const MethodSection& section : method_sections)

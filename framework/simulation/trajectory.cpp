@@ -1,0 +1,80 @@
+#include "framework/simulation/trajectory.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "framework/estimation/integration_fault.hpp"
+#include "kinest/linalg.hpp"
+
+namespace kinest {
+
+std::vector<std::string> all_outputs(const Experiment& experiment) {
+    const Description& model = experiment.dynamics->describe();
+    std::vector<std::string> names = model.species;
+    names.insert(names.end(), model.states.begin(), model.states.end());
+    names.insert(names.end(), model.expressions.begin(), model.expressions.end());
+    return names;
+}
+
+Table with_axis(const std::string& name, const Vector& axis, std::vector<std::string> header, const Matrix& values) {
+    Table table{.header = std::move(header), .values = Matrix(axis.size(), values.columns() + 1)};
+    table.header.insert(table.header.begin(), name);
+    std::ranges::copy(axis, table.values.data());
+    std::ranges::copy(values.values(), table.values.data() + axis.size());
+    return table;
+}
+
+Trajectory::Trajectory(const Study& study, const Experiment& experiment,
+                       const std::vector<std::string>& outputs)
+    : study_(study), experiment_(experiment), system_(experiment.dynamics->system(outputs)) {
+    for (const std::size_t index : system_->layout().parameters) {
+        parameters_.push_back(experiment.parameters[index]);
+        values_.push_back(study.parameters[parameters_.back()].value);
+    }
+    system_->set_parameters(values_);
+}
+
+Vector Trajectory::jump_times() const {
+    Vector times;
+    for (const Event& event : system_->events()) {
+        if (event.jumps) times.push_back(event.time);
+    }
+    return times;
+}
+
+Samples Trajectory::sample(const Vector& times, bool sensitivities) {
+    Sampling sampling{experiment_.conditions.start};
+    std::vector<std::size_t> rows;
+    for (const double time : times) {
+        if (sampling.times.empty() || time > sampling.times.back()) sampling.times.push_back(time);
+        rows.push_back(sampling.times.size() - 1);
+    }
+    simulator_ = study_.discretizer->simulator(system_->clone(), std::move(sampling));
+    Samples samples;
+    if (const auto failure = simulator_->simulate(values_, {.sensitivities = sensitivities}, samples)) {
+        throw InputError({integration_fault(experiment_, *failure)});
+    }
+    last_values_ = std::move(samples.values);
+    samples.values = select_rows(last_values_, rows);
+    if (!sensitivities) samples.sensitivities.clear();
+    for (Matrix& sensitivity : samples.sensitivities) sensitivity = select_rows(sensitivity, rows);
+    return samples;
+}
+
+std::optional<double> Trajectory::mesh_error() const {
+    const std::optional<Matrix> refined = simulator_->refined_values(values_);
+    if (!refined) return std::nullopt;
+    double worst = 0;
+    for (std::size_t j = 0; j < refined->columns(); ++j) {
+        double size = 0;
+        double error = 0;
+        for (std::size_t i = 0; i < refined->rows(); ++i) {
+            size = std::fmax(size, std::abs((*refined)(i, j)));
+            error = std::fmax(error, std::abs((*refined)(i, j) - last_values_(i, j)));
+        }
+        if (size > 0) worst = std::max(worst, error / size);
+    }
+    return worst;
+}
+
+}  // namespace kinest

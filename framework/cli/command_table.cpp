@@ -5,6 +5,15 @@ namespace kinest::cli {
 
 const std::vector<Command>& commands() {
     static const std::vector<Command> table{
+        {.name = "fit",
+         .summary = "Estimate parameters, spectra and variances, with intervals",
+         .examples = {"kinest fit study.json",
+                      "kinest fit study.json --set uncertainty.profile=true",
+                      "kinest fit plate/*.json"},
+         .run = run_fit,
+         .print = print_fit,
+         .needs = Needs::fit},
+
         {.name = "simulate",
          .summary = "Profiles and sensitivities at the given values, and synthetic data",
          .examples = {"kinest simulate study.json",
@@ -13,6 +22,13 @@ const std::vector<Command>& commands() {
          .run = run_simulate,
          .print = print_simulate,
          .needs = Needs::simulation},
+
+        {.name = "variances",
+         .summary = "Estimate the variances of the noise alone",
+         .examples = {"kinest variances study.json --set variance.type=chen"},
+         .run = run_variances,
+         .print = print_variances,
+         .needs = Needs::fit},
 
         {.name = "check",
          .summary = "Validate a study and its files without solving",

@@ -17,6 +17,8 @@ Result run_wavelengths(const Study& study);
 
 // What each command shows on the terminal, apart from the warnings.
 std::string print_check(const Result& result);
+std::string print_fit(const Result& result);
+std::string print_variances(const Result& result);
 std::string print_simulate(const Result& result);
 
 }  // namespace kinest

@@ -72,9 +72,12 @@ public:
         noise_.least_squares = true;
     }
 
-    [[nodiscard]] bool estimates_variances() const {
-        return noise_.estimate_device || noise_.estimate_species;
+    /// Fits again only where that is what estimates the variances.
+    void finish_variances() {
+        if (noise_.estimate_device || noise_.estimate_species) return finish();
+        out_.optima.front().noise = noise_;
     }
+
     Estimate take() { return std::move(out_); }
 
 private:
@@ -140,7 +143,7 @@ Estimate estimate_variances(const Problem& problem) {
     Procedure procedure(problem);
     procedure.search();
     procedure.choose_variances();
-    if (procedure.estimates_variances()) procedure.finish();
+    procedure.finish_variances();
     return procedure.take();
 }
 

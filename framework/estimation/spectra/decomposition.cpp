@@ -39,13 +39,15 @@ Decomposition decompose(const BlockFit& block) {
         .cells = source.mask().cells()};
 }
 
-Matrix device_residuals(const BlockFit& block) {
-    Matrix residuals = multiply(block.concentrations(), transpose(block.spectra()));
-    const ConstSpan measured = block.source().block->absorbance->values();
-    const Span values = residuals.values();
-#pragma omp simd
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = measured[i] - values[i];
-    return residuals;
+void write_device_residuals(const BlockFit& block, Span residuals) {
+    const Matrix& measured = *block.source().block->absorbance;
+    for (std::size_t l = 0; l < measured.columns(); ++l) {
+        const Span trace = residuals.subspan(l * measured.rows(), measured.rows());
+        std::ranges::copy(measured.column(l), trace.begin());
+        for (std::size_t k = 0; k < block.spectra().columns(); ++k) {
+            add_scaled(trace, -block.spectra()(l, k), block.concentrations().column(k));
+        }
+    }
 }
 
 }  // namespace kinest

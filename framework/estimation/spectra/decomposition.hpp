@@ -9,6 +9,6 @@ namespace kinest {
 Decomposition decompose(const BlockFit& block);
 
 /// E = D - C S' - unwanted, times x wavelengths, NaN where D is missing.
-Matrix device_residuals(const BlockFit& block);
+void write_device_residuals(const BlockFit& block, Span residuals);
 
 }  // namespace kinest

@@ -1,0 +1,15 @@
+#include "framework/commands/commands.hpp"
+#include "framework/fit_result/fit_result.hpp"
+
+namespace kinest {
+
+Result run_fit(const Study& study) {
+    const Problem problem(study);
+    const Estimate found = estimate(problem);
+    const Assessment assessment(problem, found.best(), found.free);
+    Result result = begin_result("fit", study);
+    add_fit(result, found, assessment);
+    return result;
+}
+
+}  // namespace kinest

@@ -1,0 +1,143 @@
+#include <cmath>
+
+#include "framework/commands/commands.hpp"
+#include "framework/output/text_table.hpp"
+#include "kinest/text.hpp"
+
+namespace kinest {
+namespace {
+
+constexpr double notable_correlation = 0.9;
+constexpr std::size_t most_rows = 5;
+
+/// Enough digits to show the first two of the error.
+int digits_for(const Node& entry) {
+    const double ratio =
+        std::abs(entry["value"].number_or(0)) / entry["standard_error"].number_or(0);
+    return std::isfinite(ratio) && ratio > 0 ? std::clamp(int(std::log10(ratio)) + 3, 4, 10) : 6;
+}
+
+std::string remark(const Node& entry) {
+    if (entry["fixed"] == Node(true)) return "fixed";
+    if (entry["at_bound"] == Node(true)) return "on a bound";
+    return std::isnan(entry["standard_error"].number_or(NAN)) ? "not determined" : "";
+}
+
+/// `section` is "parameters" or "constants": the study's, then each experiment's own.
+std::string estimates(const Node& document, const std::string& section, const std::string& title) {
+    const std::string level = to_text(100 * document["fit"]["confidence"].number()) + "% interval";
+    TextTable table({title, "value", "std. error", level, "profile", "bootstrap", "unit", ""});
+    std::size_t rows = 0;
+    const auto add = [&](const Node& entries, const std::string& prefix) {
+        for (const std::string& name : entries.keys()) {
+            const Node& entry = entries[name];
+            const auto optional = [&](const char* key) {
+                return entry[key].is_null() ? "" : cell(entry[key], digits_for(entry));
+            };
+            table.add({prefix + name, cell(entry["value"], digits_for(entry)),
+                       cell(entry["standard_error"], 3), cell(entry["interval"], digits_for(entry)),
+                       optional("profile_interval"), optional("bootstrap_interval"),
+                       optional("unit"), remark(entry)});
+            ++rows;
+        }
+    };
+    add(document[section], "");
+    for (const std::string& name : document["experiments"].keys())
+        add(document["experiments"][name][section], name + ".");
+    return rows > 0 ? table.text() + "\n" : "";
+}
+
+std::string summary(const Node& fit) {
+    TextTable table;
+    table.add({"observations", cell(fit["observations"], 10) + " (" +
+                                   cell(fit["degrees_of_freedom"], 10) + " degrees of freedom)"});
+    if (fit["missing_absorbances"].number() > 0)
+        table.add(
+            {"cells left out", cell(fit["missing_absorbances"], 10) + " (missing or saturated)"});
+    table.add({"sum of squares", cell(fit["sum_of_squares"], 6)});
+    if (!fit["chi_square"].is_null()) table.add({"chi-square", cell(fit["chi_square"], 6)});
+    table.add({"lack of fit", cell(fit["lack_of_fit"], 3) + "%"});
+    return table.text();
+}
+
+std::string strong_correlations(const Node& correlations) {
+    const auto names = correlations["names"].texts();
+    std::vector<std::pair<double, std::string>> pairs;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        const Vector row = correlations["matrix"].items()[i].numbers();
+        for (std::size_t j = 0; j < i; ++j) {
+            if (std::abs(row[j]) >= notable_correlation) {
+                pairs.emplace_back(-std::abs(row[j]),
+                                   names[j] + " and " + names[i] + " (" + to_text(row[j], 3) + ")");
+            }
+        }
+    }
+    std::ranges::sort(pairs);
+    std::vector<std::string> shown;
+    for (std::size_t i = 0; i < std::min(pairs.size(), most_rows); ++i)
+        shown.push_back(pairs[i].second);
+    return shown.empty() ? "" : "\n" + wrap("Strongly correlated: " + join(shown) + ".", 2) + "\n";
+}
+
+std::string search_summary(const Node& document) {
+    if (document["fit"]["starts"].number() <= 1) return "";
+    const auto& optima = document["optima"].items();
+    std::string text = cell(document["fit"]["starts"]) + " starts found ";
+    if (optima.size() == 1) return "\n" + text + "one minimum.\n";
+    const double gap = optima[1]["objective"].number() - optima[0]["objective"].number();
+    return "\n" + text + std::to_string(optima.size()) + " minima; the next best " +
+           (gap < 0.1 ? "fits as well" : "is worse by " + to_text(gap, 3) + " in deviance") + ".\n";
+}
+
+}  // namespace
+
+std::string print_variances(const Result& result) {
+    TextTable table({"variance of", "in", "value"});
+    const Node& experiments = result.document["experiments"];
+    // A fit of many experiments would bury its answer under their variances.
+    const std::size_t shown =
+        result.document["command"] == Node("variances") ? experiments.size() : most_rows;
+    std::vector<std::pair<std::string, Node>> columns;
+    for (std::size_t e = 0; e < experiments.size(); ++e) {
+        const std::string& name = experiments.keys()[e];
+        const Node& variances = experiments.items()[e]["variances"];
+        for (const Node& block : variances["blocks"].items()) {
+            if (e >= shown) break;
+            const std::string where =
+                variances["blocks"].size() > 1 ? name + ", block " + cell(block["block"]) : name;
+            table.add({"device", where, cell(block["device"], 3)});
+            for (const std::string& species : block["species"].keys()) {
+                const Node& value = block["species"][species];
+                if (value.number_or(1) > 0)
+                    table.add({"model noise in " + species, where, cell(value, 3)});
+            }
+        }
+        for (const std::string& column : variances["columns"].keys()) {
+            const std::pair entry{column, variances["columns"][column]};
+            if (std::ranges::find(columns, entry) == columns.end()) columns.push_back(entry);
+        }
+    }
+    while (!columns.empty()) {
+        const Node value = columns.front().second;
+        std::vector<std::string> names;
+        std::erase_if(columns, [&](const auto& entry) {
+            const bool same = cell(entry.second, 9) == cell(value, 9);
+            if (same && std::ranges::find(names, entry.first) == names.end())
+                names.push_back(entry.first);
+            return same;
+        });
+        table.add({names.size() > 6 ? std::to_string(names.size()) + " columns" : join(names), "",
+                   cell(value, 3)});
+    }
+    return table.text();
+}
+
+std::string print_fit(const Result& result) {
+    const Node& document = result.document;
+    return estimates(document, "parameters", "parameter") +
+           estimates(document, "constants", "constant") + summary(document["fit"]) + "\n" +
+           print_variances(result) + strong_correlations(document["correlations"]) +
+           search_summary(document);
+}
+
+}  // namespace kinest

@@ -1,0 +1,17 @@
+#include "framework/fit_result/fit_result.hpp"
+
+namespace kinest {
+
+void add_fit(Result& result, const Estimate& estimate, const Assessment& assessment) {
+    add_parameters(result, estimate, assessment);
+    add_constants(result, assessment);
+    add_statistics(result, estimate, assessment);
+    add_parameter_warnings(result, estimate, assessment);
+    add_variances(result, estimate, assessment);
+    add_profiles(result, assessment);
+    add_value_tables(result, assessment);
+    add_spectra_tables(result, assessment);
+    add_residual_warnings(result, assessment);
+}
+
+}  // namespace kinest

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "framework/estimation/assessment.hpp"
+#include "framework/estimation/estimate.hpp"
+#include "framework/output/result.hpp"
+
+// Turns a fit into a result's keys, tables and warnings. Each part has a source file of its name.
+namespace kinest {
+
+/// All of the parts below.
+void add_fit(Result& result, const Estimate& estimate, const Assessment& assessment);
+
+/// `parameters`, each experiment's own, `correlations` and `optima`.
+void add_parameters(Result& result, const Estimate& estimate, const Assessment& assessment);
+
+/// `constants`: those that depend on fitted parameters, and what the model derives from them.
+void add_constants(Result& result, const Assessment& assessment);
+
+/// `fit`, and `status`.
+void add_statistics(Result& result, const Estimate& estimate, const Assessment& assessment);
+
+/// Each experiment's `variances`, `variance_method`, and the method's warnings.
+void add_variances(Result& result, const Estimate& estimate, const Assessment& assessment);
+
+/// Each experiment's profiles with their bands, its sensitivities, and `final`.
+void add_profiles(Result& result, const Assessment& assessment);
+
+/// Measured against fitted values.
+void add_value_tables(Result& result, const Assessment& assessment);
+
+/// Pure spectra with their bands, concentrations and residuals.
+void add_spectra_tables(Result& result, const Assessment& assessment);
+
+/// Doubts about the parameters and the spectra.
+void add_parameter_warnings(Result& result, const Estimate& estimate, const Assessment& assessment);
+
+/// Doubts about the noise model and the mesh. Comes after the tables, whose residuals it reads.
+void add_residual_warnings(Result& result, const Assessment& assessment);
+
+}  // namespace kinest

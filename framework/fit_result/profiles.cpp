@@ -1,0 +1,112 @@
+#include <cmath>
+
+#include "framework/fit_result/fit_result.hpp"
+#include "framework/fit_result/parameter_view.hpp"
+#include "framework/simulation/trajectory.hpp"
+
+namespace kinest {
+namespace {
+
+constexpr std::size_t even_intervals = 100;
+constexpr std::size_t most_sample_times = 100;
+
+/// Even steps, and some of the sample times, which crowd where the reaction is fast.
+Vector drawing_times(const Experiment& experiment, const Run& data) {
+    const double start = experiment.conditions.start;
+    const Vector& samples = data.sampling.times;
+    const double end = std::max(experiment.end, samples.empty() ? start : samples.back());
+    const double step = (end - start) / even_intervals;
+    Vector times{experiment.end, end};
+    for (std::size_t i = 0; i < even_intervals; ++i) times.push_back(start + step * double(i));
+    for (std::size_t i = 0; i < samples.size(); i += samples.size() / most_sample_times + 1)
+        times.push_back(samples[i]);
+    // A first sample long before the next would otherwise be reached by a straight line.
+    for (const double fraction : {0.1, 0.25, 0.5}) times.push_back(start + fraction * step);
+    std::ranges::sort(times);
+    times.erase(std::ranges::unique(times).begin(), times.end());
+    return times;
+}
+
+Table band_table(const Vector& times, const std::vector<std::string>& names, const Samples& samples,
+                 const std::vector<std::size_t>& parameters, const Assessment& assessment) {
+    Matrix bands(times.size(), 2 * names.size());
+    std::vector<std::string> header;
+    const double factor = assessment.interval_factor();
+    Vector gradient(parameters.size());
+    for (std::size_t k = 0; k < names.size(); ++k) {
+        header.insert(header.end(), {names[k] + " low", names[k] + " high"});
+        for (std::size_t i = 0; i < times.size(); ++i) {
+            for (std::size_t a = 0; a < gradient.size(); ++a)
+                gradient[a] = samples.sensitivities[a](i, k);
+            const double reach =
+                factor * assessment.covariance().standard_error(gradient, parameters);
+            bands(i, 2 * k) = samples.values(i, k) - reach;
+            bands(i, 2 * k + 1) = samples.values(i, k) + reach;
+        }
+    }
+    Table table = with_axis("time", times, std::move(header), bands);
+    table.digits = 7;
+    return table;
+}
+
+Table sensitivity_table(const Study& study, const Vector& times,
+                        const std::vector<std::string>& names, const Samples& samples,
+                        const std::vector<std::size_t>& parameters) {
+    Matrix values(times.size(), names.size() * parameters.size());
+    std::vector<std::string> header;
+    for (std::size_t a = 0; a < parameters.size(); ++a) {
+        const Parameter& parameter = study.parameters[parameters[a]];
+        for (std::size_t k = 0; k < names.size(); ++k) {
+            add_scaled(values.column(header.size()), parameter.to_base.factor,
+                       samples.sensitivities[a].column(k));
+            header.push_back("d" + names[k] + "/d" + parameter.name);
+        }
+    }
+    Table table = with_axis("time", times, std::move(header), values);
+    table.digits = 6;
+    return table;
+}
+
+void add_experiment(Result& result, const Study& fitted, std::size_t index,
+                    const Assessment& assessment) {
+    const Experiment& experiment = fitted.experiments[index];
+    const std::vector<std::string> names = all_outputs(experiment);
+    const Vector times = drawing_times(experiment, assessment.problem().runs()[index]);
+    Trajectory trajectory(fitted, experiment, names);
+    const Samples samples = trajectory.sample(times, true);
+    const auto add = [&](const char* kind, Table table) {
+        table.kind = kind;
+        table.experiment = experiment.name;
+        result.tables.push_back(std::move(table));
+    };
+    add("profiles", with_axis("time", times, names, samples.values));
+    if (const auto& parameters = trajectory.parameters(); !parameters.empty()) {
+        add("profile_bands", band_table(times, names, samples, parameters, assessment));
+        add("sensitivities", sensitivity_table(fitted, times, names, samples, parameters));
+    }
+    Node& entry = experiment_entry(result, experiment);
+    entry.set("start", experiment.conditions.start).set("end", experiment.end);
+    const auto last = std::size_t(std::ranges::find(times, experiment.end) - times.begin());
+    for (std::size_t k = 0; k < names.size(); ++k)
+        entry.member("final").set(names[k], samples.values(last, k));
+}
+
+}  // namespace
+
+void add_profiles(Result& result, const Assessment& assessment) {
+    Study fitted = assessment.problem().study();
+    for (std::size_t index = 0; index < fitted.parameters.size(); ++index) {
+        fitted.parameters[index].value = assessment.point().parameters[index];
+    }
+    for (std::size_t index = 0; index < fitted.experiments.size(); ++index) {
+        // The fit stands even where the model fails beyond the last sample.
+        try {
+            add_experiment(result, fitted, index, assessment);
+        } catch (const InputError& error) {
+            result.warn(
+                {"no_profiles", "No profiles are written. " + error.faults().front().message});
+        }
+    }
+}
+
+}  // namespace kinest

@@ -68,4 +68,7 @@ int run_studies(const Invocation& invocation);
 /// `kinest plugins`.
 int list_plugins(const Invocation& invocation);
 
+/// `kinest plugins --check`.
+int check_plugins(const Invocation& invocation);
+
 }  // namespace kinest::cli

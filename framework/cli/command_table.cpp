@@ -39,10 +39,12 @@ const std::vector<Command>& commands() {
 
         {.name = "plugins",
          .summary = "List the plugins and their options",
-         .examples = {"kinest plugins", "kinest plugins solver", "kinest plugins collocation"},
+         .examples = {"kinest plugins", "kinest plugins solver", "kinest plugins collocation",
+                      "kinest plugins --check study.json"},
          .main = list_plugins,
          .arguments = "[KIND or NAME]...",
-         .flags = {{"schema", "", "print the JSON Schema of a study, for editors"}}},
+         .flags = {{"schema", "", "print the JSON Schema of a study, for editors"},
+                   {"check", "", "run the conformance checks on them, or on those of a STUDY"}}},
     };
     return table;
 }

@@ -54,6 +54,7 @@ std::string to_lines(const PluginListing& plugin) {
 }  // namespace
 
 int list_plugins(const Invocation& invocation) {
+    if (invocation.flags.contains("check")) return check_plugins(invocation);
     Registry& registry = *invocation.options.registry;
     if (invocation.flags.contains("schema")) {
         print(to_json(study_schema(registry), 1) + "\n");

@@ -1,6 +1,7 @@
 #include "framework/estimation/local_fit.hpp"
 
 #include "framework/estimation/parameter_nlp.hpp"
+#include "framework/estimation/simultaneous.hpp"
 
 namespace kinest {
 namespace {
@@ -8,14 +9,15 @@ namespace {
 FitPoint evaluate_at(Objective& objective, const FitPoint& start, const Vector& parameters) {
     Evaluation evaluation;
     if (objective.evaluate(parameters, false, evaluation)) return objective.point();
-    return {.parameters = parameters, .noise = start.noise, .message = InputError({objective.fault()}).what()};
+    return {.parameters = parameters,
+            .noise = start.noise,
+            .message = InputError({objective.fault()}).what()};
 }
 
-}  // namespace
-
-FitPoint fit_locally(const Problem& problem, const FitPoint& start, const LocalFitOptions& options) {
+/// The solver sees the parameters alone, and each evaluation is a simulation.
+FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
+                          const std::vector<std::size_t>& free, const LocalFitOptions& options) {
     Objective objective(problem, start, options.rough);
-    const std::vector<std::size_t> free = options.free.value_or(problem.free_parameters());
     if (free.empty()) {
         FitPoint point = evaluate_at(objective, start, start.parameters);
         point.converged = point.evaluated();
@@ -31,15 +33,40 @@ FitPoint fit_locally(const Problem& problem, const FitPoint& start, const LocalF
         return point;
     }
     if (!nlp.best().evaluated()) {
-        return {.parameters = start.parameters, .noise = start.noise, .message = InputError({objective.fault()}).what()};
+        return {.parameters = start.parameters,
+                .noise = start.noise,
+                .message = InputError({objective.fault()}).what()};
     }
     const Vector parameters = nlp.parameters_at(solution.x);
-    FitPoint point = parameters == nlp.best().parameters ? nlp.best() : evaluate_at(objective, start, parameters);
+    FitPoint point = parameters == nlp.best().parameters
+                         ? nlp.best()
+                         : evaluate_at(objective, start, parameters);
     if (!point.evaluated()) point = nlp.best();
     point.converged = solution.converged;
     point.iterations = solution.iterations;
     point.message = solution.message;
     return point;
+}
+
+}  // namespace
+
+FitPoint fit_locally(const Problem& problem, const FitPoint& start,
+                     const LocalFitOptions& options) {
+    const std::vector<std::size_t> free = options.free.value_or(problem.free_parameters());
+    // Near a minimum, and for a search's many draws, the sequential form is the cheaper one.
+    const bool simultaneous = !free.empty() && !options.warm && !options.logarithmic;
+    const auto reached =
+        simultaneous ? fit_simultaneously(problem, start, free, options.rough) : std::nullopt;
+    if (!reached) return fit_sequentially(problem, start, free, options);
+
+    // One test of optimality serves every solver and discretizer, and usually passes at once.
+    LocalFitOptions finishing = options;
+    finishing.warm = reached->converged;
+    FitPoint point = fit_sequentially(problem, *reached, free, finishing);
+    point.iterations += reached->iterations;
+    if (point.converged && reached->converged) return point;
+    FitPoint other = fit_sequentially(problem, start, free, options);
+    return other.objective < point.objective - 1e-3 || !point.evaluated() ? other : point;
 }
 
 }  // namespace kinest

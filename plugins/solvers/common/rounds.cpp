@@ -18,12 +18,13 @@ double try_point(Position& position, const Vector& x) {
 
 /// True at a minimum. Steps go on while they are short or promise at most `reach`, and converge
 /// fast.
-bool take_newton_steps(Position& position, double reach, int& iterations) {
+bool take_newton_steps(Position& position, double reach, int most, int& iterations) {
     double previous = infinity;
-    while (true) {
+    for (int count = 0;; ++count) {
         const Vector newton = position.model().minimum(infinity);
         const double promise = position.model().gain(newton);
         if (position.optimal(newton, promise)) return true;
+        if (count >= most) return false;
         if (promise > reach || promise > 0.3 * previous || length(newton) > 0.2) return false;
         if (try_point(position, position.destination(newton)) == 0) return false;
         previous = promise;
@@ -33,7 +34,7 @@ bool take_newton_steps(Position& position, double reach, int& iterations) {
 
 }  // namespace
 
-Solution solve_in_rounds(Position& position, SolveRequest request,
+Solution solve_in_rounds(Position& position, SolveRequest request, int newton_steps,
                          const std::function<Round()>& round) {
     constexpr double close = 1e-2;
     int iterations = 0;
@@ -41,7 +42,7 @@ Solution solve_in_rounds(Position& position, SolveRequest request,
     for (int count = 0; count < (request.rough ? max_rough_rounds : max_rounds); ++count) {
         double reach = close;
         if (count == 0) reach = request.warm ? infinity : 0;
-        const bool optimal = take_newton_steps(position, reach, iterations);
+        const bool optimal = take_newton_steps(position, reach, newton_steps, iterations);
         if (optimal || stalled) {
             const auto result =
                 optimal ? position.conclude(iterations) : position.conclude_stalled(iterations);

@@ -17,8 +17,9 @@ struct Round {
 };
 
 /// Runs `round` from `position`, and again with fresh scales, until the position is a minimum.
-/// Near one, full Newton steps come first: they are cheaper than setting a library up.
-Solution solve_in_rounds(Position& position, SolveRequest request,
+/// Near one, up to `newton_steps` full steps come first: they are cheaper than setting a library
+/// up.
+Solution solve_in_rounds(Position& position, SolveRequest request, int newton_steps,
                          const std::function<Round()>& round);
 
 }  // namespace kinest::solvers

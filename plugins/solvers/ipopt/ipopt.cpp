@@ -18,7 +18,8 @@ public:
     Solution solve(Nlp& problem, SolveRequest request) const override {
         Position position(problem, request.rough);
         if (!position.begin()) return unusable_start(problem.variables());
-        return solve_in_rounds(position, request, [&] {
+        const auto newton_steps = int(options_["max_iter"].number_or(20));
+        return solve_in_rounds(position, request, newton_steps, [&] {
             DenseProblem dense(position);
             const auto [solution, limited] = run_ipopt(dense, request, options_);
             request.warm = true;

@@ -111,7 +111,7 @@ private:
         const int round_length =
             algorithm.family == Family::gradient ? 15 + count : 40 + 25 * count;
         int left = max_evaluations_;
-        return solve_in_rounds(position, request, [&] {
+        return solve_in_rounds(position, request, max_evaluations_, [&] {
             // BOBYQA needs two variables.
             const bool too_few = algorithm.code == NLOPT_LN_BOBYQA && count < 2;
             const SearchSettings settings{too_few ? NLOPT_LN_COBYLA : algorithm.code,

@@ -1,0 +1,1 @@
+kinest_add_plugin(reader folder folder.cpp file_names.cpp)

@@ -1,0 +1,6 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
+find_package(pugixml REQUIRED)
+
+kinest_add_plugin(reader xlsx archive.cpp sheet.cpp workbook.cpp xlsx.cpp)
+target_link_libraries(reader_xlsx PRIVATE PkgConfig::libzip pugixml::pugixml)

@@ -58,7 +58,7 @@ double ErrorWeights::column_size(ConstSpan y, std::size_t column) const {
 void ErrorWeights::weigh(ConstSpan y, Span weights) const {
     const std::size_t n = inverse_sizes_.size();
     for (std::size_t i = 0; i < n; ++i) {
-        weights[i] = 1 / (tolerance_ * (std::abs(y[i]) + small_value * equations_.sizes()[i]));
+        weights[i] = 1 / (tolerance_ * (std::abs(y[i]) + small_value / inverse_sizes_[i]));
     }
     for (std::size_t j = 1; j < column_sizes_.size() && j * n < y.size(); ++j) {
         const double weight = 1 / (derivative_slack * tolerance_ * column_size(y, j));
@@ -67,7 +67,7 @@ void ErrorWeights::weigh(ConstSpan y, Span weights) const {
 }
 
 void ErrorWeights::remember(ConstSpan y) {
-    // A state that has outgrown its typical size must not make the others' derivatives look small.
+    // A state that has outgrown its typical size is judged by the largest that it has been.
     for (std::size_t i = 0; i < inverse_sizes_.size(); ++i) {
         if (std::abs(y[i]) * inverse_sizes_[i] > 1) inverse_sizes_[i] = 1 / std::abs(y[i]);
     }

@@ -18,7 +18,8 @@ constexpr double tolerable_mesh_error = 1e-4;
 
 /// The times asked for, or an even grid with the doses and the measured values' times. The end is
 /// always among them.
-Vector profile_times(const Node& asked, const Experiment& experiment, const Trajectory& trajectory) {
+Vector profile_times(const Node& asked, const Experiment& experiment,
+                     const Trajectory& trajectory) {
     Vector times{experiment.end};
     if (asked.is_null()) {
         for (const double time : trajectory.jump_times()) {
@@ -82,15 +83,16 @@ private:
     void check_mesh() {
         const double error = trajectory_.mesh_error().value_or(0);
         if (error <= tolerable_mesh_error) return;
-        result_.warn({"coarse_mesh", "The given mesh makes errors of up to " + to_text(100 * error, 2) +
-                                         "% in '" + experiment_.name +
+        result_.warn({"coarse_mesh", "The given mesh makes errors of up to " +
+                                         to_text(100 * error, 2) + "% in '" + experiment_.name +
                                          "'. Use more elements, or leave 'elements' out."});
     }
 
     void check_defined(const Matrix& values) {
         for (std::size_t k = 0; k < outputs_.size(); ++k) {
             const ConstSpan column = values.column(k);
-            const auto bad = std::ranges::find_if_not(column, [](double x) { return std::isfinite(x); });
+            const auto bad =
+                std::ranges::find_if_not(column, [](double x) { return std::isfinite(x); });
             if (bad == column.end()) continue;
             result_.warn({"undefined_output",
                           "'" + outputs_[k] + "' has no value (such as 0/0) at time " +
@@ -107,8 +109,9 @@ private:
             check_size(times_.size(), outputs_.size() * parameters.size(), {});
             samples = trajectory_.sample(times_, true);
         } catch (const InputError& error) {
-            result_.warn({"no_sensitivities", "No sensitivities are written for '" + experiment_.name +
-                                                  "'. " + error.faults().front().message});
+            result_.warn({"no_sensitivities", "No sensitivities are written for '" +
+                                                  experiment_.name + "'. " +
+                                                  error.faults().front().message});
             return;
         }
         Matrix values(times_.size(), outputs_.size() * parameters.size());
@@ -116,9 +119,9 @@ private:
         for (std::size_t a = 0; a < parameters.size(); ++a) {
             const Parameter& parameter = study_.parameters[parameters[a]];
             for (std::size_t k = 0; k < outputs_.size(); ++k) {
-                std::ranges::transform(samples.sensitivities[a].column(k),
-                                       values.column(header.size()).begin(),
-                                       [&](double slope) { return slope * parameter.to_base.factor; });
+                std::ranges::transform(
+                    samples.sensitivities[a].column(k), values.column(header.size()).begin(),
+                    [&](double slope) { return slope * parameter.to_base.factor; });
                 header.push_back("d" + outputs_[k] + "/d" + parameter.name);
             }
         }
@@ -141,7 +144,8 @@ void add_parameters(const Study& study, Node& document) {
             {{"value", (parameter.value - unit.offset) / unit.factor}, {"fixed", parameter.fixed}});
         if (!parameter.unit.empty()) entry.set("unit", parameter.unit);
         Node& owner = parameter.experiment
-                          ? document.member("experiments").member(study.experiments[*parameter.experiment].name)
+                          ? document.member("experiments")
+                                .member(study.experiments[*parameter.experiment].name)
                           : document;
         owner.member("parameters").set(parameter.name, std::move(entry));
     }
@@ -149,13 +153,15 @@ void add_parameters(const Study& study, Node& document) {
 
 void add_synthetic_data(const Study& study, Result& result) {
     for (SyntheticData& data : synthesize(study, study.settings["simulation"])) {
-        result.document.member("synthetic").push(Node::object({{"experiment", data.table.experiment},
-                                                               {"type", data.table.kind},
-                                                               {"file", data.file},
-                                                               {"times", data.table.values.rows()},
-                                                               {"columns", data.table.values.columns() - 1}}));
+        result.document.member("synthetic")
+            .push(Node::object({{"experiment", data.table.experiment},
+                                {"type", data.table.kind},
+                                {"file", data.file},
+                                {"times", data.table.values.rows()},
+                                {"columns", data.table.values.columns() - 1}}));
         result.files.emplace_back(data.file, to_csv(data.table));
-        if (!data.pure_spectra.values.empty()) result.tables.push_back(std::move(data.pure_spectra));
+        if (!data.pure_spectra.values.empty())
+            result.tables.push_back(std::move(data.pure_spectra));
     }
 }
 
@@ -170,8 +176,8 @@ std::string print_profiles(const Table& profiles, const Node& experiment) {
                    cell(experiment["final"][profiles.header[k]]), cell(*top),
                    cell(profiles.values(std::size_t(top - column.begin()), 0))});
     }
-    return "Experiment " + profiles.experiment + ", from time " + cell(experiment["start"]) + " to " +
-           cell(experiment["end"]) + "\n" + table.text();
+    return "Experiment " + profiles.experiment + ", from time " + cell(experiment["start"]) +
+           " to " + cell(experiment["end"]) + "\n" + table.text();
 }
 
 }  // namespace

@@ -15,7 +15,8 @@ Node pack(const Matrix& matrix) {
 Matrix unpack(const Node& node) {
     const auto& parts = node.items();
     Matrix matrix(std::size_t(parts[0].number()), std::size_t(parts[1].number()));
-    if (!matrix.empty()) std::memcpy(matrix.data(), parts[2].text().data(), matrix.values().size_bytes());
+    if (!matrix.empty())
+        std::memcpy(matrix.data(), parts[2].text().data(), matrix.values().size_bytes());
     return matrix;
 }
 

@@ -25,7 +25,9 @@ struct FitPoint {
     int iterations = 0;
     std::string message;
 
-    [[nodiscard]] bool evaluated() const { return objective < std::numeric_limits<double>::infinity(); }
+    [[nodiscard]] bool evaluated() const {
+        return objective < std::numeric_limits<double>::infinity();
+    }
 };
 
 /// For handing a point back from an executor's task.

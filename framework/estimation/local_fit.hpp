@@ -22,6 +22,7 @@ struct LocalFitOptions {
 
 /// The minimum that the study's solver and discretizer reach from `start`, under its noise model.
 /// After an interrupt it is the best point so far, not converged.
-FitPoint fit_locally(const Problem& problem, const FitPoint& start, const LocalFitOptions& options = {});
+FitPoint fit_locally(const Problem& problem, const FitPoint& start,
+                     const LocalFitOptions& options = {});
 
 }  // namespace kinest

@@ -25,7 +25,8 @@ public:
     /// Fills samples() through the study's discretizer.
     bool simulate(ConstSpan parameters, bool sensitivities);
 
-    /// The objective of samples(), however they were filled; `derivatives` needs their sensitivities.
+    /// The objective of samples(), however they were filled; `derivatives` needs their
+    /// sensitivities.
     bool score(ConstSpan parameters, bool derivatives, Evaluation& out);
 
     [[nodiscard]] const Problem& problem() const { return *problem_; }
@@ -41,7 +42,9 @@ public:
     // These describe the last evaluation.
     [[nodiscard]] const Fault& fault() const { return fault_; }
     [[nodiscard]] const Derivatives& derivatives() const { return derivatives_; }
-    [[nodiscard]] TermInput input() const { return {parameters_, problem_->runs(), samples_, rough_}; }
+    [[nodiscard]] TermInput input() const {
+        return {parameters_, problem_->runs(), samples_, rough_};
+    }
     [[nodiscard]] FitPoint point() const;
 
 private:

@@ -7,7 +7,8 @@
 
 namespace kinest {
 
-ParameterNlp::ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free, bool logarithmic)
+ParameterNlp::ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free,
+                           bool logarithmic)
     : objective_(&objective), start_(std::move(start)), free_(std::move(free)) {
     const ParameterScales scales(objective.problem());
     for (const std::size_t index : free_) {

@@ -15,7 +15,8 @@ class ParameterNlp : public Nlp {
 public:
     /// With `logarithmic`, a parameter with a lower bound of zero or more is knee * sinh(x): a
     /// logarithm that turns linear where the parameter stops mattering, and so can reach zero.
-    ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free, bool logarithmic);
+    ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free,
+                 bool logarithmic);
 
     [[nodiscard]] const Variables& variables() const override { return variables_; }
     bool evaluate(ConstSpan x, bool derivatives, Evaluation& out) override;

@@ -14,7 +14,8 @@ double reacting_concentration(const Description& description) {
             std::ranges::none_of(description.stoichiometry.column(k), reacts)) {
             continue;
         }
-        for (const double value : description.compositions.column(k)) largest = std::max(largest, value);
+        for (const double value : description.compositions.column(k))
+            largest = std::max(largest, value);
     }
     return largest;
 }
@@ -29,8 +30,8 @@ ParameterScales::ParameterScales(const Problem& problem) : study_(&problem.study
         const double step = std::min(*first - start, (times.back() - start) / double(times.size()));
         first_time_ = first_time_ > 0 ? std::min(first_time_, step) : step;
         last_time_ = std::max(last_time_, times.back() - start);
-        concentration_ =
-            std::max(concentration_, reacting_concentration(study_->experiments[e].dynamics->describe()));
+        concentration_ = std::max(
+            concentration_, reacting_concentration(study_->experiments[e].dynamics->describe()));
     }
     if (!(concentration_ > 0)) concentration_ = 1;
 }

@@ -19,18 +19,21 @@ Run plan_data_run(const Study& study, std::size_t index, const Problem* like) {
     }
     const bool same_model = like != nullptr && index < like->runs().size() &&
                             like->study().experiments[index].dynamics == experiment.dynamics;
-    return plan_run(experiment, outputs, std::move(times), same_model ? like->runs()[index].system : nullptr);
+    return plan_run(experiment, outputs, std::move(times),
+                    same_model ? like->runs()[index].system : nullptr);
 }
 
 }  // namespace
 
 Problem::Problem(Study study, const Problem* like) : study_(std::move(study)) {
-    for (std::size_t e = 0; e < study_.experiments.size(); ++e) runs_.push_back(plan_data_run(study_, e, like));
+    for (std::size_t e = 0; e < study_.experiments.size(); ++e)
+        runs_.push_back(plan_data_run(study_, e, like));
     values_ = lay_out_values(study_, runs_);
     spectra_ = lay_out_spectra(study_, runs_);
     if (observations() == 0) {
-        throw InputError(study_.settings["experiments"].where(),
-                         "no experiment has data to fit; add a `data` block, or use `kinest simulate`");
+        throw InputError(
+            study_.settings["experiments"].where(),
+            "no experiment has data to fit; add a `data` block, or use `kinest simulate`");
     }
 }
 
@@ -59,8 +62,9 @@ std::size_t Problem::observations() const {
 std::vector<SpectraView> Problem::spectra_views() const {
     std::vector<SpectraView> views;
     for (const SpectraSource& source : spectra_.sources) {
-        views.push_back({study_.experiments[source.experiment].name, source.species, source.block->times,
-                         source.block->wavelengths, source.block->absorbance.get()});
+        views.push_back({study_.experiments[source.experiment].name, source.species,
+                         source.block->times, source.block->wavelengths,
+                         source.block->absorbance.get()});
     }
     return views;
 }

@@ -6,7 +6,8 @@ std::vector<std::size_t> Run::samples_at(const Vector& times) const {
     std::vector<std::size_t> samples;
     samples.reserve(times.size());
     for (const double time : times) {
-        samples.push_back(std::size_t(std::ranges::lower_bound(sampling.times, time) - sampling.times.begin()));
+        samples.push_back(
+            std::size_t(std::ranges::lower_bound(sampling.times, time) - sampling.times.begin()));
     }
     return samples;
 }
@@ -21,7 +22,8 @@ Run plan_run(const Experiment& experiment, const std::vector<std::string>& outpu
     if (times.empty()) return {};
     std::ranges::sort(times);
     times.erase(std::ranges::unique(times).begin(), times.end());
-    if (!compiled || compiled->layout().outputs != outputs) compiled = experiment.dynamics->system(outputs);
+    if (!compiled || compiled->layout().outputs != outputs)
+        compiled = experiment.dynamics->system(outputs);
     Run run{std::move(compiled), {experiment.conditions.start, std::move(times)}};
     for (const std::size_t used : run.system->layout().parameters) {
         run.parameters.push_back(experiment.parameters[used]);

@@ -22,7 +22,8 @@ struct TermTotals {
     double objective = 0;
     /// -2 log likelihood, which `objective` is unless that is least squares.
     double deviance = 0;
-    /// The sum of squares of the data over its variance, by which errors of integration are magnified.
+    /// The sum of squares of the data over its variance, by which errors of integration are
+    /// magnified.
     double signal = 0;
     /// How far inner minimisations may have stopped short.
     double shortfall = 0;
@@ -48,7 +49,8 @@ inline Vector gather(ConstSpan values, const std::vector<std::size_t>& indices) 
 }
 
 /// Adds a square `part` to those rows and columns of `whole`.
-inline void add_at(Matrix& whole, double factor, const Matrix& part, const std::vector<std::size_t>& at) {
+inline void add_at(Matrix& whole, double factor, const Matrix& part,
+                   const std::vector<std::size_t>& at) {
     for (std::size_t j = 0; j < at.size(); ++j) {
         for (std::size_t k = 0; k < at.size(); ++k) whole(at[k], at[j]) += factor * part(k, j);
     }

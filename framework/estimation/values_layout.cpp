@@ -7,7 +7,8 @@
 namespace kinest {
 namespace {
 
-Series make_series(std::size_t experiment, const ValuesBlock& block, std::size_t column, const Run& run) {
+Series make_series(std::size_t experiment, const ValuesBlock& block, std::size_t column,
+                   const Run& run) {
     Series series;
     series.experiment = experiment;
     series.block = &block;
@@ -21,8 +22,9 @@ Series make_series(std::size_t experiment, const ValuesBlock& block, std::size_t
         series.measured.push_back(block.values(row, column));
     }
     for (std::size_t other = 0; block.area_fractions && other < block.columns.size(); ++other) {
-        series.areas.emplace_back(run.output(block.columns[other]),
-                                  block.response_factors.empty() ? 1 : block.response_factors[other]);
+        series.areas.emplace_back(
+            run.output(block.columns[other]),
+            block.response_factors.empty() ? 1 : block.response_factors[other]);
     }
     return series;
 }
@@ -34,7 +36,8 @@ std::string pool_name(const Study& study, const Series& series) {
     return is_species && !study.estimation.variance_per_column ? "all species" : series.name();
 }
 
-std::size_t join_pool(std::vector<VariancePool>& pools, const std::string& name, const Series& series) {
+std::size_t join_pool(std::vector<VariancePool>& pools, const std::string& name,
+                      const Series& series) {
     auto pool = std::ranges::find(pools, name, &VariancePool::name);
     if (pool == pools.end()) pool = pools.insert(pool, {name});
     pool->cells += series.measured.size();

@@ -10,10 +10,11 @@ namespace {
 
 Fault undefined_cell(const Series& series, std::size_t cell) {
     const std::string what = series.block->area_fractions ? "the area fraction of '" : "'";
-    return {{series.block->file},
-            what + series.name() + "' has no value in the model at time " +
-                to_text(series.block->times[series.rows[cell]], 8) +
-                " (0/0, or the like). Leave that sample out, or add a tiny number to the denominator"};
+    return {
+        {series.block->file},
+        what + series.name() + "' has no value in the model at time " +
+            to_text(series.block->times[series.rows[cell]], 8) +
+            " (0/0, or the like). Leave that sample out, or add a tiny number to the denominator"};
 }
 
 }  // namespace

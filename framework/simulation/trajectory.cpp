@@ -16,7 +16,8 @@ std::vector<std::string> all_outputs(const Experiment& experiment) {
     return names;
 }
 
-Table with_axis(const std::string& name, const Vector& axis, std::vector<std::string> header, const Matrix& values) {
+Table with_axis(const std::string& name, const Vector& axis, std::vector<std::string> header,
+                const Matrix& values) {
     Table table{.header = std::move(header), .values = Matrix(axis.size(), values.columns() + 1)};
     table.header.insert(table.header.begin(), name);
     std::ranges::copy(axis, table.values.data());
@@ -51,7 +52,8 @@ Samples Trajectory::sample(const Vector& times, bool sensitivities) {
     }
     simulator_ = study_.discretizer->simulator(system_->clone(), std::move(sampling));
     Samples samples;
-    if (const auto failure = simulator_->simulate(values_, {.sensitivities = sensitivities}, samples)) {
+    if (const auto failure =
+            simulator_->simulate(values_, {.sensitivities = sensitivities}, samples)) {
         throw InputError({integration_fault(experiment_, *failure)});
     }
     last_values_ = std::move(samples.values);

@@ -14,7 +14,8 @@ namespace kinest {
 std::vector<std::string> all_outputs(const Experiment& experiment);
 
 /// A table with `axis` as its first column, and then `values` under `header`.
-Table with_axis(const std::string& name, const Vector& axis, std::vector<std::string> header, const Matrix& values);
+Table with_axis(const std::string& name, const Vector& axis, std::vector<std::string> header,
+                const Matrix& values);
 
 /// One experiment's outputs at the parameters' given values, in base units.
 class Trajectory {

@@ -80,13 +80,15 @@ KINEST_VECTORIZED double dense_residuals(const Matrix& values, const CellMask& m
 
 }  // namespace
 
-Absorbance::Absorbance(std::shared_ptr<const Matrix> measured, bool complete, std::size_t components)
+Absorbance::Absorbance(std::shared_ptr<const Matrix> measured, bool complete,
+                       std::size_t components)
     : values_(std::move(measured)),
       mask_(*values_, complete),
       compressed_rank_(components + spare_components) {
     if (!complete) {
         auto filled = std::make_shared<Matrix>(*values_);
-        std::ranges::replace_if(filled->values(), [](double value) { return std::isnan(value); }, 0.0);
+        std::ranges::replace_if(
+            filled->values(), [](double value) { return std::isnan(value); }, 0.0);
         values_ = std::move(filled);
     }
     squares_ = squared_norm(values_->values());

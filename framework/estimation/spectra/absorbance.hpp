@@ -22,8 +22,10 @@ public:
     /// D' profiles, over the measured cells.
     [[nodiscard]] Matrix project(const Matrix& profiles, bool rough) const;
 
-    /// With R = D - profiles spectra' on the measured cells: returns |R|^2, and R spectra in `scores`.
-    double residuals(const Matrix& profiles, const Matrix& spectra, bool rough, Matrix& scores) const;
+    /// With R = D - profiles spectra' on the measured cells: returns |R|^2, and R spectra in
+    /// `scores`.
+    double residuals(const Matrix& profiles, const Matrix& spectra, bool rough,
+                     Matrix& scores) const;
 
 private:
     /// D is about basis weights', and `tail` is the sum of squares that this leaves out.

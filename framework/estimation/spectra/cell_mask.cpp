@@ -20,7 +20,8 @@ void add_row_cross(const Matrix& a, const Matrix& b, const Rows& rows, double si
     }
 }
 
-void add_row_products(const Matrix& a, const Matrix& b, const Rows& rows, double sign, Matrix& out) {
+void add_row_products(const Matrix& a, const Matrix& b, const Rows& rows, double sign,
+                      Matrix& out) {
     for (const std::size_t row : rows) {
         for (std::size_t j = 0; j < b.columns(); ++j) {
             double sum = 0;
@@ -96,7 +97,8 @@ Matrix CellMask::multiply_wavelengths(const Matrix& a, const GroupMatrices& fact
 
 Matrix sum_of(const GroupMatrices& matrices) {
     Matrix sum = matrices.front();
-    for (std::size_t g = 1; g < matrices.size(); ++g) add_scaled(sum.values(), 1, matrices[g].values());
+    for (std::size_t g = 1; g < matrices.size(); ++g)
+        add_scaled(sum.values(), 1, matrices[g].values());
     return sum;
 }
 

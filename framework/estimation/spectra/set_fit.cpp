@@ -29,7 +29,8 @@ Proposal propose(SpectraHessian& hessian, const Matrix& spectra, const Matrix& g
         out.change = out.spectra;
         add_scaled(out.change.values(), -1, spectra.values());
         out.gradient = hessian.separable(out.change);
-        if (hessian.coupled()) add_scaled(out.gradient.values(), -1, hessian.coupling(out.change).values());
+        if (hessian.coupled())
+            add_scaled(out.gradient.values(), -1, hessian.coupling(out.change).values());
         add_scaled(out.gradient.values(), 1, gradient.values());
         out.gain = -dot(out.change.values(), gradient.values()) -
                    dot(out.change.values(), out.gradient.values());
@@ -62,7 +63,8 @@ Proposal propose(SpectraHessian& hessian, const Matrix& spectra, const Matrix& g
 
 SetFit::SetFit(const SpectraSet& set, std::vector<BlockFit> blocks, Matrix spectra)
     : set_(&set), blocks_(std::move(blocks)), spectra_(std::move(spectra)) {
-    if (spectra_.rows() != set.wavelengths.size() || spectra_.columns() != set.columns()) spectra_ = {};
+    if (spectra_.rows() != set.wavelengths.size() || spectra_.columns() != set.columns())
+        spectra_ = {};
 }
 
 double SetFit::objective() const {
@@ -75,7 +77,8 @@ bool SetFit::latent() const { return std::ranges::any_of(blocks_, &BlockFit::lat
 
 void SetFit::move_to(Matrix spectra, bool rough, bool hold_noise) {
     spectra_ = std::move(spectra);
-    for (BlockFit& block : blocks_) block.set_spectra(block.source().take(spectra_), rough, hold_noise);
+    for (BlockFit& block : blocks_)
+        block.set_spectra(block.source().take(spectra_), rough, hold_noise);
 }
 
 /// The exact spectra for device noise of the present sizes.
@@ -83,9 +86,11 @@ void SetFit::regress(bool rough, bool hold_noise) {
     Matrix right_side(set_->wavelengths.size(), set_->columns());
     for (const BlockFit& block : blocks_) {
         const SpectraSource& source = block.source();
-        source.add_to(right_side, 1 / block.device(), source.absorbance->project(block.model(), rough));
+        source.add_to(right_side, 1 / block.device(),
+                      source.absorbance->project(block.model(), rough));
     }
-    Matrix spectra = spectra_.empty() ? Matrix(right_side.rows(), right_side.columns(), 1) : spectra_;
+    Matrix spectra =
+        spectra_.empty() ? Matrix(right_side.rows(), right_side.columns(), 1) : spectra_;
     SpectraHessian(*set_, blocks_).minimize_separable(right_side, spectra);
     move_to(std::move(spectra), rough, hold_noise);
 }
@@ -119,7 +124,8 @@ Matrix SetFit::gradient(bool rough) const {
         const SpectraSource& source = block.source();
         const CellMask& mask = source.mask();
         GroupMatrices factors = mask.cross_times(block.concentrations(), block.concentrations());
-        for (std::size_t g = 0; !block.least_squares() && block.has_model_noise() && g < factors.size(); ++g) {
+        for (std::size_t g = 0;
+             !block.least_squares() && block.has_model_noise() && g < factors.size(); ++g) {
             const double weight = block.device() * double(mask.groups()[g].times.size());
             add_scaled(factors[g].values(), weight, block.posteriors()[g].values());
             const std::size_t last = source.components() - 1;
@@ -127,7 +133,8 @@ Matrix SetFit::gradient(bool rough) const {
             if (source.drifts() && drift_size > 0) factors[g](last, last) -= weight / drift_size;
         }
         Matrix part = mask.multiply_wavelengths(block.spectra(), factors);
-        add_scaled(part.values(), -1, source.absorbance->project(block.concentrations(), rough).values());
+        add_scaled(part.values(), -1,
+                   source.absorbance->project(block.concentrations(), rough).values());
         source.add_to(out, 1 / block.device(), part);
     }
     return out;

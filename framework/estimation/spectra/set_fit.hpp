@@ -6,7 +6,8 @@
 
 namespace kinest {
 
-/// One set's spectra and variances at their best for given profiles. Each solve starts from the last.
+/// One set's spectra and variances at their best for given profiles. Each solve starts from the
+/// last.
 class SetFit {
 public:
     /// `spectra` is a start, wavelengths x columns, or empty.

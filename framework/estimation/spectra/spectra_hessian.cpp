@@ -48,15 +48,16 @@ Matrix regression_profiles(const BlockFit& block, SpectraHessian::Kind kind) {
     return fitted ? block.concentrations() : block.mean_profiles();
 }
 
-SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks) : set_(&set) {
+SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks)
+    : set_(&set) {
     std::vector<GroupMatrices> grams;
     grams.reserve(blocks.size());
     for (const BlockFit& block : blocks) grams.push_back(weighted_grams(block, block.model()));
     assemble(blocks, grams);
 }
 
-SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks, Kind kind,
-                               double damping)
+SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks,
+                               Kind kind, double damping)
     : set_(&set), coupling_weight_(1 - damping) {
     std::vector<GroupMatrices> grams;
     for (const BlockFit& block : blocks) {
@@ -83,7 +84,8 @@ void SpectraHessian::add_covariance_terms(Coupling& coupling) {
         const double times = times_in(block, g);
         Matrix& posterior = coupling.noise_posteriors.emplace_back(size, size);
         for (std::size_t j = 0; j < species; ++j) {
-            std::copy_n(block.posteriors()[g].column(j).begin(), species, posterior.column(j).begin());
+            std::copy_n(block.posteriors()[g].column(j).begin(), species,
+                        posterior.column(j).begin());
             coupling.grams[g](j, j) += times * block.ratios()[j];
         }
         add_scaled(coupling.grams[g].values(), -times, posterior.values());
@@ -144,16 +146,19 @@ void SpectraHessian::add_variance_response(const Coupling& coupling, const Group
             for (std::size_t f = 0; f < coupling.following.size(); ++f) {
                 const ConstSpan a = block.leftovers()[g].column(coupling.following[f]);
                 for (std::size_t j = 0; j < species; ++j) {
-                    const double b = times_in(block, g) * ((j == coupling.following[f] ? 1 : 0) - a[j]);
+                    const double b =
+                        times_in(block, g) * ((j == coupling.following[f] ? 1 : 0) - a[j]);
                     for (std::size_t i = 0; i < a.size(); ++i) work(g, f, i, j, a[i] * b);
                 }
             }
         }
     };
     Vector response(coupling.following.size());
-    for_each_term([&](auto g, auto f, auto i, auto j, double weight) { response[f] += weight * y[g](i, j); });
+    for_each_term(
+        [&](auto g, auto f, auto i, auto j, double weight) { response[f] += weight * y[g](i, j); });
     coupling.information.solve(response);
-    for_each_term([&](auto g, auto f, auto i, auto j, double weight) { u[g](i, j) += weight * response[f]; });
+    for_each_term(
+        [&](auto g, auto f, auto i, auto j, double weight) { u[g](i, j) += weight * response[f]; });
 }
 
 Matrix SpectraHessian::coupling(const Matrix& x) const {
@@ -172,7 +177,8 @@ Matrix SpectraHessian::coupling(const Matrix& x) const {
                        multiply(posterior, cross(y[g], posterior)).values());
         }
         if (!part.following.empty()) add_variance_response(part, y, u);
-        source.add_to(out, coupling_weight_, source.mask().multiply_wavelengths(block.spectra(), u));
+        source.add_to(out, coupling_weight_,
+                      source.mask().multiply_wavelengths(block.spectra(), u));
     }
     return out;
 }
@@ -191,7 +197,8 @@ SpectraHessian::Faces SpectraHessian::minimize_separable(const Matrix& b, Matrix
 SpectraHessian::Faces SpectraHessian::interior() {
     Faces faces(set_->wavelengths.size());
     for (std::size_t l = 0; l < faces.size(); ++l) {
-        faces[l] = &problems_[set_->coverage_of[l]].interior(set_->lower.column(l), set_->upper.column(l));
+        faces[l] =
+            &problems_[set_->coverage_of[l]].interior(set_->lower.column(l), set_->upper.column(l));
     }
     return faces;
 }
@@ -200,7 +207,8 @@ SpectraHessian::Faces SpectraHessian::faces_at(const Matrix& spectra) {
     Faces faces(spectra.rows());
     Matrix rows = spectra;
     for_each_row(rows, [&](std::size_t l, Span row) {
-        faces[l] = &problems_[set_->coverage_of[l]].face_at(row, set_->lower.column(l), set_->upper.column(l));
+        faces[l] = &problems_[set_->coverage_of[l]].face_at(row, set_->lower.column(l),
+                                                            set_->upper.column(l));
     });
     return faces;
 }

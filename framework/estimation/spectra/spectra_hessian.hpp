@@ -23,7 +23,8 @@ public:
     using Faces = std::vector<const BoxQp::Face*>;
 
     /// `damping` blends from Fisher scoring (0) to an EM step (1), and shortens that beyond 1.
-    SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks, Kind kind, double damping);
+    SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks, Kind kind,
+                   double damping);
 
     /// B alone, for device noise and the profiles Z: needs no spectra.
     SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks);
@@ -44,7 +45,9 @@ public:
     [[nodiscard]] Matrix solve(const Matrix& b, const Faces& faces, double tolerance) const;
     [[nodiscard]] static Matrix solve_separable(const Matrix& b, const Faces& faces);
 
-    [[nodiscard]] const Matrix& gram(std::size_t coverage) const { return problems_[coverage].gram(); }
+    [[nodiscard]] const Matrix& gram(std::size_t coverage) const {
+        return problems_[coverage].gram();
+    }
 
 private:
     /// K for one block: x -> S u(S'x).
@@ -60,7 +63,8 @@ private:
 
     void assemble(const std::vector<BlockFit>& blocks, const std::vector<GroupMatrices>& grams);
     static void add_covariance_terms(Coupling& coupling);
-    static void add_variance_response(const Coupling& coupling, const GroupMatrices& y, GroupMatrices& u);
+    static void add_variance_response(const Coupling& coupling, const GroupMatrices& y,
+                                      GroupMatrices& u);
 
     const SpectraSet* set_;
     double coupling_weight_ = 0;

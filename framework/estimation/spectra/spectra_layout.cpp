@@ -1,6 +1,5 @@
 #include "framework/estimation/spectra/spectra_layout.hpp"
 
-
 #include "framework/estimation/spectra/spectra_sharing.hpp"
 
 namespace kinest {
@@ -29,8 +28,9 @@ SpectraSource make_source(const Study& study, std::size_t experiment, const Spec
     SpectraSource source{.experiment = experiment, .block = &block};
     source.species = absorbing_species(study, study.experiments[experiment]);
     if (source.species.empty()) {
-        throw InputError({block.file}, "no species absorbs, so these spectra cannot be fitted; "
-                                       "see spectra.non_absorbing");
+        throw InputError({block.file},
+                         "no species absorbs, so these spectra cannot be fitted; "
+                         "see spectra.non_absorbing");
     }
     source.samples = run.samples_at(block.times);
     for (const std::string& name : source.species) source.outputs.push_back(run.output(name));

@@ -18,7 +18,8 @@ double match_tolerance(const Vector& wavelengths) {
     return std::min(0.01 * spacing, 1e-4 * std::abs(wavelengths.back()));
 }
 
-std::optional<std::size_t> find_wavelength(const Vector& grid, double wavelength, double tolerance) {
+std::optional<std::size_t> find_wavelength(const Vector& grid, double wavelength,
+                                           double tolerance) {
     const auto found = std::ranges::lower_bound(grid, wavelength - tolerance);
     if (found == grid.end() || *found > wavelength + tolerance) return std::nullopt;
     return std::size_t(found - grid.begin());
@@ -27,7 +28,8 @@ std::optional<std::size_t> find_wavelength(const Vector& grid, double wavelength
 /// The preprocessing steps that change the shape of a pure spectrum.
 Node shaping_steps(const Study& study, const SpectraSource& source) {
     Node steps = Node::list();
-    const auto& blocks = study.settings["experiments"].items().at(source.experiment)["data"].items();
+    const auto& blocks =
+        study.settings["experiments"].items().at(source.experiment)["data"].items();
     for (const Node& step : blocks.at(source.block->index)["preprocess"].items()) {
         const std::string& type = step["type"].text();
         if (type == "savitzky_golay" || type == "snv" || type == "msc") steps.push(step);
@@ -104,7 +106,8 @@ std::size_t place_sources(SpectraSet& set, std::vector<SpectraSource>& sources) 
     }
     std::size_t columns = set.species.size();
     for (const std::size_t index : set.sources) {
-        if (sources[index].block->unwanted != Unwanted::none) sources[index].columns.push_back(columns++);
+        if (sources[index].block->unwanted != Unwanted::none)
+            sources[index].columns.push_back(columns++);
     }
     return columns;
 }
@@ -158,7 +161,8 @@ void find_coverages(const std::vector<SpectraSource>& sources, SpectraSet& set) 
     using Key = std::pair<decltype(each.front().members), decltype(each.front().gaps)>;
     std::map<Key, std::size_t> known;
     for (SpectraSet::Coverage& coverage : each) {
-        const auto [found, is_new] = known.try_emplace({coverage.members, coverage.gaps}, known.size());
+        const auto [found, is_new] =
+            known.try_emplace({coverage.members, coverage.gaps}, known.size());
         if (is_new) set.coverages.push_back(std::move(coverage));
         set.coverage_of.push_back(found->second);
     }

@@ -20,7 +20,8 @@ Matrix sampled(const SpectraSource& source, const Matrix& samples, std::size_t c
 
 double path_length(const SpectraSource& source, ConstSpan parameters, Matrix* jacobian = nullptr) {
     if (!source.path_length) return source.fixed_path_length;
-    return source.path_length->evaluate(gather(parameters, source.path_parameters), jacobian).front();
+    return source.path_length->evaluate(gather(parameters, source.path_parameters), jacobian)
+        .front();
 }
 
 /// The derivative of a block's profiles, path length included, by each parameter that moves them.
@@ -30,7 +31,8 @@ std::map<std::size_t, Matrix> profile_derivatives(const BlockFit& block, const T
     const auto& used = input.runs[source.experiment].parameters;
     std::map<std::size_t, Matrix> out;
     for (std::size_t a = 0; a < used.size(); ++a) {
-        Matrix& derivative = out[used[a]] = sampled(source, samples.sensitivities[a], source.components());
+        Matrix& derivative = out[used[a]] =
+            sampled(source, samples.sensitivities[a], source.components());
         for (double& value : derivative.values()) value *= block.path_length();
     }
     if (!source.path_length) return out;
@@ -38,9 +40,9 @@ std::map<std::size_t, Matrix> profile_derivatives(const BlockFit& block, const T
     path_length(source, input.parameters, &slopes);
     const Matrix concentrations = sampled(source, samples.values, source.components());
     for (std::size_t a = 0; a < source.path_parameters.size(); ++a) {
-        Matrix& derivative =
-            out.try_emplace(source.path_parameters[a], concentrations.rows(), concentrations.columns())
-                .first->second;
+        Matrix& derivative = out.try_emplace(source.path_parameters[a], concentrations.rows(),
+                                             concentrations.columns())
+                                 .first->second;
         add_scaled(derivative.values(), slopes(0, a), concentrations.values());
     }
     return out;
@@ -54,7 +56,8 @@ void add_gradient(const BlockFit& block, const TermInput& input, Derivatives& de
     double by_log_path = 0;
     for (std::size_t k = 0; k < source.outputs.size(); ++k) {
         const Span output = by_sample.column(source.outputs[k]);
-        for (std::size_t i = 0; i < scores.rows(); ++i) output[source.samples[i]] += factor * scores(i, k);
+        for (std::size_t i = 0; i < scores.rows(); ++i)
+            output[source.samples[i]] += factor * scores(i, k);
         by_log_path -= 2 * dot(scores.column(k), block.model().column(k)) / block.device();
     }
     if (!source.path_length) return;
@@ -77,7 +80,8 @@ void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Ki
         weights.push_back(multiply(block.overlaps()[g], block.leftovers()[g]));
     }
     const auto place = [&](std::size_t parameter) {
-        return std::size_t(std::ranges::lower_bound(out.parameters, parameter) - out.parameters.begin());
+        return std::size_t(std::ranges::lower_bound(out.parameters, parameter) -
+                           out.parameters.begin());
     };
     const auto derivatives = profile_derivatives(block, input);
     for (const auto& [parameter, derivative] : derivatives) {
@@ -91,7 +95,8 @@ void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Ki
         for (std::size_t g = 0; block.latent() && g < factors.size(); ++g) {
             factors[g] = multiply(block.leftovers()[g], factors[g]);
         }
-        source.add_to(couplings[a], 1 / block.device(), mask.multiply_wavelengths(block.spectra(), factors));
+        source.add_to(couplings[a], 1 / block.device(),
+                      mask.multiply_wavelengths(block.spectra(), factors));
     }
 }
 
@@ -115,7 +120,8 @@ void make_semidefinite(Matrix& information, const Vector& gross) {
         scaled = multiply(weighted, transpose(vectors));
     }
     for (std::size_t b = 0; b < size; ++b) {
-        for (std::size_t a = 0; a < size; ++a) information(a, b) = scaled(a, b) * scale[a] * scale[b];
+        for (std::size_t a = 0; a < size; ++a)
+            information(a, b) = scaled(a, b) * scale[a] * scale[b];
     }
 }
 
@@ -131,7 +137,8 @@ SpectraTerm::SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise,
                                 index < noise.blocks.size() ? noise.blocks[index] : Variances{});
         }
         const std::size_t index = kept_.size();
-        kept_.emplace_back(set, std::move(blocks), index < spectra.size() ? spectra[index] : Matrix());
+        kept_.emplace_back(set, std::move(blocks),
+                           index < spectra.size() ? spectra[index] : Matrix());
     }
 }
 
@@ -151,8 +158,9 @@ std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& t
                 return Fault{source.block->path_length.where(),
                              "path_length is " + to_text(length) + ", and must be positive"};
             }
-            block.set_model(sampled(source, input.samples[source.experiment].values, source.species.size()),
-                            length);
+            block.set_model(
+                sampled(source, input.samples[source.experiment].values, source.species.size()),
+                length);
         }
         if (!set.solve(input.rough)) {
             return Fault{{set.blocks().front().source().block->file},
@@ -173,7 +181,8 @@ SetInformation SpectraTerm::information(const SetFit& set, const TermInput& inpu
     SetInformation out;
     for (const BlockFit& block : set.blocks()) {
         const SpectraSource& source = block.source();
-        for (const auto* used : {&input.runs[source.experiment].parameters, &source.path_parameters}) {
+        for (const auto* used :
+             {&input.runs[source.experiment].parameters, &source.path_parameters}) {
             out.parameters.insert(out.parameters.end(), used->begin(), used->end());
         }
     }

@@ -24,7 +24,8 @@ struct SetInformation {
 class SpectraTerm {
 public:
     /// `spectra` has a start for each set, or is empty.
-    SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise, const std::vector<Matrix>& spectra);
+    SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise,
+                const std::vector<Matrix>& spectra);
 
     /// Why the term cannot be evaluated there, or nothing.
     std::optional<Fault> evaluate(const TermInput& input, TermTotals& totals);

@@ -20,14 +20,16 @@ struct Stamps {
 /// Horiba LabSpec writes "#Acquired=01.03.2024 14:05:33".
 std::string acquisition_time(std::string_view bytes) {
     for (const std::string& line : first_lines(bytes, 200))
-        if (line.starts_with("#Acquired=")) return std::string(trim(line.substr(line.find('=') + 1)));
+        if (line.starts_with("#Acquired="))
+            return std::string(trim(line.substr(line.find('=') + 1)));
     return "";
 }
 
 bool are_times(const std::vector<std::string>& stamps, bool numbers_count) {
     const auto is_time = [&](const std::string& stamp) {
         const auto label = numbered_label(stamp);
-        return is_time_text(stamp) || (numbers_count && label && label->prefix.empty() && label->suffix.empty());
+        return is_time_text(stamp) ||
+               (numbers_count && label && label->prefix.empty() && label->suffix.empty());
     };
     const std::set<std::string> distinct(stamps.begin(), stamps.end());
     return std::ranges::all_of(stamps, is_time) && (distinct.size() > 1 || stamps.size() == 1);
@@ -36,12 +38,16 @@ bool are_times(const std::vector<std::string>& stamps, bool numbers_count) {
 /// Sorts a spectrum by wavelength.
 std::vector<std::pair<double, double>> points_of(const DataTable& scan, const SourceFile& file) {
     if (scan.values.columns() != 1)
-        throw InputError({file.name}, "A file in a folder of spectra needs two columns, wavelength and value, but this has " +
-                                          std::to_string(scan.values.columns() + 1) +
-                                          R"(. The reader's "pattern" chooses the files.)");
-    if (!scan.unreadable.empty() && !scan.unreadable.front().message.empty()) throw InputError(scan.unreadable);
+        throw InputError(
+            {file.name},
+            "A file in a folder of spectra needs two columns, wavelength and value, but this has " +
+                std::to_string(scan.values.columns() + 1) +
+                R"(. The reader's "pattern" chooses the files.)");
+    if (!scan.unreadable.empty() && !scan.unreadable.front().message.empty())
+        throw InputError(scan.unreadable);
     std::vector<std::pair<double, double>> points;
-    for (std::size_t j = 0; j < scan.times.size(); ++j) points.emplace_back(scan.times[j], scan.values(j, 0));
+    for (std::size_t j = 0; j < scan.times.size(); ++j)
+        points.emplace_back(scan.times[j], scan.values(j, 0));
     std::ranges::sort(points, {}, &std::pair<double, double>::first);
     return points;
 }
@@ -49,8 +55,13 @@ std::vector<std::pair<double, double>> points_of(const DataTable& scan, const So
 class FolderReader final : public Reader {
 public:
     void declare(Options& options) override {
-        options.add("pattern", pattern_, "The names of the files to read, such as scan_*.csv; by default those with the commonest extension");
-        options.add("interval", interval_, "The time between files, in order of name, where they give no times").above(0);
+        options.add("pattern", pattern_,
+                    "The names of the files to read, such as scan_*.csv; by default those with the "
+                    "commonest extension");
+        options
+            .add("interval", interval_,
+                 "The time between files, in order of name, where they give no times")
+            .above(0);
         options_.declare_dialect(options);
         options_.declare_layout(options);
     }
@@ -69,15 +80,21 @@ public:
             const auto points = points_of(scan, files[i]);
             if (i == 0) {
                 if (files.size() * points.size() > max_table_cells)
-                    throw InputError({source.name}, "The spectra are past the limit of " + std::to_string(max_table_cells) + " cells.");
+                    throw InputError({source.name}, "The spectra are past the limit of " +
+                                                        std::to_string(max_table_cells) +
+                                                        " cells.");
                 for (const auto& point : points) grid.push_back(point.first);
                 table.values.reset(files.size(), grid.size());
                 table.reading = std::move(scan.reading);
             }
             const double slack = 1e-3 * (grid.back() - grid.front()) / double(grid.size());
-            if (!std::ranges::equal(points, grid, [&](const auto& point, double x) { return std::abs(point.first - x) <= slack; }))
-                throw InputError({files[i].name}, "Its " + std::to_string(points.size()) + " wavelengths are not the " +
-                                                      std::to_string(grid.size()) + " of '" + files.front().name + "'.");
+            if (!std::ranges::equal(points, grid, [&](const auto& point, double x) {
+                    return std::abs(point.first - x) <= slack;
+                }))
+                throw InputError({files[i].name}, "Its " + std::to_string(points.size()) +
+                                                      " wavelengths are not the " +
+                                                      std::to_string(grid.size()) + " of '" +
+                                                      files.front().name + "'.");
             for (std::size_t j = 0; j < grid.size(); ++j) table.values(i, j) = points[j].second;
             table.warnings.insert(table.warnings.end(), scan.warnings.begin(), scan.warnings.end());
             stamps.headings.push_back(scan.headers.empty() ? "" : scan.headers.front());
@@ -92,34 +109,44 @@ public:
     }
 
 private:
-    std::vector<SourceFile> choose_files(const Source& source, std::vector<Warning>& warnings) const {
+    std::vector<SourceFile> choose_files(const Source& source,
+                                         std::vector<Warning>& warnings) const {
         std::map<std::string, int> counts;
-        for (const SourceFile& file : source.files) counts[extension(file.name)] += int(looks_like_text(file.bytes));
-        const std::string usual = std::ranges::max_element(counts, {}, [](const auto& count) { return count.second; })->first;
+        for (const SourceFile& file : source.files)
+            counts[extension(file.name)] += int(looks_like_text(file.bytes));
+        const std::string usual = std::ranges::max_element(counts, {}, [](const auto& count) {
+                                      return count.second;
+                                  })->first;
         std::vector<SourceFile> chosen;
         std::string example;
         for (const SourceFile& file : source.files) {
             const std::string name(base_name(file.name));
-            if (pattern_.empty() ? extension(name) == usual : fnmatch(pattern_.c_str(), name.c_str(), 0) == 0)
+            if (pattern_.empty() ? extension(name) == usual
+                                 : fnmatch(pattern_.c_str(), name.c_str(), 0) == 0)
                 chosen.push_back(file);
             else if (pattern_.empty() && looks_like_text(file.bytes))
                 example = name;
         }
-        if (chosen.empty()) throw InputError({source.name}, "No file's name matches '" + pattern_ + "'.");
+        if (chosen.empty())
+            throw InputError({source.name}, "No file's name matches '" + pattern_ + "'.");
         if (!example.empty())
-            warnings.push_back({"ignored_files", source.name + ": only the files *" + usual + " were read, and not '" +
-                                                     example + R"(' or others like it. The reader's "pattern" chooses.)"});
+            warnings.push_back(
+                {"ignored_files", source.name + ": only the files *" + usual +
+                                      " were read, and not '" + example +
+                                      R"(' or others like it. The reader's "pattern" chooses.)"});
         std::ranges::stable_sort(chosen, comes_before, &SourceFile::name);
         return chosen;
     }
 
     void set_times(const Stamps& stamps, const Source& source, DataTable& table) const {
         if (interval_) {
-            for (std::size_t i = 0; i < table.values.rows(); ++i) table.times.push_back(double(i) * *interval_);
+            for (std::size_t i = 0; i < table.values.rows(); ++i)
+                table.times.push_back(double(i) * *interval_);
             table.reading.set("times_from", "the interval");
             return;
         }
-        const auto take = [&](const std::vector<std::string>& cells, const char* origin, bool numbers_count = false) {
+        const auto take = [&](const std::vector<std::string>& cells, const char* origin,
+                              bool numbers_count = false) {
             if (!are_times(cells, numbers_count)) return false;
             TimeAxis axis = read_times(cells, options_, {source.name});
             table.times = std::move(axis.times);
@@ -128,9 +155,12 @@ private:
             table.reading.set("times_from", origin);
             return true;
         };
-        if (!take(stamps.headings, "the headings") && !take(stamps.acquired, "the #Acquired lines") &&
+        if (!take(stamps.headings, "the headings") &&
+            !take(stamps.acquired, "the #Acquired lines") &&
             !take(stamps.names, "the file names") && !take(stamps.headings, "the headings", true))
-            throw InputError({source.name}, R"(Not every file gives its time in its heading or its name. If the spectra are evenly spaced, set "reader": {"interval": 30} with the time between them.)");
+            throw InputError(
+                {source.name},
+                R"(Not every file gives its time in its heading or its name. If the spectra are evenly spaced, set "reader": {"interval": 30} with the time between them.)");
     }
 
     std::string pattern_;
@@ -141,4 +171,5 @@ private:
 }  // namespace
 }  // namespace kinest::folder
 
-KINEST_PLUGIN(kinest::folder::FolderReader, "folder", "A folder with one spectrum per file, as Mettler iC IR exports")
+KINEST_PLUGIN(kinest::folder::FolderReader, "folder",
+              "A folder with one spectrum per file, as Mettler iC IR exports")

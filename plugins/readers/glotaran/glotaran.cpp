@@ -28,22 +28,25 @@ std::optional<Preamble> find_preamble(std::string_view bytes) {
 /// The line before the sums that may follow the table.
 std::optional<int> last_line(std::string_view text) {
     const std::size_t tail = std::min(text.rfind("\nIntegrated "), text.rfind(" Integrated fl"));
-    const auto line = int(std::ranges::count(text.substr(0, tail == text.npos ? 0 : tail + 1), '\n'));
+    const auto line =
+        int(std::ranges::count(text.substr(0, tail == text.npos ? 0 : tail + 1), '\n'));
     return line > 4 ? std::optional(line) : std::nullopt;
 }
 
 class GlotaranReader final : public Reader {
 public:
     [[nodiscard]] Match recognise(const Source& source) const override {
-        return !source.is_folder && find_preamble(source.files.front().bytes) ? Match::certain : Match::no;
+        return !source.is_folder && find_preamble(source.files.front().bytes) ? Match::certain
+                                                                              : Match::no;
     }
 
     [[nodiscard]] DataTable read(const Source& source) const override {
         const SourceFile& file = source.files.front();
         const auto preamble = find_preamble(file.bytes);
         if (!preamble)
-            throw InputError({file.name}, "A Glotaran file has 'Time explicit' or 'Wavelength explicit' "
-                                          "on its third line, and 'Intervalnr' on its fourth.");
+            throw InputError({file.name},
+                             "A Glotaran file has 'Time explicit' or 'Wavelength explicit' "
+                             "on its third line, and 'Intervalnr' on its fourth.");
         TableOptions options;
         options.layout = "table";
         options.header = true;
@@ -51,12 +54,15 @@ public:
         options.first_line = preamble->axis_line;
         options.last_line = last_line(DecodedText(file.bytes).text());
         DataTable table = read_delimited(file, options, Source::Use::spectra, source.threads);
-        const std::size_t found = preamble->time_explicit ? table.times.size() : table.headers.size();
+        const std::size_t found =
+            preamble->time_explicit ? table.times.size() : table.headers.size();
         if (double(found) != preamble->count)
             throw InputError({file.name, preamble->axis_line},
-                             "This line has " + std::to_string(found) + " values, but 'Intervalnr' says " +
-                                 exact_text(preamble->count) + ".");
-        table.reading.set("layout", preamble->time_explicit ? "time explicit" : "wavelength explicit");
+                             "This line has " + std::to_string(found) +
+                                 " values, but 'Intervalnr' says " + exact_text(preamble->count) +
+                                 ".");
+        table.reading.set("layout",
+                          preamble->time_explicit ? "time explicit" : "wavelength explicit");
         return table;
     }
 };
@@ -64,4 +70,5 @@ public:
 }  // namespace
 }  // namespace kinest
 
-KINEST_PLUGIN(kinest::GlotaranReader, "glotaran", "Glotaran's time-explicit and wavelength-explicit ASCII")
+KINEST_PLUGIN(kinest::GlotaranReader, "glotaran",
+              "Glotaran's time-explicit and wavelength-explicit ASCII")

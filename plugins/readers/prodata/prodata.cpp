@@ -20,7 +20,8 @@ std::vector<std::string> words_of(std::string_view line) {
     std::vector<std::string> words;
     for (std::size_t from = 0; from < line.size() && words.size() < 4;) {
         const std::size_t to = std::min(line.find_first_of(",;\t", from), line.size());
-        if (const std::string_view word = trim(line.substr(from, to - from)); !word.empty()) words.emplace_back(word);
+        if (const std::string_view word = trim(line.substr(from, to - from)); !word.empty())
+            words.emplace_back(word);
         from = to + 1;
     }
     return words;
@@ -68,7 +69,9 @@ public:
 
     [[nodiscard]] Match recognise(const Source& source) const override {
         const std::vector<std::string> lines = first_lines(source.files.front().bytes, 1);
-        return !source.is_folder && !lines.empty() && lines.front().starts_with("ProDataCSV") ? Match::certain : Match::no;
+        return !source.is_folder && !lines.empty() && lines.front().starts_with("ProDataCSV")
+                   ? Match::certain
+                   : Match::no;
     }
 
     [[nodiscard]] DataTable read(const Source& source) const override {
@@ -76,10 +79,13 @@ public:
         const std::vector<Property> properties = list_properties(DecodedText(file.bytes).text());
         std::vector<std::string> names;
         for (const Property& property : properties) names.push_back(property.name);
-        const auto chosen = property_.empty() ? properties.begin() : std::ranges::find(properties, property_, &Property::name);
+        const auto chosen = property_.empty()
+                                ? properties.begin()
+                                : std::ranges::find(properties, property_, &Property::name);
         if (chosen == properties.end())
             throw InputError({file.name}, names.empty() ? "No table follows a line 'Data:'."
-                                                        : "There is no property '" + property_ + "', only " + join(names) + ".");
+                                                        : "There is no property '" + property_ +
+                                                              "', only " + join(names) + ".");
         DataTable table = read_property(*chosen, source);
         table.reading.set("property", chosen->name).set("properties", names);
         return table;
@@ -90,8 +96,9 @@ private:
         const std::vector<std::string>& axes = property.axes;
         const bool timed = std::ranges::count(axes, "Time") > 0;
         if (axes.size() > 2 || (!timed && source.use != Source::Use::spectrum))
-            throw InputError({source.name, property.first_line},
-                             "The axes are " + join(axes) + ", but kinetics need Time and at most one more.");
+            throw InputError(
+                {source.name, property.first_line},
+                "The axes are " + join(axes) + ", but kinetics need Time and at most one more.");
         TableOptions options;
         options.layout = "table";
         options.header = axes.size() == 2;
@@ -100,7 +107,8 @@ private:
         options.last_line = property.last_line;
         DataTable table = read_delimited(source.files.front(), options, source.use, source.threads);
         // Repeated shots are replicates of the property.
-        if (std::ranges::count(axes, "Wavelength") == 0 && (axes.size() == 1 || std::ranges::count(axes, "Repeat") > 0))
+        if (std::ranges::count(axes, "Wavelength") == 0 &&
+            (axes.size() == 1 || std::ranges::count(axes, "Repeat") > 0))
             table.headers.assign(table.values.columns(), property.name);
         if (timed) table.time_unit = "s";
         return table;

@@ -5,7 +5,8 @@ namespace kinest::xlsx {
 Archive::Archive(const SourceFile& file) : name_(file.name) {
     zip_error_t error;
     zip_error_init(&error);
-    zip_source_t* source = zip_source_buffer_create(file.bytes.data(), file.bytes.size(), 0, &error);
+    zip_source_t* source =
+        zip_source_buffer_create(file.bytes.data(), file.bytes.size(), 0, &error);
     if (source != nullptr) zip_.reset(zip_open_from_source(source, ZIP_RDONLY, &error));
     const std::string cause = zip_error_strerror(&error);
     zip_error_fini(&error);
@@ -19,13 +20,17 @@ std::string Archive::read(const std::string& part) const {
     constexpr std::size_t greatest_ratio = 250, always_allowed = 16 << 20;
     zip_stat_t status;
     if (zip_stat(zip_.get(), part.c_str(), ZIP_FL_NOCASE, &status) != 0) return "";
-    if (status.size > max_file_bytes || (status.size > always_allowed && status.size / greatest_ratio > status.comp_size))
-        throw refusal("Its part '" + part + "' unpacks to " + std::to_string(status.size >> 20) + " MB, past the limit of " +
-                      std::to_string(max_file_bytes >> 20) + " MB or " + std::to_string(greatest_ratio) + " times its packed size.");
-    const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> stream(zip_fopen_index(zip_.get(), status.index, 0), zip_fclose);
+    if (status.size > max_file_bytes ||
+        (status.size > always_allowed && status.size / greatest_ratio > status.comp_size))
+        throw refusal("Its part '" + part + "' unpacks to " + std::to_string(status.size >> 20) +
+                      " MB, past the limit of " + std::to_string(max_file_bytes >> 20) + " MB or " +
+                      std::to_string(greatest_ratio) + " times its packed size.");
+    const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> stream(
+        zip_fopen_index(zip_.get(), status.index, 0), zip_fclose);
     // Asking for more than is declared reaches the end, where the checksum is verified.
     std::string content(status.size + 1, '\0');
-    if (!stream || zip_fread(stream.get(), content.data(), content.size()) != zip_int64_t(status.size) ||
+    if (!stream ||
+        zip_fread(stream.get(), content.data(), content.size()) != zip_int64_t(status.size) ||
         zip_fread(stream.get(), &content.back(), 1) != 0)
         throw refusal("Its part '" + part + "' is damaged or encrypted.");
     content.pop_back();
@@ -33,8 +38,11 @@ std::string Archive::read(const std::string& part) const {
 }
 
 void Archive::parse(std::string_view xml, pugi::xml_document& document) const {
-    const pugi::xml_parse_result result = document.load_buffer(xml.data(), xml.size(), pugi::parse_default | pugi::parse_ws_pcdata_single);
-    if (!result && !xml.empty()) throw refusal(std::string("The workbook's XML cannot be read: ") + result.description() + ".");
+    const pugi::xml_parse_result result = document.load_buffer(
+        xml.data(), xml.size(), pugi::parse_default | pugi::parse_ws_pcdata_single);
+    if (!result && !xml.empty())
+        throw refusal(std::string("The workbook's XML cannot be read: ") + result.description() +
+                      ".");
 }
 
 std::string_view local_name(const pugi::xml_node& node) {

@@ -20,7 +20,9 @@ public:
 
     void parse(std::string_view xml, pugi::xml_document& document) const;
 
-    [[nodiscard]] InputError refusal(const std::string& message) const { return {{name_}, message}; }
+    [[nodiscard]] InputError refusal(const std::string& message) const {
+        return {{name_}, message};
+    }
 
 private:
     std::string name_;

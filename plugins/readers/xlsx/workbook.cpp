@@ -11,7 +11,8 @@ namespace {
 std::string letters_of(std::string_view code) {
     std::string letters;
     for (std::size_t i = 0; i < code.size(); ++i) {
-        const bool elapsed = code[i] == '[' && code.substr(i + 1, 2).find_first_not_of("hmsHMS]") == code.npos;
+        const bool elapsed =
+            code[i] == '[' && code.substr(i + 1, 2).find_first_not_of("hmsHMS]") == code.npos;
         if (code[i] == '"' || (code[i] == '[' && !elapsed))
             i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());
         else if (code[i] == '\\' || code[i] == '_' || code[i] == '*')
@@ -47,9 +48,11 @@ std::vector<Format> read_formats(const Archive& archive, const std::string& part
 std::map<std::string, std::string> read_links(const Archive& archive) {
     pugi::xml_document links;
     archive.parse(archive.read("xl/_rels/workbook.xml.rels"), links);
-    std::map<std::string, std::string> parts{{"styles", "xl/styles.xml"}, {"sharedStrings", "xl/sharedStrings.xml"}};
+    std::map<std::string, std::string> parts{{"styles", "xl/styles.xml"},
+                                             {"sharedStrings", "xl/sharedStrings.xml"}};
     for (const pugi::xml_node& link : links.document_element()) {
-        const std::string target = link.attribute("Target").value(), type = link.attribute("Type").value();
+        const std::string target = link.attribute("Target").value(),
+                          type = link.attribute("Type").value();
         parts[link.attribute("Id").value()] = parts[type.substr(type.rfind('/') + 1)] =
             target.starts_with('/') ? target.substr(1) : "xl/" + target;
     }
@@ -73,15 +76,19 @@ Workbook read_workbook(const Archive& archive) {
     std::map<std::string, std::string> parts = read_links(archive);
     Workbook workbook;
     for (const pugi::xml_node& sheet : child(document.document_element(), "sheets")) {
-        const pugi::xml_attribute id = sheet.find_attribute([](const pugi::xml_attribute& attribute) {
-            return std::string_view(attribute.name()).ends_with(":id");
-        });
-        workbook.sheets.push_back({sheet.attribute("name").value(), parts[id.value()],
-                                   std::string_view(sheet.attribute("state").value()).ends_with("idden")});
+        const pugi::xml_attribute id =
+            sheet.find_attribute([](const pugi::xml_attribute& attribute) {
+                return std::string_view(attribute.name()).ends_with(":id");
+            });
+        workbook.sheets.push_back(
+            {sheet.attribute("name").value(), parts[id.value()],
+             std::string_view(sheet.attribute("state").value()).ends_with("idden")});
     }
     if (workbook.sheets.empty())
-        throw archive.refusal("This archive is no .xlsx workbook. Unpack it, or save the data as .xlsx or CSV.");
-    if (child(document.document_element(), "workbookPr").attribute("date1904").as_bool()) workbook.epoch = 24107;
+        throw archive.refusal(
+            "This archive is no .xlsx workbook. Unpack it, or save the data as .xlsx or CSV.");
+    if (child(document.document_element(), "workbookPr").attribute("date1904").as_bool())
+        workbook.epoch = 24107;
     workbook.formats = read_formats(archive, parts["styles"]);
     archive.parse(archive.read(parts["sharedStrings"]), document);
     for (const pugi::xml_node& item : document.document_element())

@@ -17,7 +17,9 @@ public:
     }
 
     [[nodiscard]] Match recognise(const Source& source) const override {
-        return !source.is_folder && source.files.front().bytes.starts_with("PK\x03\x04") ? Match::certain : Match::no;
+        return !source.is_folder && source.files.front().bytes.starts_with("PK\x03\x04")
+                   ? Match::certain
+                   : Match::no;
     }
 
     [[nodiscard]] DataTable read(const Source& source) const override {
@@ -36,26 +38,33 @@ public:
         TableOptions options = options_;
         options.delimiter = "tab";
         const std::string place = source.name + (names.size() > 1 ? "[" + sheet->name + "]" : "");
-        DataTable table = read_delimited({place, content.text}, options, source.use, source.threads);
+        DataTable table =
+            read_delimited({place, content.text}, options, source.use, source.threads);
         for (const char* fact : {"encoding", "delimiter", "decimal"}) table.reading.erase(fact);
         table.reading.set("sheet", sheet->name).set("sheets", names);
         if (!rivals.empty())
-            table.warnings.push_back({"ambiguous_file", source.name + ": the sheet '" + sheet->name + "' was read, but '" +
-                                                            join(rivals, "', '") + R"(' also holds numbers. Choose with "reader": {"sheet": ")" +
-                                                            sheet->name + R"("}.)"});
+            table.warnings.push_back(
+                {"ambiguous_file",
+                 source.name + ": the sheet '" + sheet->name + "' was read, but '" +
+                     join(rivals, "', '") +
+                     R"(' also holds numbers. Choose with "reader": {"sheet": ")" + sheet->name +
+                     R"("}.)"});
         return table;
     }
 
 private:
-    [[nodiscard]] std::size_t chosen(const std::vector<std::string>& names, const Archive& archive) const {
+    [[nodiscard]] std::size_t chosen(const std::vector<std::string>& names,
+                                     const Archive& archive) const {
         for (std::size_t i = 0; i < names.size(); ++i)
-            if (sheet_.is_text() ? lower_case(trim(names[i])) == lower_case(trim(sheet_.text())) : sheet_.number() == double(i + 1))
+            if (sheet_.is_text() ? lower_case(trim(names[i])) == lower_case(trim(sheet_.text()))
+                                 : sheet_.number() == double(i + 1))
                 return i;
-        throw archive.refusal("There is no sheet " + to_json(sheet_) + ", only '" + join(names, "', '") + "'.");
+        throw archive.refusal("There is no sheet " + to_json(sheet_) + ", only '" +
+                              join(names, "', '") + "'.");
     }
 
-    static const Sheet& first_with_numbers(const Archive& archive, const Workbook& workbook, SheetText& content,
-                                           std::vector<std::string>& rivals) {
+    static const Sheet& first_with_numbers(const Archive& archive, const Workbook& workbook,
+                                           SheetText& content, std::vector<std::string>& rivals) {
         constexpr std::size_t most_sheets = 32;
         const Sheet* first = nullptr;
         std::size_t looked_at = 0;
@@ -64,12 +73,14 @@ private:
             SheetText found = read_sheet(archive, workbook, sheet);
             if (found.rows_of_numbers >= 2 && content.rows_of_numbers >= 2) {
                 rivals.push_back(sheet.name);
-            } else if (first == nullptr || found.rows_of_numbers >= 2 || trim(content.text).empty()) {
+            } else if (first == nullptr || found.rows_of_numbers >= 2 ||
+                       trim(content.text).empty()) {
                 first = &sheet;
                 content = std::move(found);
             }
         }
-        if (first == nullptr) throw archive.refusal(R"(All sheets are hidden. Name one with the reader's "sheet".)");
+        if (first == nullptr)
+            throw archive.refusal(R"(All sheets are hidden. Name one with the reader's "sheet".)");
         return *first;
     }
 

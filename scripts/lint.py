@@ -12,6 +12,7 @@ import os
 import re
 import subprocess
 import sys
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -55,22 +56,29 @@ def fingerprint(source: Path, salt: bytes) -> str:
     return hashlib.sha256(b"\0".join([salt, *map(Path.read_bytes, reached)])).hexdigest()
 
 
+def standalone_flags() -> list[str]:
+    """For sources that the main build leaves out: the template, the fuzzers, the Python module."""
+    python = sysconfig.get_path("include")
+    return ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/sdk/include", f"-isystem{python}"]
+
+
 def tidy(files: list[Path]) -> bool:
-    """Checks the compiled sources, and through them their headers. Tests are left out."""
+    """Checks the sources, and through them their headers."""
     database = json.loads((ROOT / "build/compile_commands.json").read_text())
     compiled = {Path(entry["file"]).resolve() for entry in database}
-    sources = {file.with_suffix(".cpp") for file in files} & compiled
+    sources = sorted(filter(Path.is_file, {file.with_suffix(".cpp") for file in files}))
     version = subprocess.check_output(["clang-tidy", "--version"]).splitlines()[0]
     salt = version + (ROOT / ".clang-tidy").read_bytes()
 
     def check(source: Path) -> bool:
         mark = CACHE / fingerprint(source, salt)
-        if mark.exists() or passes("clang-tidy", "--quiet", "-p", "build", source):
+        flags = ["-p", "build"] if source in compiled else ["--", *standalone_flags()]
+        if mark.exists() or passes("clang-tidy", "--quiet", source, *flags):
             mark.touch()
         return mark.exists()
 
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        return all(list(pool.map(check, sorted(filter(is_product, sources)))))
+        return all(list(pool.map(check, sources)))
 
 
 def is_product(file: Path) -> bool:

@@ -102,6 +102,15 @@ void Assessment::invert(bool corrected) {
             information_(index, other) = information_(other, index) = 0;
     }
     covariance_ = Covariance(information_, gross, free_);
+    // Only the Fisher information may decide what is determined.
+    if (!corrected || covariance_.rank() < free_.size()) return;
+    Matrix gauss_newton = information_;
+    for (std::size_t index = 0; index < spectra_.size(); ++index) {
+        const SetInformation& part = spectra_[index].information;
+        if (part.residual_term.empty() || std::isnan(set(index).correction())) continue;
+        add_at(gauss_newton, 1 / set(index).correction(), part.residual_term, part.parameters);
+    }
+    covariance_ = Covariance(gauss_newton, gross, free_);
 }
 
 const Assessment::Part& Assessment::set(std::size_t index) const {

@@ -12,6 +12,15 @@ constexpr std::size_t most_minima = 10;
 
 }  // namespace
 
+double deviance_scatter(const Problem& problem) {
+    double free_values = 0;
+    for (const SpectraSource& source : problem.spectra().sources) {
+        if (source.drifts()) free_values += double(source.samples.size());
+    }
+    // Two standard deviations of the difference of two chi-squares.
+    return 4 * std::sqrt(free_values);
+}
+
 Minima::Minima(const Problem& problem, const StartPoints& starts, std::vector<std::size_t> free,
                bool rough)
     : problem_(&problem), starts_(&starts), free_(std::move(free)), rough_(rough) {}
@@ -36,9 +45,8 @@ bool Minima::holds(const Minimum& minimum, const FitPoint& point) const {
     });
 }
 
-bool Minima::preferred(const FitPoint& point, const FitPoint& other) const {
-    if (std::abs(point.deviance - other.deviance) > tied_deviance)
-        return point.deviance < other.deviance;
+bool Minima::preferred(const FitPoint& point, const FitPoint& other, double tie) const {
+    if (std::abs(point.deviance - other.deviance) > tie) return point.deviance < other.deviance;
     if (point.converged != other.converged) return point.converged;
     return starts_->distance_from_guess(point.parameters) <
            starts_->distance_from_guess(other.parameters);
@@ -55,7 +63,7 @@ void Minima::add(std::vector<FitPoint> points) {
         });
         if (same != list_.end()) {
             if (point.deviance < same->point.deviance + 1) ++same->hits;
-            if (preferred(point, same->point)) same->point = std::move(point);
+            if (preferred(point, same->point, tied_deviance)) same->point = std::move(point);
         } else if (list_.size() < most_minima || point.deviance < list_.back().point.deviance) {
             Minimum found{{}, standard_errors(point)};
             found.point = std::move(point);
@@ -69,10 +77,11 @@ void Minima::add(std::vector<FitPoint> points) {
         if (list_.size() > most_minima) list_.pop_back();
     }
     if (list_.empty()) return;
-    const double tie = list_.front().point.deviance + tied_deviance;
-    for (auto rival = list_.begin() + 1; rival != list_.end() && rival->point.deviance <= tie;
+    const double tie = tied_deviance + deviance_scatter(*problem_);
+    const double limit = list_.front().point.deviance + tie;
+    for (auto rival = list_.begin() + 1; rival != list_.end() && rival->point.deviance <= limit;
          ++rival) {
-        if (preferred(rival->point, list_.front().point))
+        if (preferred(rival->point, list_.front().point, tie))
             std::rotate(list_.begin(), rival, rival + 1);
     }
 }

@@ -11,6 +11,10 @@ namespace kinest {
 /// Deviances this close are a tie, which the user's guess decides.
 constexpr double tied_deviance = 0.02;
 
+/// How far chance alone may part the deviances of minima that explain the data equally well. A
+/// drift can stand in for one of the model's components, and then absorbs other noise.
+double deviance_scatter(const Problem& problem);
+
 struct Minimum {
     FitPoint point;
     /// One per parameter; NaN where it is not determined here.
@@ -36,7 +40,7 @@ public:
 private:
     [[nodiscard]] Vector standard_errors(const FitPoint& point) const;
     [[nodiscard]] bool holds(const Minimum& minimum, const FitPoint& point) const;
-    [[nodiscard]] bool preferred(const FitPoint& point, const FitPoint& other) const;
+    [[nodiscard]] bool preferred(const FitPoint& point, const FitPoint& other, double tie) const;
 
     const Problem* problem_;
     const StartPoints* starts_;

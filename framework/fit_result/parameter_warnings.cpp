@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "framework/estimation/distributions.hpp"
+#include "framework/estimation/minima.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "kinest/text.hpp"
@@ -84,9 +85,12 @@ void warn_bounds_and_weak(Result& result, const Assessment& assessment) {
     }
 }
 
-void warn_rivals(Result& result, const Estimate& estimate, const Study& study) {
-    const double reach = std::pow(
-        interval_factor(study.estimation.confidence, std::numeric_limits<double>::infinity()), 2);
+void warn_rivals(Result& result, const Estimate& estimate, const Problem& problem) {
+    const Study& study = problem.study();
+    const double reach = deviance_scatter(problem) +
+                         std::pow(interval_factor(study.estimation.confidence,
+                                                  std::numeric_limits<double>::infinity()),
+                                  2);
     std::vector<std::string> rivals;
     for (std::size_t rank = 1; rank < estimate.optima.size() && rivals.size() < 3; ++rank) {
         const FitPoint& rival = estimate.optima[rank];
@@ -161,7 +165,7 @@ void warn_unshared(Result& result, const Problem& problem) {
 void add_parameter_warnings(Result& result, const Estimate& estimate,
                             const Assessment& assessment) {
     warn_undetermined(result, assessment);
-    warn_rivals(result, estimate, assessment.problem().study());
+    warn_rivals(result, estimate, assessment.problem());
     warn_bounds_and_weak(result, assessment);
     warn_spectra(result, assessment);
     warn_unshared(result, assessment.problem());

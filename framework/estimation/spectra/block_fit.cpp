@@ -76,6 +76,14 @@ void BlockFit::settle_noise() {
     infer_concentrations();
 }
 
+void BlockFit::assume_even_noise(double size) {
+    const Matrix overlap = cross(spectra_, spectra_);
+    const std::size_t species = given_species_.size();
+    double typical = 0;
+    for (std::size_t k = 0; k < species; ++k) typical += overlap(k, k) / double(species);
+    if (estimate_species_ && typical > 0) std::fill_n(ratios_.begin(), species, size / typical);
+}
+
 void BlockFit::infer_concentrations() {
     if (!latent()) return;
     concentrations_ = source_->mask().multiply_times(scores_, posteriors_);
@@ -126,6 +134,13 @@ double BlockFit::floored(double squares) const {
 
 double BlockFit::misfit() const {
     return floored(remainder_) / device_ + double(source_->mask().cells()) * std::log(device_);
+}
+
+double BlockFit::ranking_deviance() const {
+    const auto cells = double(source_->mask().cells());
+    const double least_device = 1e-12 * source_->absorbance->squares() / cells;
+    if (!estimate_device_ || device_ > least_device) return deviance();
+    return cells * (1 + std::log(least_device)) + log_determinant_;
 }
 
 double BlockFit::device_squares() const {

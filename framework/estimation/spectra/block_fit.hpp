@@ -19,6 +19,8 @@ public:
     void set_spectra(Matrix spectra, bool rough, bool hold_noise);
     /// Moves the variances to their best values for the present spectra.
     void settle_noise();
+    /// Gives all species the same model noise, `size` times the device's along a typical spectrum.
+    void assume_even_noise(double size);
 
     [[nodiscard]] const SpectraSource& source() const { return *source_; }
     [[nodiscard]] bool least_squares() const { return least_squares_; }
@@ -51,6 +53,8 @@ public:
 
     [[nodiscard]] double objective() const { return least_squares_ ? misfit() : deviance(); }
     [[nodiscard]] double deviance() const { return misfit() + log_determinant_; }
+    /// The deviance by which minima are ranked: fits that are exact to rounding tie.
+    [[nodiscard]] double ranking_deviance() const;
     /// |E|^2
     [[nodiscard]] double device_squares() const;
     /// |D - Z S' - drift|^2

@@ -1,6 +1,7 @@
 #include "framework/estimation/spectra/set_fit.hpp"
 
 #include <cmath>
+#include <optional>
 
 #include "framework/estimation/spectra/spectra_hessian.hpp"
 #include "kinest/random.hpp"
@@ -109,8 +110,38 @@ void SetFit::seed_drifts(bool rough) {
     }
     if (!any) return;
     move_to(std::move(spectra), rough, true);
+    take_em_steps(3, rough);
+}
+
+/// Whether the species' variances are yet to be found, with profiles that depend on one another.
+/// The spectra are then arbitrary along one direction, which only the model noise can reveal.
+bool SetFit::hides_a_spectrum() const {
+    return std::ranges::all_of(blocks_, [](const BlockFit& block) {
+        return block.estimates_species() && !block.has_model_noise() && !block.source().drifts() &&
+               numerical_rank(block.model(), 1e-5) < block.model().columns();
+    });
+}
+
+/// Regression puts such spectra at a corner, where a species is dark and its noise has no effect.
+void SetFit::seed_hidden_spectra(bool rough) {
+    Matrix spectra = spectra_;
+    const std::size_t species = set_->species.size();
+    for (std::size_t l = 0; l < spectra.rows(); ++l) {
+        double mean = 0;
+        for (std::size_t k = 0; k < species; ++k) mean += spectra(l, k) / double(species);
+        for (std::size_t k = 0; k < species; ++k) {
+            spectra(l, k) =
+                std::clamp(0.8 * spectra(l, k) + 0.2 * mean, set_->lower(k, l), set_->upper(k, l));
+        }
+    }
+    for (BlockFit& block : blocks_) block.assume_even_noise(100);
+    move_to(std::move(spectra), rough, true);
+    take_em_steps(5, rough);
+}
+
+void SetFit::take_em_steps(int count, bool rough) {
     const double usual = damping_;
-    for (int round = 0; round < 3; ++round) {
+    for (int round = 0; round < count; ++round) {
         damping_ = 1;
         step(rough, true, 0);
     }
@@ -171,14 +202,25 @@ bool SetFit::solve(bool rough) {
     if (cold || !latent()) {
         regress(rough, latent());
         if (cold) seed_drifts(rough);
-        if (blocks_.size() == 1 && !latent()) return std::isfinite(objective());
+        if (blocks_.size() == 1 && !latent() && !hides_a_spectrum())
+            return std::isfinite(objective());
     } else {
         // The old spectra miss the new profiles; that misfit must not be taken for noise.
         move_to(spectra_, rough, true);
         step(rough, true, 0);
     }
-    for (BlockFit& block : blocks_) block.settle_noise();
+    std::optional<SetFit> rival;
+    if (hides_a_spectrum()) {
+        rival.emplace(*this).seed_hidden_spectra(rough);
+        rival->descend(rough);
+    }
+    descend(rough);
+    if (rival && rival->objective() < objective()) *this = std::move(*rival);
+    return std::isfinite(objective());
+}
 
+void SetFit::descend(bool rough) {
+    for (BlockFit& block : blocks_) block.settle_noise();
     double rounding = 0;
     for (const BlockFit& block : blocks_) {
         rounding += 1e-15 * std::abs(block.objective()) +
@@ -186,7 +228,6 @@ bool SetFit::solve(bool rough) {
     }
     const double tolerance = std::max(rough ? 1e-3 : 1e-8, rounding);
     for (int round = 0; round < (rough ? 15 : 60) && step(rough, false, tolerance);) ++round;
-    return std::isfinite(objective());
 }
 
 }  // namespace kinest

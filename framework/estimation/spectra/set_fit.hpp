@@ -30,6 +30,10 @@ private:
     void move_to(Matrix spectra, bool rough, bool hold_noise);
     void regress(bool rough, bool hold_noise);
     void seed_drifts(bool rough);
+    [[nodiscard]] bool hides_a_spectrum() const;
+    void seed_hidden_spectra(bool rough);
+    void take_em_steps(int count, bool rough);
+    void descend(bool rough);
     bool step(bool rough, bool hold_noise, double tolerance);
 
     const SpectraSet* set_;

@@ -69,6 +69,10 @@ void add_gradient(const BlockFit& block, const TermInput& input, Derivatives& de
     }
 }
 
+std::size_t place(const std::vector<std::size_t>& sorted, std::size_t value) {
+    return std::size_t(std::ranges::lower_bound(sorted, value) - sorted.begin());
+}
+
 /// Adds a block's information at known spectra, and each parameter's coupling with the spectra.
 void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Kind kind,
                SetInformation& out, std::vector<Matrix>& couplings) {
@@ -79,16 +83,12 @@ void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Ki
     for (std::size_t g = 0; g < mask.groups().size(); ++g) {
         weights.push_back(multiply(block.overlaps()[g], block.leftovers()[g]));
     }
-    const auto place = [&](std::size_t parameter) {
-        return std::size_t(std::ranges::lower_bound(out.parameters, parameter) -
-                           out.parameters.begin());
-    };
     const auto derivatives = profile_derivatives(block, input);
     for (const auto& [parameter, derivative] : derivatives) {
         const Matrix weighted = mask.multiply_times(derivative, weights);
-        const std::size_t a = place(parameter);
+        const std::size_t a = place(out.parameters, parameter);
         for (const auto& [other, other_derivative] : derivatives) {
-            out.information(place(other), a) +=
+            out.information(place(out.parameters, other), a) +=
                 dot(weighted.values(), other_derivative.values()) / block.device();
         }
         GroupMatrices factors = mask.cross_times(derivative, profiles);
@@ -98,6 +98,41 @@ void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Ki
         source.add_to(couplings[a], 1 / block.device(),
                       mask.multiply_wavelengths(block.spectra(), factors));
     }
+}
+
+Matrix residual_term(const SetFit& fit, const TermInput& input, const SpectraHessian& hessian,
+                     const SpectraHessian::Faces& faces,
+                     const std::vector<std::size_t>& parameters) {
+    // R' x over the device variance, for the residuals R that `spectra` leave.
+    const auto add_projection = [](const BlockFit& block, const Matrix& spectra, const Matrix& x,
+                                   Matrix& sum) {
+        const SpectraSource& source = block.source();
+        const CellMask& mask = source.mask();
+        Matrix part = source.absorbance->project(x, false);
+        const Matrix fitted =
+            mask.multiply_wavelengths(source.take(spectra), mask.cross_times(block.model(), x));
+        add_scaled(part.values(), -1, fitted.values());
+        source.add_to(sum, 1 / block.device(), part);
+    };
+    const Matrix zero(fit.spectra().rows(), fit.spectra().columns());
+    Matrix excess = zero;
+    for (const BlockFit& block : fit.blocks())
+        add_projection(block, fit.spectra(), block.model(), excess);
+    Matrix unbounded = hessian.solve(excess, faces, 0);
+    add_scaled(unbounded.values(), 1, fit.spectra().values());
+
+    std::vector<Matrix> projections(parameters.size(), zero);
+    for (const BlockFit& block : fit.blocks()) {
+        for (const auto& [parameter, derivative] : profile_derivatives(block, input))
+            add_projection(block, unbounded, derivative, projections[place(parameters, parameter)]);
+    }
+    Matrix out(parameters.size(), parameters.size());
+    for (std::size_t a = 0; a < out.rows(); ++a) {
+        const Matrix response = hessian.solve(projections[a], faces, 0);
+        for (std::size_t b = 0; b < out.rows(); ++b)
+            out(b, a) = dot(projections[b].values(), response.values());
+    }
+    return out;
 }
 
 /// Inexact solves can leave the difference of two large matrices slightly indefinite.
@@ -144,8 +179,7 @@ SpectraTerm::SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise,
 
 const BlockFit& SpectraTerm::block(std::size_t source) const {
     const SetFit& fit = sets_[layout_->sources[source].set];
-    const auto& members = fit.set().sources;
-    return fit.blocks()[std::size_t(std::ranges::lower_bound(members, source) - members.begin())];
+    return fit.blocks()[place(fit.set().sources, source)];
 }
 
 std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& totals) {
@@ -169,7 +203,7 @@ std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& t
         totals.shortfall += set.shortfall();
         for (const BlockFit& block : set.blocks()) {
             totals.objective += block.objective();
-            totals.deviance += block.deviance();
+            totals.deviance += block.ranking_deviance();
             totals.signal += block.source().absorbance->squares() / block.device();
         }
     }
@@ -204,6 +238,11 @@ SetInformation SpectraTerm::information(const SetFit& set, const TermInput& inpu
         }
     }
     make_semidefinite(out.information, out.gross);
+    if (for_errors && std::ranges::none_of(set.blocks(), [](const BlockFit& block) {
+            return block.latent() || block.estimates_species();
+        })) {
+        out.residual_term = residual_term(set, input, hessian, faces, out.parameters);
+    }
     return out;
 }
 

@@ -17,6 +17,9 @@ struct SetInformation {
     Vector gross;
     /// Minus the spectra's derivative by each parameter.
     std::vector<Matrix> responses;
+    /// What the residuals add to the Gauss-Newton matrix of a plain global fit (Golub and Pereyra's
+    /// second term), so that its errors are those of other least-squares programs. Else empty.
+    Matrix residual_term;
 };
 
 /// All spectra of a study as one term of the objective. Spectra, noisy concentrations and variances

@@ -23,6 +23,19 @@ bool same_noise(const NoiseModel& a, const NoiseModel& b) {
     return a.estimate_device == b.estimate_device && !has_model_noise(a) && !has_model_noise(b);
 }
 
+/// False if there was none.
+bool remove_drifts(Study& study) {
+    bool any = false;
+    for (Experiment& experiment : study.experiments) {
+        for (SpectraBlock& block : experiment.spectra) {
+            if (block.unwanted != Unwanted::drift) continue;
+            block.unwanted = Unwanted::none;
+            any = true;
+        }
+    }
+    return any;
+}
+
 class Procedure {
 public:
     explicit Procedure(const Problem& problem) : problem_(problem), study_(problem.study()) {
@@ -40,6 +53,25 @@ public:
         Search found = search_minima(problem_, guess, out_.free);
         out_.starts = found.starts;
         for (Minimum& minimum : found.minima) out_.optima.push_back(std::move(minimum.point));
+    }
+
+    /// A drift can stand in for any one species, which leaves only a narrow well around the true
+    /// constants where the drift is weak. The fit without it lands in that well.
+    void search_without_drift() {
+        Study steady = study_;
+        if (!remove_drifts(steady) || out_.free.empty()) return;
+        const Problem simpler(std::move(steady), &problem_);
+        Procedure procedure(simpler);
+        procedure.search();
+        std::vector<FitPoint> points = std::move(out_.optima);
+        const std::vector<FitPoint>& found = procedure.out_.optima;
+        for (std::size_t i = 0; i < std::min(found.size(), refitted_for_spectra); ++i) {
+            FitPoint start = initial_point(problem_);
+            start.parameters =
+                fit_locally(simpler, found[i], {.free = out_.free, .warm = true}).parameters;
+            points.push_back(fit_locally(problem_, start, {.free = out_.free, .warm = true}));
+        }
+        rank(std::move(points));
     }
 
     void choose_variances() {
@@ -101,6 +133,10 @@ private:
         if (!points.front().evaluated()) points.front() = refit_one(0);
         if (!points.front().evaluated()) throw InputError(Location{}, points.front().message);
         points.insert(points.end(), out_.optima.begin() + std::ptrdiff_t(count), out_.optima.end());
+        rank(std::move(points));
+    }
+
+    void rank(std::vector<FitPoint> points) {
         if (points.size() == 1) {
             out_.optima = std::move(points);
             return;
@@ -133,6 +169,7 @@ FitPoint initial_point(const Problem& problem) {
 Estimate estimate(const Problem& problem) {
     Procedure procedure(problem);
     procedure.search();
+    procedure.search_without_drift();
     procedure.choose_variances();
     procedure.minimize_least_squares();
     procedure.finish();
@@ -142,6 +179,7 @@ Estimate estimate(const Problem& problem) {
 Estimate estimate_variances(const Problem& problem) {
     Procedure procedure(problem);
     procedure.search();
+    procedure.search_without_drift();
     procedure.choose_variances();
     procedure.finish_variances();
     return procedure.take();

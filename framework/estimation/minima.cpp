@@ -23,7 +23,11 @@ double deviance_scatter(const Problem& problem) {
 
 Minima::Minima(const Problem& problem, const StartPoints& starts, std::vector<std::size_t> free,
                bool rough)
-    : problem_(&problem), starts_(&starts), free_(std::move(free)), rough_(rough) {}
+    : problem_(&problem),
+      starts_(&starts),
+      free_(std::move(free)),
+      rough_(rough),
+      tie_(tied_deviance + deviance_scatter(problem)) {}
 
 Vector Minima::standard_errors(const FitPoint& point) const {
     Vector errors(point.parameters.size()), diagonal(errors.size());
@@ -45,8 +49,7 @@ bool Minima::holds(const Minimum& minimum, const FitPoint& point) const {
     });
 }
 
-bool Minima::preferred(const FitPoint& point, const FitPoint& other, double tie) const {
-    if (std::abs(point.deviance - other.deviance) > tie) return point.deviance < other.deviance;
+bool Minima::wins_tie(const FitPoint& point, const FitPoint& other) const {
     if (point.converged != other.converged) return point.converged;
     return starts_->distance_from_guess(point.parameters) <
            starts_->distance_from_guess(other.parameters);
@@ -63,8 +66,11 @@ void Minima::add(std::vector<FitPoint> points) {
         });
         if (same != list_.end()) {
             if (point.deviance < same->point.deviance + 1) ++same->hits;
-            if (preferred(point, same->point, tied_deviance)) same->point = std::move(point);
-        } else if (list_.size() < most_minima || point.deviance < list_.back().point.deviance) {
+            const double gain = same->point.deviance - point.deviance;
+            if (std::abs(gain) > tied_deviance ? gain > 0 : wins_tie(point, same->point))
+                same->point = std::move(point);
+        } else if (list_.size() < most_minima ||
+                   point.deviance < list_.back().point.deviance + tie_) {
             Minimum found{{}, standard_errors(point)};
             found.point = std::move(point);
             std::erase_if(list_, [&](const Minimum& worse) {
@@ -72,18 +78,20 @@ void Minima::add(std::vector<FitPoint> points) {
             });
             list_.push_back(std::move(found));
         }
-        std::ranges::stable_sort(list_, {},
-                                 [](const Minimum& minimum) { return minimum.point.deviance; });
+        sort();
         if (list_.size() > most_minima) list_.pop_back();
     }
-    if (list_.empty()) return;
-    const double tie = tied_deviance + deviance_scatter(*problem_);
-    const double limit = list_.front().point.deviance + tie;
-    for (auto rival = list_.begin() + 1; rival != list_.end() && rival->point.deviance <= limit;
-         ++rival) {
-        if (preferred(rival->point, list_.front().point, tie))
-            std::rotate(list_.begin(), rival, rival + 1);
-    }
+}
+
+void Minima::sort() {
+    std::ranges::stable_sort(list_, {},
+                             [](const Minimum& minimum) { return minimum.point.deviance; });
+    const double limit = list_.front().point.deviance + tie_;
+    const auto untied = std::ranges::find_if(
+        list_, [&](const Minimum& minimum) { return minimum.point.deviance > limit; });
+    std::stable_sort(list_.begin(), untied, [&](const Minimum& a, const Minimum& b) {
+        return wins_tie(a.point, b.point);
+    });
 }
 
 }  // namespace kinest

@@ -34,18 +34,20 @@ public:
     /// Points that could not be evaluated are passed over.
     void add(std::vector<FitPoint> points);
 
-    /// Best first, by deviance; of those tied with the best, the one nearest the guess.
+    /// Best first, by deviance; those tied with the best, by their distance from the guess.
     [[nodiscard]] const std::vector<Minimum>& list() const { return list_; }
 
 private:
     [[nodiscard]] Vector standard_errors(const FitPoint& point) const;
     [[nodiscard]] bool holds(const Minimum& minimum, const FitPoint& point) const;
-    [[nodiscard]] bool preferred(const FitPoint& point, const FitPoint& other, double tie) const;
+    [[nodiscard]] bool wins_tie(const FitPoint& point, const FitPoint& other) const;
+    void sort();
 
     const Problem* problem_;
     const StartPoints* starts_;
     std::vector<std::size_t> free_;
     bool rough_;
+    double tie_;
     std::vector<Minimum> list_;
 };
 

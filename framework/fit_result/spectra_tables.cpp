@@ -1,4 +1,5 @@
 #include <cmath>
+#include <utility>
 
 #include "framework/estimation/spectra/decomposition.hpp"
 #include "framework/fit_result/fit_result.hpp"
@@ -96,10 +97,18 @@ private:
     Decomposition parts_;
 };
 
+void warn_of_drift(Result& result, const SpectraBlock& block) {
+    result.warn({"drift_in_spectra",
+                 "In " + block.file + ", any part of the drift that follows the concentrations " +
+                     "cannot be told from the species. The parameters and their errors hold, but " +
+                     "each pure spectrum may contain some of the drift's."});
+}
+
 }  // namespace
 
 void add_spectra_tables(Result& result, const Assessment& assessment) {
     const Problem& problem = assessment.problem();
+    bool drift_told = false;
     for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
         const SpectraTables tables(assessment, source);
         result.tables.push_back(tables.spectra());
@@ -109,6 +118,7 @@ void add_spectra_tables(Result& result, const Assessment& assessment) {
 
         const BlockFit& fit = assessment.objective().spectra().block(source);
         const SpectraBlock& block = *fit.source().block;
+        if (fit.source().drifts() && !std::exchange(drift_told, true)) warn_of_drift(result, block);
         experiment_entry(result, problem.study().experiments[fit.source().experiment])
             .member("spectra")
             .push(Node::object(

@@ -196,21 +196,20 @@ bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
 }
 
 bool SetFit::solve(bool rough) {
-    const bool cold = spectra_.empty();
+    const bool cold = spectra_.empty(), hidden = hides_a_spectrum();
     shortfall_ = 0;
     damping_ = std::min(damping_, 1e-2);
     if (cold || !latent()) {
         regress(rough, latent());
         if (cold) seed_drifts(rough);
-        if (blocks_.size() == 1 && !latent() && !hides_a_spectrum())
-            return std::isfinite(objective());
+        if (blocks_.size() == 1 && !latent() && !hidden) return std::isfinite(objective());
     } else {
         // The old spectra miss the new profiles; that misfit must not be taken for noise.
         move_to(spectra_, rough, true);
         step(rough, true, 0);
     }
     std::optional<SetFit> rival;
-    if (hides_a_spectrum()) {
+    if (hidden) {
         rival.emplace(*this).seed_hidden_spectra(rough);
         rival->descend(rough);
     }

@@ -22,3 +22,4 @@ foreach(preset IN LISTS presets)
 endforeach()
 
 add_subdirectory(cli)
+add_subdirectory(report)

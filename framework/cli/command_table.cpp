@@ -37,6 +37,12 @@ const std::vector<Command>& commands() {
          .print = print_check,
          .saves = false},
 
+        {.name = "report",
+         .summary = "Make report.html again from a saved result",
+         .examples = {"kinest report results/study"},
+         .main = remake_reports,
+         .arguments = "DIR..."},
+
         {.name = "plugins",
          .summary = "List the plugins and their options",
          .examples = {"kinest plugins", "kinest plugins solver", "kinest plugins collocation",

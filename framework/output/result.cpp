@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
+#include "framework/report/models.hpp"
 #include "framework/runtime/files.hpp"
 #include "framework/study/study.hpp"
 
@@ -36,6 +37,7 @@ Result begin_result(const std::string& command, const Study& study) {
             resolve_path(study.sources ? study.sources->folder : "", file.path));
     }
     result.document.set("settings", study.settings).set("files", std::move(files));
+    result.document.set("models", describe_models(study));
     for (const Warning& warning : study.warnings) result.warn(warning);
     return result;
 }

@@ -6,6 +6,7 @@
 
 #include "framework/output/csv.hpp"
 #include "framework/output/staging.hpp"
+#include "framework/report/report.hpp"
 #include "framework/runtime/files.hpp"
 
 namespace kinest {
@@ -14,7 +15,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* document_name = "result.json";
-constexpr const char* report_name = "report.html";
 constexpr std::size_t largest_document = std::size_t(256) << 20;
 constexpr std::size_t largest_table = std::size_t(2) << 30;
 
@@ -114,7 +114,10 @@ void write_result(Result& result, const std::string& folder, const WriteOptions&
         staging.add(name, content);
         stale.erase(name);
     }
-    // The report joins the other files here, under `report_name`, where `options.report` is set.
+    if (options.report) {
+        staging.add(report_name, render_report(result));
+        stale.erase(report_name);
+    }
     staging.add(document_name, to_json(result.document, 2) + '\n');
     staging.commit();
 

@@ -1,0 +1,12 @@
+# Run at build time with `library` and `output` set.
+set(page "${CMAKE_CURRENT_LIST_DIR}/page")
+file(READ "${library}" d3)
+file(READ "${page}/style.css" style)
+file(GLOB files "${page}/*.js")
+foreach(name IN LISTS files)
+    file(READ "${name}" text)
+    string(APPEND scripts "${text}\n")
+endforeach()
+file(READ "${page}/page.html" html)
+string(CONFIGURE "${html}" html @ONLY)
+file(WRITE "${output}" "${html}")

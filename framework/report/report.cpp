@@ -1,0 +1,94 @@
+#include "framework/report/report.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "framework/output/number_format.hpp"
+#include "framework/report/spectra_views.hpp"
+#include "framework/report/thinning.hpp"
+#include "framework/runtime/files.hpp"
+
+namespace kinest {
+namespace {
+
+/// About how many numbers a page holds, however large the result.
+constexpr std::size_t cells_per_page = 400'000;
+constexpr std::size_t most_cells_per_table = 16'000, least_cells_per_table = 600;
+/// Enough for a zoomed chart. The first column, an axis, keeps all that the CSV file has.
+constexpr int drawn_digits = 7, axis_digits = 10;
+
+std::string page_template() {
+    try {
+        return read_file(installation_folder() + "/share/kinest/report.html", 16 << 20);
+    } catch (const InputError& error) {
+        throw PluginError(std::string("The installation is incomplete. ") + error.what());
+    }
+}
+
+/// No "<" is left, so no name can end the script element that holds the data.
+void append_json(std::string& page, const Node& node) {
+    for (const char c : to_json(node)) {
+        if (c == '<')
+            page += "\\u003c";
+        else
+            page += c;
+    }
+}
+
+void append_column(std::string& page, ConstSpan column, int digits) {
+    std::array<char, number_buffer_size> text{};
+    page += '[';
+    for (const double& value : column) {
+        if (&value != column.data()) page += ',';
+        if (std::isfinite(value))
+            page.append(text.data(), format_number(text.data(), value, digits));
+        else
+            page += "null";
+    }
+    page += ']';
+}
+
+/// `whole` is the table that `table` was thinned from.
+void append_table(std::string& page, const Table& table, const Table& whole) {
+    if (page.back() != '[') page += ",\n";
+    append_json(
+        page,
+        Node::object({{"kind", table.kind},
+                      {"experiment", table.experiment},
+                      {"block", table.block ? Node(*table.block) : Node()},
+                      {"header", table.header},
+                      {"labels", table.labels},
+                      {"thinned", table.values.values().size() < whole.values.values().size()}}));
+    page.back() = ',';
+    page += R"("columns":[)";
+    for (std::size_t j = 0; j < table.values.columns(); ++j) {
+        if (j > 0) page += ',';
+        append_column(page, table.values.column(j),
+                      j == 0 ? axis_digits : std::min(table.digits, drawn_digits));
+    }
+    page += "]}";
+}
+
+}  // namespace
+
+std::string render_report(const Result& result) {
+    const std::size_t cells = std::clamp(cells_per_page / (result.tables.size() + 1),
+                                         least_cells_per_table, most_cells_per_table);
+    std::string page = page_template();
+    page += R"(<script type="application/json" id="result">{"document":)";
+    append_json(page, result.document);
+    page += ",\n\"tables\":[";
+    for (const Table& table : result.tables) {
+        if (!holds_spectra(table)) {
+            append_table(page, thin_rows(table, cells), table);
+            continue;
+        }
+        append_table(page, thin_grid(table, cells), table);
+        for (const Table& view : spectra_views(result, table, cells))
+            append_table(page, view, view);
+    }
+    return page + "]}</script>\n";
+}
+
+}  // namespace kinest

@@ -1,5 +1,6 @@
 #include "framework/output/staging.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -70,7 +71,7 @@ void require_writable(const std::string& folder) {
     while (!fs::exists(nearest, ignored) && nearest.has_relative_path())
         nearest = nearest.parent_path();
     if (!fs::is_directory(nearest, ignored)) refuse(folder, ENOTDIR);
-    if (access(nearest.c_str(), W_OK | X_OK) != 0) refuse(folder, errno);
+    if (faccessat(AT_FDCWD, nearest.c_str(), W_OK | X_OK, AT_EACCESS) != 0) refuse(folder, errno);
 }
 
 }  // namespace kinest

@@ -29,7 +29,13 @@ std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std
     Batch batch{.count = count, .task = task, .threads = study.threads, .cancelled = interrupted};
     if (progress_wanted && running.outermost)
         batch.progress = [&](std::size_t ended) { bar.update(ended); };
-    return study.executor->run(batch);
+    std::vector<Outcome> outcomes = study.executor->run(batch);
+    if (outcomes.size() != count)
+        throw PluginError("The executor did not give one outcome per task.");
+    // Where another process was interrupted, all must take the same path from here.
+    for (const Outcome& outcome : outcomes)
+        if (outcome.status == Outcome::Status::skipped) set_interrupted(true);
+    return outcomes;
 }
 
 std::size_t available_threads() {

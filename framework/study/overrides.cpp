@@ -64,6 +64,9 @@ Override parse_override(const std::string& text) {
         throw InputError({origin}, "'" + text + "' is not of the form PATH=VALUE, as in " +
                                        "parameters.k1.value=0.5.");
     change.value = parse_value(path, text.substr(equals + 1));
+    if (change.value.is_text() && (path == "model" || is_method_section(path)))
+        throw InputError({origin}, "'" + path + "' is an object. Did you mean '" + path +
+                                       ".type=" + change.value.text() + "'?");
     relocate(change.value);
     return change;
 }

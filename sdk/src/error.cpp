@@ -72,7 +72,17 @@ void Faults::add(const InputError& error) {
 }
 
 void Faults::raise() const {
-    if (!faults_.empty()) throw InputError(faults_);
+    if (faults_.empty()) return;
+    // Each file from top to bottom, as the user will mend it; the files in the order of discovery.
+    const auto place = [&](const Fault& fault) {
+        const auto same_file = [&](const Fault& other) {
+            return other.where.file == fault.where.file;
+        };
+        return std::pair(std::ranges::find_if(faults_, same_file), fault.where.line);
+    };
+    std::vector<Fault> sorted = faults_;
+    std::ranges::stable_sort(sorted, {}, place);
+    throw InputError(std::move(sorted));
 }
 
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& known) {

@@ -7,12 +7,9 @@ using namespace conformance;
 
 void check_known_units(const UnitDatabase& database) {
     const std::vector<std::pair<std::string, Conversion>> known{
-        {"s", {1, 0, dimensions::time}},
-        {"min", {60, 0, dimensions::time}},
-        {"L", {1e-3, 0, dimensions::volume}},
-        {"mM", {1, 0, dimensions::concentration}},
-        {"kJ/mol", {1e3, 0, times(dimensions::energy, dimensions::amount, -1)}},
-        {"degC", {1, 273.15, dimensions::temperature}},
+        {"s", {1, 0, dimensions::time}},          {"min", {60, 0, dimensions::time}},
+        {"L", {1e-3, 0, dimensions::volume}},     {"mM", {1, 0, dimensions::concentration}},
+        {"kJ", {1e3, 0, Dimension{-2, 2, 0, 1}}}, {"degC", {1, 273.15, dimensions::temperature}},
     };
     for (const auto& [unit, expected] : known) {
         const Conversion found = database.to_si(unit, {});

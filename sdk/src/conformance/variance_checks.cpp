@@ -80,16 +80,14 @@ Decomposition Block::step(Variances& variances, const NoiseModel& noise, double&
 class ReferenceService : public SpectralFitService {
 public:
     explicit ReferenceService(std::vector<Block> data) : data_(std::move(data)) {
-        NoiseModel noise;
         for (const Block& block : data_) {
             views_.push_back({"run" + std::to_string(views_.size() + 1),
                               {"A", "B"},
                               block.times,
                               block.wavelengths,
                               &block.absorbance});
-            noise.blocks.push_back({0, Vector(species_count)});
         }
-        device_only_ = solve(noise);
+        device_only_ = solve({});
     }
 
     [[nodiscard]] const std::vector<SpectraView>& blocks() const override { return views_; }
@@ -106,7 +104,9 @@ public:
         return start;
     }
 
-    void require_usable(const NoiseModel& noise) const {
+    /// `noise` with its blocks written out, where it leaves them all at 0.
+    [[nodiscard]] NoiseModel usable(NoiseModel noise) const {
+        if (noise.blocks.empty()) noise.blocks.assign(data_.size(), {0, Vector(species_count)});
         require(noise.blocks.size() == data_.size(), "there is not one set of variances per block");
         require(!noise.least_squares || !noise.estimate_species,
                 "least squares cannot estimate the species' variances");
@@ -118,14 +118,15 @@ public:
             require(block.device > 0 || noise.estimate_device,
                     "a device variance is zero and not to be estimated");
         }
+        return noise;
     }
 
     /// Whether sub-fits fail to start.
     bool failing = false;
 
 private:
-    [[nodiscard]] SpectralFit solve(NoiseModel noise) const {
-        require_usable(noise);
+    [[nodiscard]] SpectralFit solve(const NoiseModel& given) const {
+        NoiseModel noise = usable(given);
         if (failing) return {{1}, {}, infinity};
         SpectralFit fit{{1}, {}, 0, true};
         for (std::size_t b = 0; b < data_.size(); ++b) {
@@ -155,7 +156,7 @@ VarianceEstimate checked_estimate(const VarianceMethod& method, ReferenceService
     require(known == 0 || known == service.blocks().size(),
             "known() gave neither none nor one per block");
     VarianceEstimate estimate = method.estimate(service);
-    service.require_usable(estimate.noise);
+    estimate.noise = service.usable(estimate.noise);
     require(estimate.history.is_null() || (estimate.history.is_list() &&
                                            std::ranges::all_of(estimate.history.items(), is_flat)),
             "the history is not a list of flat objects");

@@ -15,9 +15,8 @@ install(FILES sdk/cmake/kinestConfig.cmake sdk/cmake/KinestPlugin.cmake sdk/cmak
               "${PROJECT_BINARY_DIR}/kinestConfigVersion.cmake"
         DESTINATION lib/cmake/kinest)
 
-install(DIRECTORY sdk/template examples DESTINATION share/kinest OPTIONAL
-        PATTERN build EXCLUDE PATTERN results EXCLUDE)
-install(DIRECTORY docs/ DESTINATION share/doc/kinest OPTIONAL)
+install(DIRECTORY sdk/template examples DESTINATION share/kinest PATTERN build EXCLUDE PATTERN results EXCLUDE)
+install(DIRECTORY docs/ DESTINATION share/doc/kinest)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The kinest project")

@@ -123,11 +123,12 @@ std::shared_ptr<const Plugin> Registry::create(const std::string& kind, const No
     const std::string& name = type.text();
     if (!entries_.contains({kind, name})) {
         const std::string absent = "There is no " + kind + " plugin '" + name + "'";
-        if (installed.empty() || type.where().file.starts_with(installation_folder() + "/share/"))
+        if (installed.empty() || type.where().file.starts_with(preset_folder()))
             throw PluginError(absent + " in '" + built_in_folder() +
                               "'. The installation is incomplete.");
-        throw InputError(type.where(), absent + "." + did_you_mean(name, installed) +
-                                           " Installed: " + join(installed) + ".");
+        const std::string hint = did_you_mean(name, installed);
+        throw InputError(type.where(), absent + "." + hint + " Installed: " + join(installed) + "." +
+              (hint.empty() ? " KINEST_PLUGIN_PATH or --plugin-dir adds a folder of others." : ""));
     }
 
     Options options;

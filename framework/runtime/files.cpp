@@ -69,4 +69,6 @@ const std::string& installation_folder() {
     return folder;
 }
 
+std::string preset_folder() { return installation_folder() + "/share/kinest/config"; }
+
 }  // namespace kinest

@@ -23,4 +23,7 @@ std::string folder_of(const std::string& path);
 /// The root of the installation or build tree that this library was loaded from.
 const std::string& installation_folder();
 
+/// Where the installation keeps default.json and the other presets.
+std::string preset_folder();
+
 }  // namespace kinest

@@ -1,5 +1,6 @@
 #include "framework/runtime/progress.hpp"
 
+#include <chrono>
 #include <cmath>
 #include <cstdio>
 
@@ -18,20 +19,34 @@ std::string progress_line(const std::string& label, std::size_t ended, std::size
            " left";
 }
 
-ProgressBar::ProgressBar(std::string label, std::size_t count)
-    : label_(std::move(label)), count_(count) {}
+ProgressBar::ProgressBar(const std::string& label, std::size_t count)
+    : drawing_([this, label, count] { draw(label, count); }) {}
 
 ProgressBar::~ProgressBar() {
-    if (drawn_) std::fputs("\r\033[K", stderr);
+    {
+        const std::lock_guard lock(mutex_);
+        closed_ = true;
+    }
+    closing_.notify_one();
+    drawing_.join();
 }
 
 void ProgressBar::update(std::size_t ended) {
-    const double seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
-    if (seconds < next_drawing_) return;
-    next_drawing_ = seconds + 0.1;
-    drawn_ = true;
-    std::fprintf(stderr, "\r%s\033[K", progress_line(label_, ended, count_, seconds).c_str());
+    const std::lock_guard lock(mutex_);
+    ended_ = ended;
+}
+
+void ProgressBar::draw(const std::string& label, std::size_t count) {
+    using namespace std::chrono;
+    const auto began = steady_clock::now();
+    std::unique_lock lock(mutex_);
+    const auto closed = [&] { return closed_; };
+    if (closing_.wait_for(lock, 300ms, closed)) return;
+    do {
+        const double seconds = duration<double>(steady_clock::now() - began).count();
+        std::fprintf(stderr, "\r%s\033[K", progress_line(label, ended_, count, seconds).c_str());
+    } while (!closing_.wait_for(lock, 100ms, closed));
+    std::fputs("\r\033[K", stderr);
 }
 
 }  // namespace kinest

@@ -1,8 +1,10 @@
 #pragma once
 
-#include <chrono>
+#include <condition_variable>
 #include <cstddef>
+#include <mutex>
 #include <string>
+#include <thread>
 
 namespace kinest {
 
@@ -11,9 +13,10 @@ std::string progress_line(const std::string& label, std::size_t ended, std::size
                           double seconds);
 
 /// A bar on standard error, which appears only once the work has lasted, and leaves no trace.
+/// A thread of its own draws it, so that it shows while the first task is still running.
 class ProgressBar {
 public:
-    ProgressBar(std::string label, std::size_t count);
+    ProgressBar(const std::string& label, std::size_t count);
     ProgressBar(const ProgressBar&) = delete;
     ProgressBar& operator=(const ProgressBar&) = delete;
     ~ProgressBar();
@@ -21,11 +24,13 @@ public:
     void update(std::size_t ended);
 
 private:
-    std::string label_;
-    std::size_t count_;
-    std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
-    double next_drawing_ = 0.3;
-    bool drawn_ = false;
+    void draw(const std::string& label, std::size_t count);
+
+    std::mutex mutex_;
+    std::condition_variable closing_;
+    std::size_t ended_ = 0;
+    bool closed_ = false;
+    std::thread drawing_;
 };
 
 }  // namespace kinest

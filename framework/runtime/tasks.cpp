@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include <atomic>
+#include <optional>
 
 #include "framework/runtime/progress.hpp"
 #include "framework/study/study.hpp"
@@ -25,10 +26,12 @@ struct RunningBatch {
 std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std::size_t count,
                                const std::function<Node(std::size_t)>& task) {
     const RunningBatch running;
-    ProgressBar bar(label, count);
+    std::optional<ProgressBar> bar;
     Batch batch{.count = count, .task = task, .threads = study.threads, .cancelled = interrupted};
-    if (progress_wanted && running.outermost)
-        batch.progress = [&](std::size_t ended) { bar.update(ended); };
+    if (progress_wanted && running.outermost && count > 0) {
+        bar.emplace(label, count);
+        batch.progress = [&](std::size_t ended) { bar->update(ended); };
+    }
     std::vector<Outcome> outcomes = study.executor->run(batch);
     if (outcomes.size() != count)
         throw PluginError("The executor did not give one outcome per task.");

@@ -13,8 +13,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path preset_folder() { return installation_folder() + "/share/kinest/config"; }
-
 std::vector<std::string> preset_names() {
     std::vector<std::string> names;
     std::error_code ignored;
@@ -90,7 +88,7 @@ private:
         const auto presets = preset_names();
         const bool preset = std::count(presets.begin(), presets.end(), base.text()) > 0;
         const fs::path path =
-            preset ? preset_folder() / (base.text() + ".json") : folder / base.text();
+            preset ? fs::path(preset_folder()) / (base.text() + ".json") : folder / base.text();
         const std::string file = resolve_path(document_.folder, path.string());
         std::error_code ignored;
         if (!path.has_extension() && !fs::is_regular_file(file, ignored))
@@ -162,7 +160,7 @@ Node merge(const Node& base, const Node& overlay) {
 
 const Node& default_settings() {
     static const Node settings = [] {
-        const std::string file = (preset_folder() / "default.json").string();
+        const std::string file = preset_folder() + "/default.json";
         try {
             return parse_study(read_file(file, limits::study_bytes), file);
         } catch (const InputError& error) {

@@ -1,0 +1,1 @@
+set_tests_properties(mpi PROPERTIES LABELS system)

@@ -9,6 +9,9 @@ target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
 set_source_files_properties(support/support.cpp PROPERTIES
                             COMPILE_DEFINITIONS KINEST_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 
+# These install, cap memory or start other programs, so a sanitizer build leaves them out.
+set(system_tests installation limits manual mpi)
+
 # Each folder with *_test.cpp files is one test program, test_<folder>.
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *)
 foreach(folder IN LISTS entries)
@@ -17,6 +20,9 @@ foreach(folder IN LISTS entries)
         add_executable(test_${folder} ${sources})
         target_link_libraries(test_${folder} PRIVATE test_support)
         add_test(NAME ${folder} COMMAND test_${folder})
+        if(folder IN_LIST system_tests)
+            set_tests_properties(${folder} PROPERTIES LABELS system)
+        endif()
     endif()
     if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
         add_subdirectory(${folder})

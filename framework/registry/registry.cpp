@@ -127,8 +127,11 @@ std::shared_ptr<const Plugin> Registry::create(const std::string& kind, const No
             throw PluginError(absent + " in '" + built_in_folder() +
                               "'. The installation is incomplete.");
         const std::string hint = did_you_mean(name, installed);
-        throw InputError(type.where(), absent + "." + hint + " Installed: " + join(installed) + "." +
-              (hint.empty() ? " KINEST_PLUGIN_PATH or --plugin-dir adds a folder of others." : ""));
+        throw InputError(
+            type.where(),
+            absent + "." + hint + " Installed: " + join(installed) + "." +
+                (hint.empty() ? " KINEST_PLUGIN_PATH or --plugin-dir adds a folder of others."
+                              : ""));
     }
 
     Options options;

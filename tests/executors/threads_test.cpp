@@ -7,7 +7,8 @@ using namespace kinest;
 using namespace kinest::testing;
 
 TEST_CASE("tasks run at the same time") {
-    const Study study = study_from(decay_study, {.files = {{"decay.csv", decay_data}}, .threads = 3});
+    const Study study =
+        study_from(decay_study, {.files = {{"decay.csv", decay_data}}, .threads = 3});
     std::latch all_started(3);
     const auto outcomes = run_tasks(study, "", 3, [&](std::size_t index) {
         all_started.arrive_and_wait();

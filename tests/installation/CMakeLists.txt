@@ -1,3 +1,2 @@
-set_tests_properties(installation PROPERTIES LABELS system)
 target_compile_definitions(test_installation PRIVATE CMAKE="${CMAKE_COMMAND}"
                            CPACK="${CMAKE_CPACK_COMMAND}" COMPILER="${CMAKE_CXX_COMPILER}")

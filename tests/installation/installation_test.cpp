@@ -86,8 +86,9 @@ TEST_CASE("the template builds outside the tree with other flags, and fits its s
     }
     must(program + "simulate mine/simulate.json", folder);
 
-    const Finished dosed = run_shell(
-        program + R"(fit mine/study.json --set 'experiments.0.doses=[{"time": 1}]')", folder.path());
+    const Finished dosed =
+        run_shell(program + R"(fit mine/study.json --set 'experiments.0.doses=[{"time": 1}]')",
+                  folder.path());
     CHECK(dosed.status == 2);
     CHECK_CONTAINS(dosed.err, "takes no 'doses'");
 }

@@ -56,7 +56,8 @@ TEST_SUITE("mpi" * doctest::skip(!built_with_mpi())) {
         REQUIRE(folder.run("kinest fit " + studies).status == 2);
 
         const std::string fit = " kinest fit " + studies + " --set executor.type=mpi --out ";
-        const Finished run = folder.run(local_ranks + ("mpirun -n 1" + fit) + "first : -n 2" + fit + "others");
+        const Finished run =
+            folder.run(local_ranks + ("mpirun -n 1" + fit) + "first : -n 2" + fit + "others");
         CHECK(run.status == 2);
         CHECK(occurrences(run.err, "Unknown key 'solvr'") == 1);
         CHECK_FALSE(folder.has("others"));
@@ -87,7 +88,7 @@ TEST_SUITE("mpi" * doctest::skip(!built_with_mpi())) {
 
         const Finished worker = folder.run(local_ranks + ("mpirun -n 2" + good) + ": -n 1" + bad);
         CHECK(worker.status == 2);
-        CHECK_CONTAINS(worker.err, "absent.csv");
+        CHECK_CONTAINS(worker.err, "rank 2 has ended early");
         CHECK(folder.json("results/decay/result.json")["status"] == Node("converged"));
     }
 }

@@ -1,5 +1,6 @@
 #include <atomic>
 #include <climits>
+#include <cstdio>
 #include <future>
 #include <map>
 #include <mutex>
@@ -67,7 +68,14 @@ private:
         std::vector<int> idle;
         while (idle.size() < world.workers()) {
             const Message message = world.receive();
-            if (message.tag != Tag::ready) continue;
+            if (message.tag == Tag::leaving) {
+                // Only the leader prints, so the worker's own error is never seen.
+                std::fprintf(stderr,
+                             "MPI rank %d has ended early, and the others do its share. Can every "
+                             "machine read the study and its files?\n",
+                             message.sender);
+                continue;
+            }
             if (!message.bytes.empty()) finish(assigned.at(message.sender), decode(message.bytes));
             if (const auto index = take()) {
                 assigned[message.sender] = *index;

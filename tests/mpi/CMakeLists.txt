@@ -1,1 +1,0 @@
-set_tests_properties(mpi PROPERTIES LABELS system)

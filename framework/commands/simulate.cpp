@@ -59,7 +59,7 @@ public:
         const Matrix values = trajectory_.sample(times_, false).values;
         check_mesh();
         check_defined(values);
-        add_table("profiles", outputs_, values);
+        add_table("profiles", with_axis("time", times_, outputs_, values));
 
         Node& entry = result_.document.member("experiments").member(experiment_.name);
         entry.set("start", experiment_.conditions.start).set("end", experiment_.end);
@@ -73,9 +73,8 @@ public:
     }
 
 private:
-    void add_table(const std::string& kind, const std::vector<std::string>& header,
-                   const Matrix& values) {
-        Table& table = result_.tables.emplace_back(with_axis("time", times_, header, values));
+    void add_table(const std::string& kind, Table content) {
+        Table& table = result_.tables.emplace_back(std::move(content));
         table.kind = kind;
         table.experiment = experiment_.name;
     }
@@ -114,18 +113,7 @@ private:
                                                   error.faults().front().message});
             return;
         }
-        Matrix values(times_.size(), outputs_.size() * parameters.size());
-        std::vector<std::string> header;
-        for (std::size_t a = 0; a < parameters.size(); ++a) {
-            const Parameter& parameter = study_.parameters[parameters[a]];
-            for (std::size_t k = 0; k < outputs_.size(); ++k) {
-                std::ranges::transform(
-                    samples.sensitivities[a].column(k), values.column(header.size()).begin(),
-                    [&](double slope) { return slope * parameter.to_base.factor; });
-                header.push_back("d" + outputs_[k] + "/d" + parameter.name);
-            }
-        }
-        add_table("sensitivities", header, values);
+        add_table("sensitivities", trajectory_.sensitivity_table(times_, outputs_, samples));
     }
 
     const Study& study_;

@@ -49,24 +49,6 @@ Table band_table(const Vector& times, const std::vector<std::string>& names, con
     return table;
 }
 
-Table sensitivity_table(const Study& study, const Vector& times,
-                        const std::vector<std::string>& names, const Samples& samples,
-                        const std::vector<std::size_t>& parameters) {
-    Matrix values(times.size(), names.size() * parameters.size());
-    std::vector<std::string> header;
-    for (std::size_t a = 0; a < parameters.size(); ++a) {
-        const Parameter& parameter = study.parameters[parameters[a]];
-        for (std::size_t k = 0; k < names.size(); ++k) {
-            add_scaled(values.column(header.size()), parameter.to_base.factor,
-                       samples.sensitivities[a].column(k));
-            header.push_back("d" + names[k] + "/d" + parameter.name);
-        }
-    }
-    Table table = with_axis("time", times, std::move(header), values);
-    table.digits = 6;
-    return table;
-}
-
 void add_experiment(Result& result, const Study& fitted, std::size_t index,
                     const Assessment& assessment) {
     const Experiment& experiment = fitted.experiments[index];
@@ -82,7 +64,8 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
     add("profiles", with_axis("time", times, names, samples.values));
     if (const auto& parameters = trajectory.parameters(); !parameters.empty()) {
         add("profile_bands", band_table(times, names, samples, parameters, assessment));
-        add("sensitivities", sensitivity_table(fitted, times, names, samples, parameters));
+        add("sensitivities", trajectory.sensitivity_table(times, names, samples));
+        result.tables.back().digits = 6;
     }
     Node& entry = experiment_entry(result, experiment);
     entry.set("start", experiment.conditions.start).set("end", experiment.end);

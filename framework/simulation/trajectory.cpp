@@ -25,6 +25,22 @@ Table with_axis(const std::string& name, const Vector& axis, std::vector<std::st
     return table;
 }
 
+Table Trajectory::sensitivity_table(const Vector& times, const std::vector<std::string>& outputs,
+                                    const Samples& samples) const {
+    Matrix values(times.size(), outputs.size() * parameters().size());
+    std::vector<std::string> header;
+    for (std::size_t a = 0; a < parameters().size(); ++a) {
+        const Parameter& parameter = study_.parameters[parameters()[a]];
+        for (std::size_t k = 0; k < outputs.size(); ++k) {
+            std::ranges::transform(samples.sensitivities[a].column(k),
+                                   values.column(header.size()).begin(),
+                                   [&](double slope) { return slope * parameter.to_base.factor; });
+            header.push_back("d" + outputs[k] + "/d" + parameter.name);
+        }
+    }
+    return with_axis("time", times, std::move(header), values);
+}
+
 Trajectory::Trajectory(const Study& study, const Experiment& experiment,
                        const std::vector<std::string>& outputs)
     : study_(study), experiment_(experiment), system_(experiment.dynamics->system(outputs)) {

@@ -36,6 +36,11 @@ public:
     /// output's largest value.
     [[nodiscard]] std::optional<double> mesh_error() const;
 
+    /// The sensitivities in `samples`, by each parameter in its own unit.
+    [[nodiscard]] Table sensitivity_table(const Vector& times,
+                                          const std::vector<std::string>& outputs,
+                                          const Samples& samples) const;
+
 private:
     const Study& study_;
     const Experiment& experiment_;

@@ -29,6 +29,11 @@ public:
     /// Whether C differs from Z.
     [[nodiscard]] bool latent() const { return source_->drifts() || has_model_noise(); }
 
+    /// Whether species and drift are both far larger than the data that they add up to.
+    [[nodiscard]] bool cancels() const {
+        return source_->drifts() && squares_ > 100 * source_->absorbance->squares();
+    }
+
     [[nodiscard]] double path_length() const { return path_length_; }
     [[nodiscard]] double device() const { return device_; }
     [[nodiscard]] const Vector& ratios() const { return ratios_; }

@@ -60,6 +60,25 @@ Proposal propose(SpectraHessian& hessian, const Matrix& spectra, const Matrix& g
     return best;
 }
 
+/// A lone block's fit is the same with any multiple of its drift's spectrum added to a species'.
+/// Takes the multiples that stay nearest `previous`; left alone, they grow until rounding decides.
+void hold_drift_share(const SpectraSet& set, const Matrix& previous, Matrix& spectra) {
+    const ConstSpan drift = spectra.column(set.columns() - 1);
+    const double size = squared_norm(drift);
+    for (std::size_t k = 0; size > 0 && k < set.species.size(); ++k) {
+        double share = (dot(previous.column(k), drift) - dot(spectra.column(k), drift)) / size;
+        for (std::size_t l = 0; l < drift.size(); ++l) {
+            const double target = spectra(l, k) + share * drift[l];
+            const double allowed = std::clamp(target, set.lower(k, l), set.upper(k, l));
+            if (allowed != target) share = (allowed - spectra(l, k)) / drift[l];
+        }
+        for (std::size_t l = 0; l < drift.size(); ++l) {
+            spectra(l, k) =
+                std::clamp(spectra(l, k) + share * drift[l], set.lower(k, l), set.upper(k, l));
+        }
+    }
+}
+
 }  // namespace
 
 SetFit::SetFit(const SpectraSet& set, std::vector<BlockFit> blocks, Matrix spectra)
@@ -181,10 +200,12 @@ bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
         shortfall_ = std::max(proposal.gain, 0.0);
         if (!(proposal.gain > tolerance)) return false;
 
+        if (blocks_.size() == 1 && blocks_.front().source().drifts())
+            hold_drift_share(*set_, spectra_, proposal.spectra);
         SetFit trial = *this;
         trial.move_to(std::move(proposal.spectra), rough, hold_noise);
         const double agreement = (before - trial.objective()) / proposal.gain;
-        if (agreement > 0.01) {
+        if (agreement > 0.01 && std::ranges::none_of(trial.blocks_, &BlockFit::cancels)) {
             *this = std::move(trial);
             if (agreement > 0.7) damping_ = std::max(damping_ / 10, least_damping);
             if (agreement < 0.25) damping_ = std::min(damping_ * 5, 1.0);

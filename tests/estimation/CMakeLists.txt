@@ -1,0 +1,1 @@
+target_sources(test_estimation PRIVATE two_steps.cpp)

@@ -68,6 +68,12 @@ int run_studies(const Invocation& invocation);
 /// `kinest report`.
 int remake_reports(const Invocation& invocation);
 
+/// `kinest inspect`, on studies or on a data file.
+int inspect(const Invocation& invocation);
+
+/// `kinest init`.
+int write_starter(const Invocation& invocation);
+
 /// `kinest plugins`.
 int list_plugins(const Invocation& invocation);
 

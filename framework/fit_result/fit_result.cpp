@@ -1,5 +1,7 @@
 #include "framework/fit_result/fit_result.hpp"
 
+#include "framework/spectroscopy/tables.hpp"
+
 namespace kinest {
 
 void add_fit(Result& result, const Estimate& estimate, const Assessment& assessment) {
@@ -11,6 +13,7 @@ void add_fit(Result& result, const Estimate& estimate, const Assessment& assessm
     add_profiles(result, assessment);
     add_value_tables(result, assessment);
     add_spectra_tables(result, assessment);
+    add_processed_spectra(result, assessment.problem().study());
     add_residual_warnings(result, assessment);
 }
 

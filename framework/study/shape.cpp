@@ -4,6 +4,7 @@
 
 #include "framework/data/loader.hpp"
 #include "framework/simulation/settings.hpp"
+#include "framework/spectroscopy/selection.hpp"
 #include "framework/study/limits.hpp"
 #include "kinest/reactor.hpp"
 
@@ -106,6 +107,7 @@ Shape top_level_shape() {
         {"estimation", estimation_shape(), "How the fit is made."},
         {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
         {"identification", identification_shape(), "How rate laws are chosen."},
+        {"wavelengths", wavelengths_shape(), "How 'wavelengths' scans and chooses."},
         {"simulation", simulation_shape(), "What 'simulate' writes."},
         {"readers", Shape::list(Shape::text()), "The file readers to try, in order."},
     });

@@ -1,0 +1,123 @@
+#include "framework/spectroscopy/selection.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "framework/estimation/spectra/decomposition.hpp"
+#include "kinest/linalg.hpp"
+
+namespace kinest {
+namespace {
+
+constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+
+/// Pearson's, over the times at which `trace` was measured.
+double correlation(ConstSpan trace, ConstSpan profile) {
+    double count = 0, x_mean = 0, y_mean = 0, xx = 0, yy = 0, xy = 0;
+    for (std::size_t i = 0; i < trace.size(); ++i) {
+        if (std::isnan(trace[i])) continue;
+        ++count;
+        x_mean += trace[i];
+        y_mean += profile[i];
+    }
+    x_mean /= count;
+    y_mean /= count;
+    for (std::size_t i = 0; i < trace.size(); ++i) {
+        if (std::isnan(trace[i])) continue;
+        const double x = trace[i] - x_mean, y = profile[i] - y_mean;
+        xx += x * x;
+        yy += y * y;
+        xy += x * y;
+    }
+    // What varies by rounding or by the integrator's error alone is constant.
+    const auto varies = [&](double squares, double mean) {
+        return squares > 1e-16 * count * mean * mean;
+    };
+    return varies(xx, x_mean) && varies(yy, y_mean) ? xy / std::sqrt(xx * yy) : undefined;
+}
+
+SpectraBlock narrowed(SpectraBlock block, const std::vector<std::size_t>& columns) {
+    const Matrix kept = select_columns(*block.absorbance, columns);
+    std::vector<std::size_t> rows;
+    block.missing_cells = 0;
+    for (std::size_t i = 0; i < kept.rows(); ++i) {
+        std::size_t gaps = 0;
+        for (std::size_t j = 0; j < kept.columns(); ++j)
+            gaps += std::size_t(std::isnan(kept(i, j)));
+        if (gaps == kept.columns()) continue;
+        rows.push_back(i);
+        block.missing_cells += gaps;
+    }
+    block.absorbance = std::make_shared<const Matrix>(select_rows(kept, rows));
+    block.times = gather(block.times, rows);
+    block.wavelengths = gather(block.wavelengths, columns);
+    for (Vector& known : block.known_spectra) known = gather(known, columns);
+    return block;
+}
+
+}  // namespace
+
+Shape wavelengths_shape() {
+    const Shape scan = Shape::record(
+        {Option("from", Shape::number(), "The first threshold.", 0.0).between(-1, 1),
+         Option("to", Shape::number(), "The last threshold.", 0.8).between(-1, 1),
+         Option("step", Shape::number(), "From one to the next.", 0.2).between(0.005, 2)});
+    return Shape::record(
+        {{"scan", scan, "The correlation thresholds at which to refit."},
+         Option("threshold", Shape::number(),
+                "The one to report the fit at. By default, the highest of the scan whose standard "
+                "errors are all within 10% of their least.")
+             .between(-1, 1)});
+}
+
+Vector scan_thresholds(const Node& section) {
+    Faults faults;
+    const Node& given = section["scan"];
+    const Node scan = validate(given.is_null() ? Node::object() : given,
+                               wavelengths_shape().fields.front().shape, "scan", faults);
+    const double from = scan["from"].number(), to = scan["to"].number();
+    if (from > to) throw InputError(given.where(), "The scan's 'from' is above its 'to'.");
+    Vector thresholds;
+    for (int i = 0;; ++i) {
+        const double threshold = std::round((from + i * scan["step"].number()) * 1e12) / 1e12;
+        if (threshold > to + 1e-12) return thresholds;
+        thresholds.push_back(threshold);
+    }
+}
+
+std::vector<std::size_t> WavelengthCorrelations::kept(double threshold) const {
+    std::vector<std::size_t> columns;
+    for (std::size_t l = 0; l < largest.size(); ++l)
+        if (largest[l] >= threshold) columns.push_back(l);
+    return columns;
+}
+
+std::vector<WavelengthCorrelations> correlate_wavelengths(const Assessment& assessment) {
+    std::vector<WavelengthCorrelations> blocks;
+    for (const SpectraSource& source : assessment.problem().spectra().sources) {
+        const Matrix profiles =
+            decompose(assessment.objective().spectra().block(blocks.size())).concentrations;
+        const Matrix& measured = *source.block->absorbance;
+        WavelengthCorrelations found{source.experiment, source.block, source.species,
+                                     Matrix(measured.columns(), profiles.columns()),
+                                     Vector(measured.columns(), undefined)};
+        for (std::size_t l = 0; l < measured.columns(); ++l)
+            for (std::size_t k = 0; k < profiles.columns(); ++k) {
+                found.by_species(l, k) = correlation(measured.column(l), profiles.column(k));
+                found.largest[l] = std::fmax(found.largest[l], found.by_species(l, k));
+            }
+        blocks.push_back(std::move(found));
+    }
+    return blocks;
+}
+
+Study with_wavelengths(Study study, const std::vector<WavelengthCorrelations>& blocks,
+                       double threshold) {
+    for (Experiment& experiment : study.experiments) experiment.spectra.clear();
+    for (const WavelengthCorrelations& found : blocks)
+        if (const auto columns = found.kept(threshold); !columns.empty())
+            study.experiments[found.experiment].spectra.push_back(narrowed(*found.block, columns));
+    return study;
+}
+
+}  // namespace kinest

@@ -55,7 +55,7 @@ bool ElementSolver::factor(ConstSpan nodes) {
     sizes_.resize(count);
     for (std::size_t i = 0; i < n; ++i) {
         const double least =
-            equations_.sizes()[i] * (i < equations_.differential() ? small_value : 1);
+            equations_.local_sizes()[i] * (i < equations_.differential() ? small_value : 1);
         for (std::size_t at = i; at < count; at += n) sizes_[at] = std::abs(nodes[n + at]) + least;
     }
     scaled_.reset(count, count);

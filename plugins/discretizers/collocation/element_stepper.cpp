@@ -114,7 +114,7 @@ Outcome ElementStepper::adaptive_element() {
         end_ = {.time = last ? stretch_end_ : start_.time + wanted};
         flatten();
         length_ = 0;
-        if (!stretch(end_.time - start_.time, quick_iterations)) {
+        if (!stretch(end_.time - start_.time, quick_iterations) || leaps()) {
             next_length_ = length_ / 4;
             continue;
         }
@@ -126,6 +126,16 @@ Outcome ElementStepper::adaptive_element() {
         weights_.remember(first_.values());
         return {};
     }
+}
+
+bool ElementStepper::leaps() {
+    const std::size_t n = first_.rows();
+    for (std::size_t point = 1; point <= element_.scheme().points(); ++point) {
+        const double t = start_.time + length_ * element_.scheme().node(point);
+        const ConstSpan node = nodes_.column(0).subspan(point * n, n);
+        if (walk_.algebraic().has_leapt(t, first_.column(0), node)) return true;
+    }
+    return false;
 }
 
 /// The polynomial's slope misses the equations at the start, where it is not collocated. Passing
@@ -164,6 +174,11 @@ void ElementStepper::blend(double share, Matrix& y) const {
     const Scheme::Weights weights = element_.scheme().values(share);
     for (std::size_t j = 0; j < y.columns(); ++j) {
         element_.blend(weights, nodes_.column(j), y.column(j));
+    }
+    // Over several decades a polynomial swings through zero, and would mislead as a guess.
+    for (std::size_t i = equations_.differential(); i < y.rows(); ++i) {
+        const double last = nodes_(nodes_.rows() - y.rows() + i, 0);
+        if (nodes_(i, 0) * last > 0 && y(i, 0) * last <= 0) y(i, 0) = last;
     }
 }
 

@@ -43,6 +43,7 @@ private:
     /// Solves for a new `length`, guessing from the present solution.
     bool stretch(double length, int max_iterations);
     /// The element's error, relative to what is allowed.
+    bool leaps();
     double error();
     void blend(double share, Matrix& y) const;
     void log();

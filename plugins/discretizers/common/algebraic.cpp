@@ -4,12 +4,22 @@
 #include <cmath>
 #include <limits>
 
+#include "common/accuracy.hpp"
+
 namespace kinest::discretizers {
 
 namespace {
 
 constexpr int max_iterations = 200;
 constexpr int max_halvings = 60;
+/// Enough to fall by some thirty decades, and then to converge.
+constexpr int signed_iterations = 30;
+constexpr int signed_halvings = 12;
+/// A step that would pass a bound leaves this share of the distance to it.
+constexpr double approach = 0.01;
+/// Below this share of its size, a sign means nothing.
+constexpr double signless = 1e-10;
+constexpr double least_local_size = 1e-20;
 /// Newton's method converges quadratically, so a step this small leaves only rounding.
 constexpr double converged_step = 1e-9;
 /// Below this, a step that does not help is put down to rounding.
@@ -19,9 +29,35 @@ constexpr double stalled_step = 1e-6;
 
 Outcome AlgebraicSolver::solve(double t, Matrix& y, ConstSpan time_gradient) {
     if (equations_.algebraic() == 0) return {};
-    if (auto failure = newton(t, y.column(0))) return failure;
+    if (!newton_with_signs(t, y.column(0))) {
+        if (auto failure = newton(t, y.column(0))) return failure;
+    }
     if (y.columns() > 1) differentiate(t, y, time_gradient);
     return {};
+}
+
+/// A charge balance also has a root with negative [H+], to which a free step would leap.
+bool AlgebraicSolver::newton_with_signs(double t, Span state) {
+    guess_.assign(state.begin(), state.end());
+    keep_signs_ = true;
+    bool found = false;
+    for (int iteration = 0; iteration < signed_iterations && factor(t, state); ++iteration) {
+        const double length = correction(t, state, step_);
+        found = finish(state);
+        if (found || !std::isfinite(length) || !damped_step(t, state, length)) break;
+    }
+    keep_signs_ = false;
+    if (!found) std::ranges::copy(guess_, state.begin());
+    return found;
+}
+
+bool AlgebraicSolver::finish(Span state) const {
+    const Span unknowns = state.subspan(equations_.differential());
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+        if (!(std::abs(step_[i]) <= converged_step * std::abs(unknowns[i]))) return false;
+    }
+    add_scaled(unknowns, 1, step_);
+    return true;
 }
 
 Outcome AlgebraicSolver::newton(double t, Span state) {
@@ -36,14 +72,7 @@ Outcome AlgebraicSolver::newton(double t, Span state) {
         }
         const double length = correction(t, state, step_);
         if (!std::isfinite(length)) break;
-        bool converged = true;
-        for (std::size_t i = first; i < state.size(); ++i) {
-            converged &= std::abs(step_[i - first]) <= converged_step * std::abs(state[i]);
-        }
-        if (converged) {
-            add_scaled(state.subspan(first), 1, step_);
-            return {};
-        }
+        if (finish(state)) return {};
         if (damped_step(t, state, length)) continue;
         if (length < stalled_step) return {};
         break;
@@ -62,16 +91,19 @@ bool AlgebraicSolver::damped_step(double t, Span state, double length) {
     const Layout& layout = equations_.layout();
     const std::size_t first = equations_.differential();
     trial_.assign(state.begin(), state.end());
-    const int halvings = length < stalled_step ? 3 : max_halvings;
+    const int halvings = length < stalled_step ? 3 : keep_signs_ ? signed_halvings : max_halvings;
     double fraction = 1;
     for (int halving = 0; halving < halvings; ++halving, fraction /= 2) {
         for (std::size_t i = first; i < state.size(); ++i) {
             trial_[i] = state[i] + fraction * step_[i - first];
+            if (keep_signs_ && state[i] != 0 && trial_[i] / state[i] < approach) {
+                trial_[i] = state[i] * std::pow(approach, fraction);
+            }
             if (!layout.lower.empty() && trial_[i] < layout.lower[i]) {
-                trial_[i] = layout.lower[i] + 0.01 * std::abs(state[i] - layout.lower[i]);
+                trial_[i] = layout.lower[i] + approach * std::abs(state[i] - layout.lower[i]);
             }
             if (!layout.upper.empty() && trial_[i] > layout.upper[i]) {
-                trial_[i] = layout.upper[i] - 0.01 * std::abs(state[i] - layout.upper[i]);
+                trial_[i] = layout.upper[i] - approach * std::abs(state[i] - layout.upper[i]);
             }
         }
         if (correction(t, trial_, trial_step_) < length) {
@@ -87,7 +119,8 @@ bool AlgebraicSolver::factor(double t, ConstSpan state) {
     const std::size_t count = equations_.algebraic();
     sizes_.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
-        sizes_[i] = std::abs(state[first + i]) + equations_.sizes()[first + i];
+        sizes_[i] = std::abs(state[first + i]);
+        if (!keep_signs_ || sizes_[i] == 0) sizes_[i] += equations_.local_sizes()[first + i];
     }
     scaled_.reset(count, count);
     row_sizes_.assign(count, std::numeric_limits<double>::min());
@@ -122,6 +155,53 @@ double AlgebraicSolver::correction(double t, ConstSpan state, Vector& step) {
     double sum = 0;
     for (std::size_t i = 0; i < step.size(); ++i) sum += std::pow(step[i] / sizes_[i], 2);
     return std::sqrt(sum);
+}
+
+bool AlgebraicSolver::has_leapt(double t, ConstSpan before, ConstSpan after) {
+    const auto opposes = [&](ConstSpan state) {
+        for (std::size_t i = equations_.differential(); i < after.size(); ++i) {
+            const double floor = signless * equations_.local_sizes()[i];
+            if (state[i] * after[i] < -floor * floor) return true;
+        }
+        return false;
+    };
+    if (!opposes(before)) return false;
+    followed_.assign(before.begin(), before.end());
+    std::copy_n(after.begin(), equations_.differential(), followed_.begin());
+    return newton_with_signs(t, followed_) && opposes(followed_);
+}
+
+/// An algebraic state is known as well as the terms of the equations that determine it.
+void AlgebraicSolver::measure(double t, double span, ConstSpan state) {
+    const std::size_t first = equations_.differential();
+    const std::size_t count = equations_.algebraic();
+    const Vector& typical = equations_.sizes();
+    bool fallen = false;
+    for (std::size_t i = first; i < state.size(); ++i) {
+        fallen = fallen || std::abs(state[i]) < small_value * typical[i];
+    }
+    const bool measurable = fallen && factor(t, state);
+    for (std::size_t i = first; i < state.size(); ++i) equations_.set_local_size(i, typical[i]);
+    if (!measurable) return;
+
+    changes_.reset(count, count);
+    const Vector& values = equations_.jacobian(t, state);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        const auto row = std::size_t(equations_.layout().jacobian[i].row);
+        const auto column = std::size_t(equations_.layout().jacobian[i].column);
+        if (row < first) continue;
+        const bool is_time = column == equations_.time_column();
+        if (!is_time && column >= state.size()) continue;
+        const double size =
+            is_time ? span : std::abs(state[column]) + (column < first ? typical[column] : 0);
+        changes_(row - first, row - first) += std::abs(values[i]) * size;
+    }
+    for (std::size_t j = 0; j < count; ++j) divide(changes_.column(j));
+    for (std::size_t i = 0; i < count; ++i) {
+        double size = least_local_size * typical[first + i];
+        for (std::size_t j = 0; j < count; ++j) size += std::abs(changes_(i, j));
+        if (size < typical[first + i]) equations_.set_local_size(first + i, size);
+    }
 }
 
 void AlgebraicSolver::differentiate(double t, Matrix& y, ConstSpan time_gradient) {

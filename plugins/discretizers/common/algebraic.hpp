@@ -20,8 +20,19 @@ public:
     /// Adds to `y` what its derivatives gain when their time moves by `to` in place of `from`.
     void shift(double t, ConstSpan from, ConstSpan to, Matrix& y);
 
+    /// Whether an algebraic state has changed its sign from `before` to `after` although a root of
+    /// its old sign remains. No estimate of a step's error shows such a leap.
+    bool has_leapt(double t, ConstSpan before, ConstSpan after);
+
+    /// Renews Equations::local_sizes() at a consistent `state`. `span` is the experiment's length.
+    void measure(double t, double span, ConstSpan state);
+
 private:
+    /// Looks for the root with the signs that `state` has, and leaves `state` alone without one.
+    bool newton_with_signs(double t, Span state);
     Outcome newton(double t, Span state);
+    /// Takes `step_` if it is the last that is needed.
+    bool finish(Span state) const;
     bool damped_step(double t, Span state, double length);
     bool factor(double t, ConstSpan state);
     void divide(Span residuals) const;
@@ -33,8 +44,10 @@ private:
     /// The Jacobian by the algebraic states, its columns times `sizes_` and rows over `row_sizes_`.
     Matrix scaled_;
     Lu lu_;
-    Vector sizes_, row_sizes_, f_, step_, trial_, trial_step_, slope_;
+    Vector sizes_, row_sizes_, f_, step_, trial_, trial_step_, slope_, guess_, followed_;
     Matrix changes_;
+    /// No value may pass through zero, and each is judged against itself alone.
+    bool keep_signs_ = false;
 };
 
 }  // namespace kinest::discretizers

@@ -33,6 +33,7 @@ void Equations::set_parameters(ConstSpan parameters) {
     for (double& size : sizes_) {
         if (!(size > 0) || !std::isfinite(size)) size = 1;
     }
+    local_sizes_ = sizes_;
     events_ = system_->events();
     for (Event& event : events_) {
         if (std::ranges::all_of(event.time_gradient, [](double value) { return value == 0; })) {

@@ -35,6 +35,9 @@ public:
     [[nodiscard]] const Vector& parameters() const { return parameters_; }
     /// Positive and finite.
     [[nodiscard]] const Vector& sizes() const { return sizes_; }
+    /// The same, but less for an algebraic state that is precise far below its size, as [H+] is.
+    [[nodiscard]] const Vector& local_sizes() const { return local_sizes_; }
+    void set_local_size(std::size_t state, double size) { local_sizes_[state] = size; }
     /// An event that does not move with the parameters has an empty gradient.
     [[nodiscard]] const std::vector<Event>& events() const { return events_; }
     /// Moves events onto the sample times that they miss by rounding alone.
@@ -67,7 +70,7 @@ private:
     const Layout* layout_;
     bool bounded_ = false;
     bool depends_on_time_ = false;
-    Vector parameters_, sizes_, jacobian_;
+    Vector parameters_, sizes_, local_sizes_, jacobian_;
     std::vector<Event> events_;
     Mode mode_;
     Matrix by_parameter_, jump_jacobian_, before_jump_;

@@ -24,14 +24,26 @@ public:
     void differentiate(Stepper& stepper, const Matrix& y, Instant& at);
 
 private:
-    /// A switch whose sign at `t` is not the mode's.
-    std::optional<std::size_t> changed_at(Stepper& stepper, double t);
-    Instant narrow(Stepper& stepper, double low, Instant high, double resolution);
+    struct Probe {
+        double time = 0;
+        /// The functions, and their partial derivatives by time.
+        Vector values, by_time;
+        /// A switch whose sign is not the mode's.
+        std::optional<std::size_t> changed;
+    };
+
+    /// Each also fills `values_` and `jacobian_`.
+    Probe probe(double t, ConstSpan state);
+    Probe probe(Stepper& stepper, double t);
+    static bool bends(const Probe& low, const Probe& middle, const Probe& high);
+    Instant narrow(Stepper& stepper, Probe low, Probe high, double resolution);
 
     Equations& equations_;
     AlgebraicSolver& algebraic_;
     Vector values_;
-    Matrix state_;
+    /// Where the present step began.
+    Probe last_;
+    Matrix state_, jacobian_;
 };
 
 }  // namespace kinest::discretizers

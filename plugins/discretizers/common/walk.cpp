@@ -15,6 +15,7 @@ namespace {
 /// Switching this often in a row, each time within `chatter_share` of the span, is chattering.
 constexpr int chatter_count = 20;
 constexpr double chatter_share = 1e-7;
+constexpr int bound_halvings = 24;
 
 }  // namespace
 
@@ -133,6 +134,7 @@ Outcome Walk::pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y)
         equations_.set_mode(mode_);
     }
     if (auto failure = switches_.settle(at, y)) return failure;
+    algebraic_.measure(at.time, span(), y.column(0));
     return check(at.time, y.column(0));
 }
 
@@ -148,11 +150,12 @@ Outcome Walk::advance(Stepper& stepper, Instant& at, Instant end, Matrix& y) {
                                   std::max({std::abs(from), std::abs(to), 1e-3 * span()});
         auto crossing = switches_.locate(stepper, from, resolution);
         if (crossing && crossing->time < end.time) end = std::move(*crossing);
+        if (auto failure = check_bounds(stepper, from, std::min(to, end.time))) return failure;
         if (end.switch_index || to >= end.time) break;
         if (auto failure = record_before(stepper, to)) return failure;
-        if (equations_.bounded() || steps >= accuracy_.max_steps) {
+        if (equations_.algebraic() > 0 || steps >= accuracy_.max_steps) {
             stepper.interpolate(to, state_);
-            if (auto failure = check(to, state_.column(0))) return failure;
+            algebraic_.measure(to, span(), state_.column(0));
         }
         if (steps >= accuracy_.max_steps) {
             return equations_.failure(to, state_.column(0),
@@ -178,6 +181,25 @@ Outcome Walk::record_before(Stepper& stepper, double time) {
         sampler_.record(next_sample_, t, sample_, *out_);
     }
     return {};
+}
+
+/// Where the last step ends beyond a bound, finds when it got there.
+Outcome Walk::check_bounds(Stepper& stepper, double from, double to) {
+    if (!equations_.bounded()) return {};
+    const auto check_at = [&](double t) {
+        stepper.interpolate(t, state_);
+        return check(t, state_.column(0));
+    };
+    Outcome failure = check_at(to);
+    for (int halving = 0; failure && halving < bound_halvings; ++halving) {
+        const double middle = (from + failure->time) / 2;
+        if (Outcome earlier = check_at(middle)) {
+            failure = std::move(earlier);
+        } else {
+            from = middle;
+        }
+    }
+    return failure;
 }
 
 Outcome Walk::check(double t, ConstSpan state) {

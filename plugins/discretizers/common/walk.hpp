@@ -57,6 +57,7 @@ private:
     Outcome pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y);
     Outcome advance(Stepper& stepper, Instant& at, Instant end, Matrix& y);
     Outcome record_before(Stepper& stepper, double time);
+    Outcome check_bounds(Stepper& stepper, double from, double to);
     Outcome check(double t, ConstSpan state);
 
     Equations equations_;

@@ -15,6 +15,8 @@ using formula::Term;
 
 /// In J/(mol K).
 constexpr double gas_constant = 8.314462618;
+/// In K. A temperature below this, without a unit, is most likely in degC.
+constexpr double coldest_bare = 150;
 constexpr std::size_t reaction_limit = 10'000;
 
 /// A quantity as text that can stand as a factor, in the unit that it was written in.
@@ -203,6 +205,18 @@ private:
         return *found;
     }
 
+    /// Degrees Celsius taken for kelvins would give a wrong activation energy and a good fit.
+    void check_kelvin(const Quantity& now, const Quantity& reference) {
+        const Vector values = graph_.typical_values({now.term, reference.term});
+        const bool cold_reference = reference.declared.empty() && values[1] < coldest_bare;
+        const bool cold = now.declared.empty() && values[0] < std::min(coldest_bare, values[1] / 2);
+        if (!cold && !cold_reference && !(std::min(values[0], values[1]) <= 0)) return;
+        const bool of_reference = cold_reference || values[1] <= 0;
+        fault("has " + std::string(of_reference ? "T_ref" : "T") + " = " +
+              to_text(values[of_reference ? 1 : 0]) +
+              ", which is taken in K. Give it with its unit: degC, or K if that is meant.");
+    }
+
     Direction temperature_factor(const Node& arrhenius, const std::string& name,
                                  const std::string& unit) {
         const Node& given_reference = arrhenius["T_ref"];
@@ -214,10 +228,7 @@ private:
                       "the T_ref of " + label_);
         scope_.expect(energy, times(dimensions::energy, dimensions::amount, -1),
                       given_energy.where(), "the activation energy of " + label_);
-        for (const Term term : {now.term, reference.term}) {
-            if (graph_.as_number(term).value_or(1) > 0) continue;
-            fault("has a T or T_ref that is not positive. Give them in K, or with the unit degC.");
-        }
+        check_kelvin(now, reference);
         double r = gas_constant;
         if (!energy.declared.empty()) {
             context_.faults.attempt([&] {

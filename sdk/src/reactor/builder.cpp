@@ -9,6 +9,9 @@ namespace kinest {
 namespace reactor {
 namespace {
 
+/// Of the least concentration that an experiment is given.
+constexpr double unresolved_share = 1e-11;
+
 std::string written(const Node& formula) {
     return formula.is_text() ? formula.text() : to_text(formula.number(), 10);
 }
@@ -79,6 +82,7 @@ void Builder::build(const Kinetics& kinetics) {
     faults_.raise();
 
     describe();
+    soften_low_orders();
     remove_constant_states();
     std::ranges::stable_partition(equations_.states, std::logical_not(), &State::algebraic);
 }
@@ -213,6 +217,41 @@ void Builder::describe() {
         description.equations.push_back("d" + formula::quote_name(state.name) +
                                         "/dt = " + (sum.empty() ? "0" : sum));
     }
+}
+
+/// An order below 1 has an infinite slope at zero, which no integrator can follow while the species
+/// is still being made. So c^n turns into a straight line where c is too small to be resolved.
+void Builder::soften_low_orders() {
+    const std::span species(equations_.states.data(), species_count_);
+    const auto size_of = [&](const State& state) {
+        return std::max(std::abs(typical(state.initial)), state.supplied);
+    };
+    std::vector<Term> rates;
+    for (const State& state : equations_.states) rates.push_back(state.rate);
+    std::vector<std::pair<Term, Term>> replacements;
+    for (const Term term : graph_.reachable(rates)) {
+        const Graph::Vertex vertex = graph_[term];
+        const bool root = vertex.operation == formula::Operation::clipped_sqrt;
+        if (!root && vertex.operation != formula::Operation::clipped_power) continue;
+        const Term order = root ? graph_.number(0.5) : vertex.b;
+        const auto base = std::ranges::find(species, vertex.a, &State::variable);
+        if (base == species.end() || base->algebraic || graph_.as_number(order) > 1.0) continue;
+
+        double size = infinity;
+        for (const State& state : species) {
+            if (size_of(state) > 0) size = std::min(size, size_of(state));
+        }
+        if (size == infinity) return;
+        const Term positive = graph_.apply(formula::Operation::max, vertex.a, Graph::zero);
+        const Term square = graph_.add(graph_.multiply(vertex.a, vertex.a),
+                                       graph_.number(std::pow(unresolved_share * size, 2)));
+        const Term slope = graph_.power(
+            square, graph_.multiply(graph_.number(0.5), graph_.subtract(order, Graph::one)));
+        replacements.emplace_back(term, graph_.multiply(positive, slope));
+    }
+    if (replacements.empty()) return;
+    rates = graph_.substitute(std::move(rates), replacements);
+    for (std::size_t i = 0; i < rates.size(); ++i) equations_.states[i].rate = rates[i];
 }
 
 void Builder::remove_constant_states() {

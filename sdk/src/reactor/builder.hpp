@@ -72,6 +72,7 @@ private:
     void read_definitions();
     void read_derivatives();
     void add_reactions(const Kinetics& kinetics);
+    void soften_low_orders();
     void remove_constant_states();
     void describe();
     [[nodiscard]] double typical(Term term) const { return graph_.typical_values({term})[0]; }

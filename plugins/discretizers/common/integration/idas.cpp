@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <new>
 
+#include "common/algebraic.hpp"
 #include "common/integration/bdf.hpp"
 #include "common/integration/sundials.hpp"
 #include "kinest/linalg.hpp"
@@ -14,7 +15,10 @@ namespace {
 class Idas final : public SundialsMethod {
 public:
     Idas(Equations& equations, ErrorWeights& weights, std::size_t columns)
-        : SundialsMethod(equations, weights, columns), memory_(IDACreate(context_)) {
+        : SundialsMethod(equations, weights, columns),
+          algebraic_(equations),
+          accepted_(equations.states(), 1),
+          memory_(IDACreate(context_)) {
         if (memory_ == nullptr) throw std::bad_alloc();
 #if SUNDIALS_VERSION_MAJOR < 7
         IDASetErrFile(memory_, nullptr);
@@ -44,6 +48,7 @@ public:
     }
 
     Outcome step() override {
+        system_.unpack(values(solution_), accepted_);
         double reached = 0;
         const int flag =
             IDASolve(memory_, stretch_.length, &reached, solution_, work_, IDA_ONE_STEP);
@@ -62,7 +67,12 @@ private:
 
     static int residuals(double t, N_Vector y, N_Vector slope, N_Vector out, void* data) {
         Idas& self = from(data);
-        if (!self.system_.rates(self.stretch_.start + t, values(y), values(out))) return 1;
+        const double time = self.stretch_.start + t;
+        if (!self.system_.rates(time, values(y), values(out)) ||
+            self.algebraic_.has_leapt(time, self.accepted_.column(0),
+                                      self.system_.state(values(y)))) {
+            return 1;
+        }
         const std::size_t count = self.system_.differential();
         add_scaled({values(out), count}, -1, {values(slope), count});
         return 0;
@@ -75,6 +85,9 @@ private:
         return self.system_.factor(self.stretch_.start + t, values(y), 1, -by_slope) ? 0 : 1;
     }
 
+    AlgebraicSolver algebraic_;
+    /// The state where the present step began.
+    Matrix accepted_;
     void* memory_;
 };
 

@@ -22,6 +22,8 @@ public:
     void begin(const Matrix& y, double* stacked);
     /// As many columns as `y` has.
     void unpack(const double* stacked, Matrix& y) const;
+    /// The first column alone. It lasts until the next call on this object.
+    ConstSpan state(const double* stacked);
 
     /// False where they are not finite.
     bool rates(double t, const double* stacked, double* rates);
@@ -34,8 +36,6 @@ public:
     void solve(double* right_side, double* solution) const;
 
 private:
-    ConstSpan state(const double* stacked);
-
     Equations& equations_;
     ErrorWeights& error_weights_;
     std::size_t columns_;

@@ -97,6 +97,7 @@ bool SetFit::latent() const { return std::ranges::any_of(blocks_, &BlockFit::lat
 
 void SetFit::move_to(Matrix spectra, bool rough, bool hold_noise) {
     spectra_ = std::move(spectra);
+    slope_ = {};
     for (BlockFit& block : blocks_)
         block.set_spectra(block.source().take(spectra_), rough, hold_noise);
 }
@@ -192,11 +193,11 @@ Matrix SetFit::gradient(bool rough) const {
 
 /// One damped scoring step. False when it has nothing to gain, or finds no way down.
 bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
-    const Matrix slope = gradient(rough);
+    slope_ = gradient(rough);
     const double before = objective();
     for (int attempt = 0; attempt < 12; ++attempt) {
         SpectraHessian hessian(*set_, blocks_, SpectraHessian::Kind::objective, damping_);
-        Proposal proposal = propose(hessian, spectra_, slope);
+        Proposal proposal = propose(hessian, spectra_, slope_);
         shortfall_ = std::max(proposal.gain, 0.0);
         if (!(proposal.gain > tolerance)) return false;
 

@@ -23,6 +23,8 @@ public:
     [[nodiscard]] double objective() const;
     /// About how far the objective may be above its minimum.
     [[nodiscard]] double shortfall() const { return shortfall_; }
+    /// What is left of half the objective's gradient by the spectra. Empty where it is not known.
+    [[nodiscard]] const Matrix& slope() const { return slope_; }
 
 private:
     [[nodiscard]] bool latent() const;
@@ -38,7 +40,7 @@ private:
 
     const SpectraSet* set_;
     std::vector<BlockFit> blocks_;
-    Matrix spectra_;
+    Matrix spectra_, slope_;
     double damping_ = 1e-4;
     double shortfall_ = 0;
 };

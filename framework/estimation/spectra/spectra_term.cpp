@@ -251,6 +251,11 @@ void SpectraTerm::add_derivatives(const TermInput& input, Derivatives& derivativ
         for (const BlockFit& block : set.blocks()) add_gradient(block, input, derivatives);
         const SetInformation part = information(set, input, SpectraHessian::Kind::objective);
         add_at(derivatives.curvature, 2, part.information, part.parameters);
+        // Without this, spectra just short of their best would push along flat directions.
+        for (std::size_t a = 0; !set.slope().empty() && a < part.parameters.size(); ++a) {
+            derivatives.by_parameter[part.parameters[a]] -=
+                2 * dot(part.responses[a].values(), set.slope().values());
+        }
     }
 }
 

@@ -17,7 +17,7 @@ std::vector<fs::path> pages() {
     std::vector<fs::path> found{source_path("README.md")};
     if (!fs::exists(found[0])) found.clear();
     for (const char* folder : {"docs", "examples"})
-        for (const fs::path file : fs::recursive_directory_iterator(source_path(folder)))
+        for (const fs::path& file : fs::recursive_directory_iterator(source_path(folder)))
             if (file.extension() == ".md") found.push_back(file);
     return found;
 }
@@ -83,7 +83,7 @@ TEST_CASE("each page's commands work, in their order") {
 }
 
 TEST_CASE("each example's page runs its study") {
-    for (const fs::path example : fs::directory_iterator(source_path("examples"))) {
+    for (const fs::path& example : fs::directory_iterator(source_path("examples"))) {
         if (!fs::exists(example / "study.json")) continue;
         INFO(example.string());
         REQUIRE(fs::exists(example / "README.md"));

@@ -37,6 +37,10 @@ Node parse_study(const std::string& bytes, const std::string& file) {
         throw InputError({file},
                          "This is no study, which is a JSON file. If it holds data, "
                          "'kinest init' writes a study for it.");
+    // Parsed, a value takes some hundred times the room of its text.
+    if (std::size_t(std::ranges::count(text, ',')) > limits::study_values)
+        throw InputError({file}, "The study has more than the limit of " +
+                                     std::to_string(limits::study_values) + " values.");
     Node root = parse_json(text, file);
     require_object(root);
     return root;
@@ -136,6 +140,10 @@ StudyDocument complete(StudyDocument document, const std::vector<std::string>& o
     faults.raise();
     // Again, for what an override or a null has taken away.
     root = merge(default_settings(), root);
+    // What a section lacks is to be added to the study, not to the defaults.
+    for (std::size_t i = 0; i < root.size(); ++i)
+        if (root.items()[i].where().file == default_settings().where().file)
+            root.item(i).locate(root.where());
     if (root["name"].is_text() && !root["name"].text().empty()) document.name = root["name"].text();
     return document;
 }

@@ -74,12 +74,12 @@ void ModelBuilder::set_conditions(std::size_t index) {
     const Node& constants = settings["constants"];
     refuse_clashes(study_.settings["parameters"], constants, faults_);
     refuse_clashes(own, constants, faults_);
-    conditions.constants = Node::object();
-    for (const Node* source : {&study_.settings["constants"], &constants})
-        for (std::size_t i = 0; i < source->keys().size(); ++i)
-            if (const std::string& name = source->keys()[i];
-                !own.has(name) && !study_.settings["parameters"].has(name))
-                conditions.constants.set(name, source->items()[i]);
+    const Node& shared = study_.settings["constants"];
+    conditions.constants = shared.is_object() ? shared : Node::object();
+    for (std::size_t i = 0; i < constants.keys().size(); ++i)
+        conditions.constants.set(constants.keys()[i], constants.items()[i]);
+    for (const ModelParameter& parameter : conditions.parameters)
+        conditions.constants.erase(parameter.name);
 }
 
 void ModelBuilder::prepare(std::size_t index) {

@@ -31,8 +31,16 @@ void check_sizes(const Node& root) {
     };
     const Node& experiments = root["experiments"];
     std::size_t parameters = root["parameters"].size();
-    for (const Node& experiment : experiments.items())
+    std::size_t blocks = 0;
+    for (const Node& experiment : experiments.items()) {
         parameters += experiment["parameters"].size();
+        blocks += experiment["data"].size() + experiment["inputs"].size();
+        limit(experiment, experiment["doses"].size() + experiment["feeds"].size(),
+              limits::doses_and_feeds, "doses and feeds in one experiment");
+        limit(root, root["constants"].size() + experiment["constants"].size(), limits::constants,
+              "constants");
+    }
+    limit(experiments, blocks, limits::data_blocks, "blocks of data and inputs");
     limit(experiments, experiments.size(), limits::experiments, "experiments");
     limit(root, parameters, limits::parameters, "parameters");
     limit(root["model"], root["model"]["species"].size(), limits::species, "species");

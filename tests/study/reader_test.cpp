@@ -155,3 +155,9 @@ TEST_CASE("a suggestion is a near miss or nothing") {
     CHECK(did_you_mean("Bonuds", {"value", "bounds"}) == " Did you mean 'bounds'?");
     CHECK(did_you_mean("colour", {"value", "bounds"}).empty());
 }
+
+TEST_CASE("what is missing is reported in the study, not in the defaults") {
+    const std::string message = input_error([] { study_from(R"({"experiments": [{"end": 1}]})"); });
+    CHECK_CONTAINS(message, "study.json:1:");
+    CHECK_MESSAGE(!contains(message, "default.json"), message);
+}

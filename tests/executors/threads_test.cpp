@@ -1,3 +1,6 @@
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include <latch>
 
 #include "framework/runtime/tasks.hpp"
@@ -15,6 +18,23 @@ TEST_CASE("tasks run at the same time") {
         return Node(index);
     });
     CHECK(outcomes.at(2).result == Node(2));
+}
+
+TEST_CASE("a process that was forked after a batch can run one") {
+    const Study study =
+        study_from(decay_study, {.files = {{"decay.csv", decay_data}}, .threads = 2});
+    const auto last_result = [&] {
+        return run_tasks(study, "", 4, [](std::size_t index) { return Node(index); }).back().result;
+    };
+    CHECK(last_result() == Node(3));
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(60);
+        _exit(int(last_result().number()));
+    }
+    int status = 0;
+    waitpid(child, &status, 0);
+    CHECK(WEXITSTATUS(status) == 3);
 }
 
 TEST_CASE("after an interrupt, finished tasks are kept and the rest are skipped") {

@@ -61,6 +61,14 @@ const std::vector<Command>& commands() {
                    {"initial", "A=1,B=2", "the initial concentrations that are known"},
                    {"force", "", "replace the study: study.json, or what --out names"}}},
 
+        {.name = "estimability",
+         .summary = "Rank the parameters, choose which to fit, and fit those",
+         .examples = {"kinest estimability study.json",
+                      "kinest estimability study.json --set estimability.type=reduced_hessian"},
+         .run = run_estimability,
+         .print = print_estimability,
+         .needs = Needs::fit},
+
         {.name = "check",
          .summary = "Validate a study and its files without solving",
          .examples = {"kinest check study.json"},

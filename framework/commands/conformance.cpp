@@ -19,6 +19,7 @@ bool check_as(const Plugin& plugin, Conformance& out, Checks (*check)(const Inte
 void run_checks(const Plugin& plugin, Conformance& out) {
     const bool known =
         check_as(plugin, out, check_solver) || check_as(plugin, out, check_variance_method) ||
+        check_as(plugin, out, check_estimability_analyzer) ||
         check_as(plugin, out, check_executor) || check_as(plugin, out, check_unit_database) ||
         check_as<Discretizer>(plugin, out, [](const auto& it) { return check_discretizer(it); }) ||
         check_as<Reader>(plugin, out, [](const auto& it) { return check_reader(it); });
@@ -104,8 +105,8 @@ std::vector<Conformance> check_plugins_of(const Study& study) {
              check_dynamics(*experiment.dynamics, experiment.conditions, experiment.end)});
     }
     check_readers(study, all);
-    for (const char* kind :
-         {Discretizer::kind, Solver::kind, VarianceMethod::kind, Executor::kind}) {
+    for (const char* kind : {Discretizer::kind, Solver::kind, VarianceMethod::kind,
+                             EstimabilityAnalyzer::kind, Executor::kind}) {
         all.push_back(check_named(study, kind, study.settings[kind]));
     }
     return all;

@@ -1,3 +1,4 @@
+#include "framework/analysis/uncertainty.hpp"
 #include "framework/commands/commands.hpp"
 #include "framework/fit_result/fit_result.hpp"
 
@@ -9,6 +10,7 @@ Result run_fit(const Study& study) {
     const Assessment assessment(problem, found.best(), found.free);
     Result result = begin_result("fit", study);
     add_fit(result, found, assessment);
+    add_uncertainty(result, assessment, requested_uncertainty(study));
     return result;
 }
 

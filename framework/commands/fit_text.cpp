@@ -60,6 +60,13 @@ std::string summary(const Node& fit) {
     return table.text();
 }
 
+std::string bootstrap_summary(const Node& bootstrap) {
+    if (bootstrap.is_null()) return "";
+    return "\nBootstrap: " + cell(bootstrap["converged"], 10) + " of " +
+           cell(bootstrap["requested"], 10) + " refits converged, and " +
+           cell(bootstrap["failed"], 10) + " failed.\n";
+}
+
 std::string strong_correlations(const Node& correlations) {
     const auto names = correlations["names"].texts();
     std::vector<std::pair<double, std::string>> pairs;
@@ -137,7 +144,7 @@ std::string print_fit(const Result& result) {
     return estimates(document, "parameters", "parameter") +
            estimates(document, "constants", "constant") + summary(document["fit"]) + "\n" +
            print_variances(result) + strong_correlations(document["correlations"]) +
-           search_summary(document);
+           search_summary(document) + bootstrap_summary(document["bootstrap"]);
 }
 
 }  // namespace kinest

@@ -10,6 +10,7 @@ namespace kinest {
 namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+constexpr double infinity = std::numeric_limits<double>::infinity();
 /// With less left over, a variance cannot be estimated.
 constexpr double least_freedom = 0.1;
 
@@ -123,38 +124,61 @@ double Assessment::freedom() const {
     return std::max(std::round(sum), 0.0);
 }
 
-double Assessment::interval_factor(ConstSpan gradient,
-                                   const std::vector<std::size_t>& parameters) const {
+Assessment::Estimation Assessment::estimation() const {
+    if (std::ranges::none_of(parts_, &Part::estimated)) return {infinity};
+    double cells = 0;
+    for (const Part& part : parts_) cells += part.cells;
+    return {freedom(), cells / freedom()};
+}
+
+Assessment::Estimation Assessment::estimation(ConstSpan gradient,
+                                              const std::vector<std::size_t>& parameters) const {
     Vector response(point_.parameters.size());
     for (std::size_t a = 0; a < parameters.size(); ++a) {
         add_scaled(response, gradient[a], covariance_.matrix().column(parameters[a]));
     }
-    double spread = 0;
+    const double variance = dot(response, multiply(information_, response));
+    if (!(variance > 0)) return estimation();
+    double spread = 0, correction = 1;
     for (const Part& part : parts_) {
         if (!part.estimated || std::isnan(part.correction())) continue;
         const Vector own = gather(response, part.parameters);
-        const double share = dot(own, multiply(part.information, own)) / part.correction() /
-                             dot(gradient, gather(response, parameters));
+        const double share =
+            dot(own, multiply(part.information, own)) / part.correction() / variance;
         spread += share * share / part.freedom;
+        correction += share * (part.correction() - 1);
     }
-    return kinest::interval_factor(
-        problem().study().estimation.confidence,
-        spread > 0 ? 1 / spread : std::numeric_limits<double>::infinity());
+    return {spread > 0 ? 1 / spread : infinity, correction};
+}
+
+std::array<double, 2> Assessment::offsets(ConstSpan gradient,
+                                          const std::vector<std::size_t>& parameters) const {
+    const double reach = covariance_.standard_error(gradient, parameters) *
+                         kinest::interval_factor(problem().study().estimation.confidence,
+                                                 estimation(gradient, parameters).freedom);
+    return {-reach, reach};
 }
 
 double Assessment::interval_factor() const {
-    const bool estimated = std::ranges::any_of(parts_, &Part::estimated);
-    return kinest::interval_factor(problem().study().estimation.confidence,
-                                   estimated ? freedom() : std::numeric_limits<double>::infinity());
+    return kinest::interval_factor(problem().study().estimation.confidence, estimation().freedom);
+}
+
+double Assessment::profile_threshold(std::size_t parameter) const {
+    const auto [freedom, correction] = std::isnan(covariance_.standard_error(parameter))
+                                           ? estimation()
+                                           : estimation(Vector{1}, {parameter});
+    const double square =
+        std::pow(kinest::interval_factor(problem().study().estimation.confidence, freedom), 2);
+    // With one estimated variance this is N log(1 + t^2/(N - p)), which the F test gives.
+    return correction * (std::isinf(freedom) ? square : freedom * std::log1p(square / freedom));
 }
 
 std::array<double, 2> Assessment::interval(std::size_t parameter) const {
-    const double error = covariance_.standard_error(parameter),
-                 value = point_.parameters[parameter];
-    if (std::isnan(error)) return {not_a_number, not_a_number};
+    const auto [below, above] = offsets(Vector{1}, {parameter});
+    if (std::isnan(below)) return {not_a_number, not_a_number};
     const Parameter& declared = problem().study().parameters[parameter];
-    const double reach = interval_factor(Vector{1}, {parameter}) * error;
-    return {std::max(value - reach, declared.lower), std::min(value + reach, declared.upper)};
+    const double value = point_.parameters[parameter];
+    return {std::max(value + below, declared.lower), std::min(value + above, declared.upper)};
 }
 
 bool Assessment::at_bound(std::size_t parameter) const {

@@ -48,12 +48,13 @@ public:
     /// Observations less what spectra and parameters use up.
     [[nodiscard]] double freedom() const;
 
-    /// The multiple of a standard error for the study's confidence, for a function with this
-    /// gradient. Its degrees of freedom are Welch and Satterthwaite's where variances differ.
-    [[nodiscard]] double interval_factor(ConstSpan gradient,
-                                         const std::vector<std::size_t>& parameters) const;
-    /// That multiple where no gradient is at hand.
+    /// From the value of a function with this gradient to the two ends of its interval.
+    [[nodiscard]] std::array<double, 2> offsets(ConstSpan gradient,
+                                                const std::vector<std::size_t>& parameters) const;
+    /// The multiple of a standard error for the study's confidence, where no gradient is at hand.
     [[nodiscard]] double interval_factor() const;
+    /// The rise of the objective at which a parameter's profile interval ends.
+    [[nodiscard]] double profile_threshold(std::size_t parameter) const;
     /// Within the parameter's bounds; NaN where it is not determined.
     [[nodiscard]] std::array<double, 2> interval(std::size_t parameter) const;
     [[nodiscard]] bool at_bound(std::size_t parameter) const;
@@ -69,6 +70,18 @@ public:
     [[nodiscard]] Variances variances(std::size_t source) const;
 
 private:
+    /// What it costs a standard error that variances were estimated.
+    struct Estimation {
+        /// Infinite where they are known.
+        double freedom = 0;
+        /// The error's square over what the maximum-likelihood variances would give.
+        double correction = 1;
+    };
+
+    [[nodiscard]] Estimation estimation() const;
+    /// For a function with this gradient, by Welch and Satterthwaite where variances differ.
+    [[nodiscard]] Estimation estimation(ConstSpan gradient,
+                                        const std::vector<std::size_t>& parameters) const;
     void add_values();
     void add_spectra();
     void invert(bool corrected);

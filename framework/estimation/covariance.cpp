@@ -92,14 +92,4 @@ std::vector<std::vector<std::size_t>> Covariance::undetermined_sets() const {
     return sets;
 }
 
-Matrix Covariance::flat_directions() const {
-    Matrix directions = null_space_;
-    for (std::size_t j = 0; j < directions.columns(); ++j) {
-        for (std::size_t i = 0; i < scales_.size(); ++i) {
-            if (scales_[i] > 0) directions(i, j) /= scales_[i];
-        }
-    }
-    return directions;
-}
-
 }  // namespace kinest

@@ -30,8 +30,6 @@ public:
 
     /// Sets of parameters that can move together without changing the fit.
     [[nodiscard]] std::vector<std::vector<std::size_t>> undetermined_sets() const;
-    /// One direction of such a move per column, in the parameters' own units.
-    [[nodiscard]] Matrix flat_directions() const;
 
 private:
     Matrix matrix_;

@@ -25,4 +25,8 @@ double chi_square_probability(double value, double freedom) {
     return cdf(boost::math::chi_squared_distribution<double, Policy>(freedom), value);
 }
 
+double chi_square_quantile(double probability, double freedom) {
+    return quantile(boost::math::chi_squared_distribution<double, Policy>(freedom), probability);
+}
+
 }  // namespace kinest

@@ -9,4 +9,7 @@ double interval_factor(double confidence, double freedom);
 /// The probability of a chi-square of at most `value`.
 double chi_square_probability(double value, double freedom);
 
+/// The chi-square that has this probability of not being exceeded.
+double chi_square_quantile(double probability, double freedom);
+
 }  // namespace kinest

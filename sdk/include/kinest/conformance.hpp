@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "kinest/discretizer.hpp"
+#include "kinest/estimability.hpp"
 #include "kinest/executor.hpp"
 #include "kinest/model.hpp"
 #include "kinest/reader.hpp"
@@ -41,6 +42,9 @@ Checks check_solver(const Solver& solver);
 
 /// On spectra of two species, A and B, from 200 to 300. No checks where known() refuses those.
 Checks check_variance_method(const VarianceMethod& method);
+
+/// On a linear model with a parameter that has no effect, and two that have the same.
+Checks check_estimability_analyzer(const EstimabilityAnalyzer& analyzer);
 
 /// On input that is in no format, and on each of `samples`, whole and cut short.
 Checks check_reader(const Reader& reader, const std::vector<Source>& samples = {});

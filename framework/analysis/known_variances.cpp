@@ -1,0 +1,52 @@
+#include "framework/analysis/known_variances.hpp"
+
+#include <cmath>
+
+#include "framework/analysis/blocks_of_copy.hpp"
+
+namespace kinest {
+namespace {
+
+class GivenVariances : public VarianceMethod {
+public:
+    explicit GivenVariances(std::vector<Variances> blocks) : blocks_(std::move(blocks)) {}
+
+    [[nodiscard]] std::vector<Variances> known(
+        const std::vector<SpectraView>& /*blocks*/) const override {
+        return blocks_;
+    }
+
+    [[nodiscard]] VarianceEstimate estimate(SpectralFitService& /*service*/) const override {
+        return {.noise = {.blocks = blocks_, .estimate_device = false}};
+    }
+
+private:
+    std::vector<Variances> blocks_;
+};
+
+void require_estimated(double variance, const DataBlock& block) {
+    if (!std::isnan(variance)) return;
+    throw InputError({block.file},
+                     "there are too few measurements to estimate their variance beside all the "
+                     "parameters. Give the variance, or fix some parameters");
+}
+
+}  // namespace
+
+Study with_known_variances(const Assessment& assessment) {
+    const Problem& problem = assessment.problem();
+    Study study = problem.study();
+    for (const Series& series : problem.values().series) {
+        require_estimated(assessment.variance(series), *series.block);
+        block_in(study, series).variances[series.column] = assessment.variance(series);
+    }
+    std::vector<Variances> blocks;
+    for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
+        blocks.push_back(assessment.variances(source));
+        require_estimated(blocks.back().device, *problem.spectra().sources[source].block);
+    }
+    study.variance = std::make_shared<GivenVariances>(std::move(blocks));
+    return study;
+}
+
+}  // namespace kinest

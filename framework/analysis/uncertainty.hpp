@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+
+#include "framework/estimation/assessment.hpp"
+#include "framework/output/result.hpp"
+
+// Adds the intervals that are given on request to a result that add_fit() has filled.
+namespace kinest {
+
+struct UncertaintyRequest {
+    bool profile = false;
+    /// The number of refits.
+    std::size_t bootstrap = 0;
+};
+
+/// What the study's `uncertainty` asks for.
+UncertaintyRequest requested_uncertainty(const Study& study);
+
+void add_uncertainty(Result& result, const Assessment& assessment, UncertaintyRequest request);
+
+/// `profile_interval`, `profile_ends`, the curves and their warnings.
+void add_profile_intervals(Result& result, const Assessment& assessment);
+
+/// `bootstrap_interval` of parameters and constants, `bootstrap`, the refits and their warnings.
+void add_bootstrap_intervals(Result& result, const Assessment& assessment, std::size_t count);
+
+}  // namespace kinest

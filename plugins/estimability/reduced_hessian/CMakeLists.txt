@@ -1,0 +1,1 @@
+kinest_add_plugin(estimability reduced_hessian reduced_hessian.cpp ranking.cpp)

@@ -11,17 +11,19 @@
 namespace kinest {
 namespace {
 
-/// Headings such as "250" or "250 nm" are wavelengths; "P1" and "P2" only where there are many.
+/// Headings such as "250 nm" or "X250" are wavelengths; "P1" or "1" only where there are many.
 bool holds_spectra(const DataTable& table) {
     constexpr std::size_t most_species = 16;
+    const std::size_t count = table.headers.size();
     std::size_t wavelengths = 0;
-    for (const std::string& header : table.headers) {
-        const auto label = numbered_label(header);
-        wavelengths += std::size_t(label && ((label->prefix.empty() && label->suffix.empty()) ||
-                                             names_wavelength(label->suffix) ||
-                                             table.headers.size() > most_species));
-    }
-    return 2 * wavelengths > table.headers.size();
+    for (const std::string& header : table.headers)
+        if (const auto label = numbered_label(header))
+            wavelengths += std::size_t(
+                count > most_species || names_wavelength(label->suffix) ||
+                (label->prefix.empty() && label->suffix.empty()
+                     ? label->number > double(count) || label->number != std::floor(label->number)
+                     : label->number >= 100 && count > 4));
+    return 2 * wavelengths > count;
 }
 
 Node validated(const Node& entry) {
@@ -39,8 +41,13 @@ FileTable read_typed(Node& entry, TableFiles& files) {
         // What the first reading doubts may not concern values.
         TableFiles trial = files;
         FileTable table = trial.read(validated(bare), Source::Use::unknown);
-        entry.set("type", holds_spectra(table) ? "spectra" : "values");
-        if (holds_spectra(table)) {
+        // Wavelengths down the rows are then refused as spectra without times.
+        const bool spectra = holds_spectra(table);
+        entry.set("type",
+                  spectra || (names_wavelength(table.time_header) && table.headers.size() > 4)
+                      ? "spectra"
+                      : "values");
+        if (spectra) {
             table.entry = validated(entry);
             files = std::move(trial);
             return table;

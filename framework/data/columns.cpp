@@ -21,6 +21,19 @@ std::string without_brackets(const std::string& name) {
                : name;
 }
 
+/// The A of "c(A)", "c_A", "Conc A" or "A concentration".
+std::string without_quantity(const std::string& name) {
+    const std::string lower = lower_case(name);
+    if (name.starts_with("c(") && name.ends_with(')')) return name.substr(2, name.size() - 3);
+    for (const std::string word : {"concentration", "conc.", "conc", "c"})
+        for (const char gap : {' ', '_'}) {
+            if (lower.starts_with(word + gap)) return name.substr(word.size() + 1);
+            if (word != "c" && lower.ends_with(gap + word))
+                return name.substr(0, name.size() - word.size() - 1);
+        }
+    return name;
+}
+
 /// 0 where a heading is the name itself, more for each liberty taken, and -1 where it is not.
 int distance(const std::string& heading, const std::string& name) {
     if (heading == name) return 0;
@@ -28,6 +41,7 @@ int distance(const std::string& heading, const std::string& name) {
     if (bare == name) return 1;
     return lower_case(heading) == lower_case(name) ? 2
            : lower_case(bare) == lower_case(name)  ? 3
+           : without_quantity(bare) == name        ? 4
                                                    : -1;
 }
 
@@ -35,7 +49,7 @@ int distance(const std::string& heading, const std::string& name) {
 template <class Distance>
 std::optional<std::size_t> nearest(const Names& texts, Distance distance_to) {
     std::optional<std::size_t> best;
-    int least = 4;
+    int least = 5;
     for (std::size_t i = 0; i < texts.size(); ++i) {
         const int found = distance_to(texts[i]);
         if (found < 0 || found > least) continue;
@@ -207,6 +221,24 @@ private:
     Faults faults_;
 };
 
+/// Matching by heading must not hide that the times are not those of the values.
+void check_time_column(const FileTable& table, const Names& species) {
+    const std::string name = without_brackets(split_label(table.time_header).name);
+    if (contains(species, name) && !names_time(table.time_header) && !seconds_in(name) &&
+        !table.entry["reader"].has("time_column"))
+        throw InputError({table.path},
+                         "The first column is headed '" + table.time_header +
+                             R"(', a species, and no other is headed as time. Name the times' )" +
+                             R"(column, as in "reader": {"time_column": 3}.)");
+    if (!names_time(table.time_header) || table.entry.has("columns")) return;
+    for (std::size_t j = 0; j < table.headers.size(); ++j)
+        if (table.headers[j] == table.time_header)
+            throw InputError({table.path},
+                             "Several columns are headed '" + table.time_header +
+                                 R"('. Give each its own block, with "reader": {"time_column": )" +
+                                 R"(its number} and the "columns" that belong to it.)");
+}
+
 }  // namespace
 
 std::optional<std::size_t> find_heading(const Names& headers, const std::string& name) {
@@ -215,6 +247,7 @@ std::optional<std::size_t> find_heading(const Names& headers, const std::string&
 
 std::vector<Column> match_columns(const FileTable& table, const Names& names, const Names& species,
                                   TableFiles& files) {
+    check_time_column(table, species);
     Matcher matcher(table, names, files);
     const Node& given = table.entry["columns"];
     if (given.is_list()) return matcher.by_list(given);

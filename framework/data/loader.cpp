@@ -63,6 +63,26 @@ struct DataLoader::State {
         }
     }
 
+    /// Readings of a clock, such as a spreadsheet's day numbers, look like any other times.
+    void check_start(const Blocks& blocks, double start) {
+        Vector times;
+        std::string file;
+        const auto include = [&](const DataBlock& block) {
+            times.insert(times.end(), {block.times.front(), block.times.back()});
+            file = block.file;
+        };
+        std::ranges::for_each(blocks.values, include);
+        std::ranges::for_each(blocks.spectra, include);
+        if (times.empty() || !std::isfinite(start)) return;
+        const auto [first, last] = std::ranges::minmax(times);
+        if (last > first && first - start > 20 * (last - first))
+            files.warn({"late_samples",
+                        file + ": the samples run from " + to_text(first, 10) + " to " +
+                            to_text(last, 10) + ", long after the start at " + to_text(start) +
+                            ". If these are readings of a clock, give that of the start as "
+                            "'time_zero'."});
+    }
+
     void check_ranges(const SpectraSettings& settings) {
         for (const SpectrumBounds& bounds : settings.bounds) {
             const auto reaches = [&](const Vector& axis) {
@@ -123,6 +143,7 @@ Blocks DataLoader::blocks(const Node& experiment, const Description& model, doub
             state.faults.attempt(
                 [&] { state.add_block(std::move(*table), i, model, start, blocks); });
     state.measured.clear();
+    state.check_start(blocks, start);
     return blocks;
 }
 

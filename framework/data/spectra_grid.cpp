@@ -68,6 +68,8 @@ Indices spectral_columns(const FileTable& table, const Vector& wavelengths, Tabl
             columns.push_back(j);
         else if (!table.headers[j].empty())
             others.push_back(table.headers[j]);
+        else if (j == 0 && table.clock == DataTable::Clock::dated)
+            others.emplace_back("the column after the date");
         else if (std::ranges::any_of(table.values.column(j),
                                      [](double x) { return !std::isnan(x); }))
             throw InputError({table.path}, "Column " + std::to_string(j + 1) +

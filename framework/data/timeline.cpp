@@ -139,6 +139,7 @@ void Timeline::convert(FileTable& table, double zero) {
     const std::string unit = unit_of(table), base = units.base("time");
     if (base.empty()) keep_to_one_unit(table, unit);
     double from = 1, to = 1;
+    if (!table.time_header.empty()) table.reading.set("time_heading", table.time_header);
     if (!unit.empty()) {
         from = table.clock == Clock::none ? seconds_of(unit, units, where) : 1;
         to = seconds_of(base.empty() ? unit : base, units, where);

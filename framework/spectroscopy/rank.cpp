@@ -4,6 +4,7 @@
 
 #include "framework/estimation/spectra/spectra_layout.hpp"
 #include "kinest/linalg.hpp"
+#include "kinest/text.hpp"
 
 namespace kinest {
 namespace {
@@ -67,8 +68,10 @@ std::string interpret_rank(const Components& found, std::optional<std::size_t> e
     const std::string scheme =
         block.unwanted == Unwanted::none ? "the scheme" : "the scheme with its background";
     if (found.rank > most)
-        return seen + ", but " + scheme + " explains only " + std::to_string(most) + ". " +
-               advice_for_more(found.rank - most, block);
+        return seen + ", but " + scheme + " explains only " + std::to_string(most) +
+               ". The largest of the others is " +
+               to_text(100 * found.singular_values[most] / found.singular_values.front(), 2) +
+               "% of the first. " + advice_for_more(found.rank - most, block);
     if (found.rank < least)
         return seen + ", but " + scheme + " allows " + std::to_string(least) +
                ". If a species does not absorb here, list it under spectra.non_absorbing. "

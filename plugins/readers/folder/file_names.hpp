@@ -2,6 +2,9 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "kinest/reader.hpp"
 
 namespace kinest::folder {
 
@@ -14,8 +17,8 @@ std::string extension(std::string_view path);
 /// Whether `a` comes before `b` when numbers count by value: scan2 before scan10.
 bool comes_before(std::string_view a, std::string_view b);
 
-/// The time in a name such as "run_2024-03-01_14-05-33.csv", "scan_00_01_30.csv" or "t_30s.txt",
-/// written as in a table's cell; else "".
-std::string time_in_name(std::string_view path);
+/// The date, clock time or number with a unit in each name, as read_times() takes them. Empty
+/// unless every file has a time of its own.
+std::vector<std::string> times_in_names(const std::vector<SourceFile>& files);
 
 }  // namespace kinest::folder

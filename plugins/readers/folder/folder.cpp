@@ -73,7 +73,7 @@ public:
     [[nodiscard]] DataTable read(const Source& source) const override {
         DataTable table;
         const std::vector<SourceFile> files = choose_files(source, table.warnings);
-        Stamps stamps;
+        Stamps stamps{.names = times_in_names(files)};
         Vector grid;
         for (std::size_t i = 0; i < files.size(); ++i) {
             DataTable scan = read_delimited(files[i], options_, Source::Use::spectrum);
@@ -99,7 +99,6 @@ public:
             table.warnings.insert(table.warnings.end(), scan.warnings.begin(), scan.warnings.end());
             stamps.headings.push_back(scan.headers.empty() ? "" : scan.headers.front());
             stamps.acquired.push_back(acquisition_time(files[i].bytes));
-            stamps.names.push_back(time_in_name(files[i].name));
         }
         for (const double wavelength : grid) table.headers.push_back(exact_text(wavelength));
         table.reading.erase("time");
@@ -160,7 +159,7 @@ private:
             !take(stamps.names, "the file names") && !take(stamps.headings, "the headings", true))
             throw InputError(
                 {source.name},
-                R"(Not every file gives its time in its heading or its name. If the spectra are evenly spaced, set "reader": {"interval": 30} with the time between them.)");
+                R"(Not every file gives a time of its own in its heading or its name. If the spectra are evenly spaced, set "reader": {"interval": 30} with the time between them.)");
     }
 
     std::string pattern_;

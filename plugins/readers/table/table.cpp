@@ -46,8 +46,11 @@ public:
         if (source.is_folder)
             throw InputError({source.name}, "The reader 'table' takes a file, not a folder.");
         const SourceFile& file = source.files.front();
-        DataTable table = read_delimited(file, options_, source.use, source.threads);
-        if (table.time_unit.empty()) table.time_unit = declared_time_unit(file.bytes);
+        const std::string unit = declared_time_unit(file.bytes);
+        TableOptions options = options_;
+        if (!unit.empty() && options.time == "auto") options.time = "down";
+        DataTable table = read_delimited(file, options, source.use, source.threads);
+        if (table.time_unit.empty()) table.time_unit = unit;
         return table;
     }
 

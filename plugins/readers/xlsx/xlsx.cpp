@@ -36,7 +36,8 @@ public:
             content = read_sheet(archive, workbook, *sheet);
         }
         TableOptions options = options_;
-        options.delimiter = "tab";
+        // A CSV file that was opened with the wrong delimiter fills one column with whole lines.
+        if (content.text.find('\t') != std::string::npos) options.delimiter = "tab";
         const std::string place = source.name + (names.size() > 1 ? "[" + sheet->name + "]" : "");
         DataTable table =
             read_delimited({place, content.text}, options, source.use, source.threads);

@@ -25,7 +25,7 @@ bool Body::read_key(DataRow& row) {
     if (dialect.delimiter == ' ' && word_follows && cells_.size() != outline_.width &&
         !holds_values())
         return false;
-    if (const auto number = read_number(cell, dialect.decimal, dialect.decimal_given)) {
+    if (const auto number = read_number(cell, dialect)) {
         row.key = plain_moment(*number);
         return true;
     }
@@ -33,7 +33,9 @@ bool Body::read_key(DataRow& row) {
         outline_.date_before_key ? std::string(cells_[outline_.key - 1]) + " " + std::string(cell)
                                  : std::string(cell));
     if (moment) row.key = *moment;
-    return moment && filled_size(cells_) > 1;
+    // Under plain numbers, a date begins a note.
+    return moment && filled_size(cells_) > 1 &&
+           (holds_values() || outline_.rows.front().kind(outline_.key) == CellKind::time);
 }
 
 void Body::skip_notes(const Record& first) {

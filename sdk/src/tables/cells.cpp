@@ -55,7 +55,12 @@ const char* scan_long_number(const char* begin, const char* end, char decimal, d
 
 std::optional<double> read_number(std::string_view cell, char decimal, bool decimal_given) {
     if (const auto plain = read_plain_number(cell, decimal)) return plain;
-    if (cell.empty() || cell.size() > longest_number || !is_digit(cell.back())) return std::nullopt;
+    if (cell.empty() || cell.size() > longest_number) return std::nullopt;
+    if (cell.back() == '%') {
+        const auto percent = read_plain_number(trim(cell.substr(0, cell.size() - 1)), decimal);
+        return percent ? std::optional(*percent / 100) : std::nullopt;
+    }
+    if (!is_digit(cell.back())) return std::nullopt;
     std::string text(cell.starts_with('+') && cell[1] != '-' ? cell.substr(1) : cell);
     for (const std::string_view dash : {"−", "–"}) replace_all(text, dash, "-");
     for (const std::string_view space : {"\u00A0", "\u202F", "\u2009", "’"})
@@ -77,6 +82,12 @@ std::optional<double> read_either_number(std::string_view cell) {
     return with_point ? with_point : read_number(cell, ',');
 }
 
+std::optional<double> read_number(std::string_view cell, const Dialect& dialect) {
+    const auto number = read_number(cell, dialect.decimal, dialect.decimal_given);
+    if (number || dialect.decimal_given || read_number(cell, dialect.decimal, true)) return number;
+    return read_either_number(cell);
+}
+
 bool is_missing(std::string_view cell) {
     return cell.size() <= 9 &&
            is_one_of(lower_case(cell),
@@ -86,7 +97,8 @@ bool is_missing(std::string_view cell) {
 }
 
 std::optional<double> read_value(std::string_view cell, const Dialect& dialect) {
-    if (const auto number = read_number(cell, dialect.decimal, dialect.decimal_given))
+    cell = trim(cell.substr(0, cell.find(" #")));
+    if (const auto number = read_number(cell, dialect))
         return std::ranges::count(dialect.missing_numbers, *number) > 0 ? not_a_number : *number;
     if (is_missing(cell)) return not_a_number;
     const std::string word = lower_case(cell);

@@ -24,7 +24,7 @@ struct Dialect {
     /// ' ' stands for any run of spaces and tabs.
     char delimiter = ',';
     char decimal = '.';
-    /// The user has given the decimal mark, so the other mark can only part thousands.
+    /// The decimal mark is certain, so the other mark can only part thousands.
     bool decimal_given = false;
     /// The user's own marks for a missing value; the words in lower case.
     std::vector<std::string> missing_words;
@@ -67,6 +67,9 @@ inline const char* scan_number(const char* begin, const char* end, char decimal,
 
 /// A whole cell as a number, also with a typographic minus or with grouped thousands.
 std::optional<double> read_number(std::string_view cell, char decimal, bool decimal_given = false);
+
+/// The same, also with the other decimal mark where that cannot be grouping thousands.
+std::optional<double> read_number(std::string_view cell, const Dialect& dialect);
 
 /// The same with whichever decimal mark suits the cell.
 std::optional<double> read_either_number(std::string_view cell);

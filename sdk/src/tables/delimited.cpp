@@ -34,7 +34,9 @@ void TableOptions::declare_dialect(Options& options) {
 DataTable read_delimited(const SourceFile& file, const TableOptions& options, Source::Use use,
                          std::size_t threads) {
     const DecodedText decoded(file.bytes);
-    tables::Records records(decoded.text(), decoded.has_quotes());
+    const auto unwrapped = tables::unwrap_lines(decoded.text());
+    tables::Records records(unwrapped ? std::string_view(*unwrapped) : decoded.text(),
+                            decoded.has_quotes());
     records.restrict_to(options.first_line.value_or(1), options.last_line.value_or(0));
     tables::Outline outline = tables::find_outline(records, options, use, file.name);
 
@@ -49,8 +51,8 @@ DataTable read_delimited(const SourceFile& file, const TableOptions& options, So
                       {"decimal", std::string(1, dialect.decimal)},
                       {"header_line", outline.header.empty() ? Node() : Node(outline.header_line)},
                       {"first_data_line", outline.first_data_line}});
-    if (tables::holds_triplets(outline, options, use))
-        tables::read_triplets(outline, options, table);
+    if (const auto places = tables::find_triplets(outline, options, use))
+        tables::read_triplets(outline, *places, options, table);
     else
         tables::read_grid(outline, options, use, threads, table);
     return table;

@@ -66,7 +66,42 @@ struct Evidence {
     }
 };
 
+/// The line within, where a record is one cell that holds a whole line.
+std::optional<std::string_view> wrapped_line(std::string_view record) {
+    const std::string_view cell = record.substr(0, record.find_last_not_of(";,\t") + 1);
+    if (cell.size() > 2 && cell.front() == '"' && closing_quote(cell, 0) == cell.size() - 1)
+        return cell.substr(1, cell.size() - 2);
+    if (record.ends_with(';') && cell.find(';') == std::string_view::npos) return cell;
+    return std::nullopt;
+}
+
 }  // namespace
+
+std::optional<std::string> unwrap_lines(std::string_view text) {
+    constexpr int enough = 8;
+    Records records(text, false);
+    Record record;
+    for (int wrapped = 0, seen = 0; wrapped < enough; ++seen) {
+        if (seen == 2000 || !records.next(record)) {
+            if (wrapped < 2) return std::nullopt;
+            break;
+        }
+        const std::size_t first = record.text.find_first_not_of("\"+-. ");
+        if (first == std::string_view::npos || !is_digit(record.text[first])) continue;
+        const auto line = wrapped_line(record.text);
+        if (!line || read_either_number(*line) || read_moment(*line)) return std::nullopt;
+        ++wrapped;
+    }
+    std::string lines;
+    for (records = Records(text, false); records.next(record); lines += '\n') {
+        const std::string_view line = wrapped_line(record.text).value_or(record.text);
+        for (std::size_t i = 0; i < line.size(); ++i) {
+            lines += line[i];
+            i += std::size_t(line.substr(i).starts_with("\"\""));
+        }
+    }
+    return lines;
+}
 
 Dialect find_dialect(Records records, const TableOptions& options) {
     Dialect dialect;
@@ -107,6 +142,8 @@ void find_decimal_mark(Records body, const TableOptions& options, const std::str
         }
     }
     if (comma.certain > point.certain) dialect.decimal = ',';
+    // Among commas, a spreadsheet quotes "1,800" for its thousands.
+    dialect.decimal_given = dialect.delimiter == ',' && point.certain > 0 && comma.certain == 0;
     if (point.certain + comma.certain > 0) return;
     const std::string cure = "Set " + option_text("decimal", R"(",")") + R"( or ".")";
     if (!comma.doubtful.empty()) {

@@ -65,7 +65,8 @@ std::string_view without_brackets(std::string_view unit) {
 
 void add_unit(std::string& label, std::string_view unit) {
     unit = without_brackets(unit);
-    if (!is_missing(unit)) label += " (" + std::string(unit) + ")";
+    if (!is_missing(unit) && split_label(label).unit != unit)
+        label += " (" + std::string(unit) + ")";
 }
 
 /// Whether `lower` gives the units of the names in `upper`.
@@ -113,12 +114,27 @@ bool can_head(const SampleRow& row, const Extent& extent, std::size_t key) {
            row.cells.size() <= extent.written + std::size_t(row.cell(key).empty());
 }
 
+/// Whether a row of numbers lacks its first cell. A delimiter may trail it.
+bool lacks_corner(const SampleRow& row, const Extent& extent) {
+    return row.cells.size() + 1 == extent.numbers && row.numerics(none) == row.cells.size() &&
+           (row.written == row.cells.size() || is_axis(row, 0, Source::Use::spectra));
+}
+
+/// Whether `lower` only names the first column, and maybe the quantity, under an axis.
+bool labels_axis(const SampleRow& upper, const SampleRow& lower, std::size_t key) {
+    std::set<std::string_view> words(lower.cells.begin(), lower.cells.end());
+    words.erase("");
+    return names_axis(lower.cell(key)) && words.size() <= 2 && lower.numerics(none) == 0 &&
+           is_axis(upper, key + 1, Source::Use::spectra);
+}
+
 void take_header(const SampleRow& row, const Extent& extent, Outline& outline) {
     outline.header = labels_of(row);
     outline.header_line = row.record.line;
     const std::string_view corner = row.cell(outline.key);
     // Spaces cannot show an empty corner, and R writes none.
-    if (row.written + 1 == extent.numbers && !corner.empty() && !names_axis(corner))
+    if ((row.written + 1 == extent.numbers && !corner.empty() && !names_axis(corner)) ||
+        (lacks_corner(row, extent) && corner != "0"))
         outline.header.insert(outline.header.begin(), "");
     outline.width = std::max(outline.header.size(), outline.key + 1);
     outline.header.resize(outline.width);
@@ -129,6 +145,12 @@ bool take_rows_above(const Sample& sample, std::size_t start, const Extent& exte
                      Outline& outline) {
     const std::size_t key = outline.key, row = row_above(sample, start);
     const std::size_t upper = row == none ? none : row_above(sample, row);
+    if (upper != none && labels_axis(sample[upper], sample[row], key)) {
+        take_header(sample[upper], extent, outline);
+        std::string& corner = outline.header[key];
+        corner = std::string(sample[row].cell(key)) + (names_axis(corner) ? "\\" + corner : "");
+        return true;
+    }
     if (upper != none && holds_units(sample[upper], sample[row], key, extent.numbers)) {
         take_header(sample[upper], extent, outline);
         for (std::size_t j = 0; j < outline.width; ++j)
@@ -161,10 +183,8 @@ std::size_t find_header(const Sample& sample, std::size_t start, const TableOpti
             take_rows_above(sample, row, extent, outline))
             return row;
     const bool spectral = use == Source::Use::spectra || use == Source::Use::unknown;
-    const bool lacks_corner =
-        first.written + 1 == extent.numbers && first.numerics(none) == first.written;
-    const bool axis_first =
-        spectral && !outline.named_rows && is_axis(first, lacks_corner ? 0 : key + 1, use);
+    const bool axis_first = spectral && !outline.named_rows &&
+                            is_axis(first, lacks_corner(first, extent) ? 0 : key + 1, use);
     // Names above an axis are a title; an axis above makes this row a spectrum that runs one way.
     const bool axis_above = row != none && sample[row].numerics(key) * 2 >= first.cells.size();
     if ((!axis_first || axis_above ||

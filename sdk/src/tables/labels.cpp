@@ -35,17 +35,24 @@ bool is_time_word(std::string_view word) {
                       "reltime", "seconds", "minutes",   "hours",    "days",    "时间", "時間"});
 }
 
+bool is_concentration_unit(std::string_view word) {
+    return is_one_of(word, {"M", "mM", "uM", "µM", "μM", "nM"}) || word.ends_with("/L") ||
+           word.ends_with("/l") || word.ends_with("/mL") || word.ends_with("/ml");
+}
+
 }  // namespace
 
 std::string_view trim(std::string_view text) {
-    constexpr std::string_view no_break_space = "\xC2\xA0";
     const auto is_space = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r') || c == 0x1A; };
     for (std::size_t before = 0; before != text.size();) {
         before = text.size();
         while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
         while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
-        if (text.starts_with(no_break_space)) text.remove_prefix(2);
-        if (text.ends_with(no_break_space)) text.remove_suffix(2);
+        if (text.empty() || ((text.front() | text.back()) & 0x80) == 0) break;
+        for (const std::string_view unseen : {"\u00A0", "\u200B", "\uFEFF", "\u3000"}) {
+            if (text.starts_with(unseen)) text.remove_prefix(unseen.size());
+            if (text.ends_with(unseen)) text.remove_suffix(unseen.size());
+        }
     }
     return text;
 }
@@ -66,8 +73,22 @@ Label split_label(std::string_view text) {
         return Label{std::string(trim(name)), std::string(trim(unit))};
     };
     const std::size_t open = opening_bracket(text);
-    if (open != std::string_view::npos && open > 0)
-        return parts(text.substr(0, open), text.substr(open + 1, text.size() - open - 2));
+    if (open != std::string_view::npos && open > 0) {
+        const std::string_view inside = text.substr(open + 1, text.size() - open - 2);
+        // c(A) is the concentration of A.
+        if (open == 1 && text.starts_with("c(") && !is_concentration_unit(inside))
+            return {std::string(text), ""};
+        return parts(text.substr(0, open), inside);
+    }
+    constexpr std::string_view wide_open = "（", wide_close = "）";
+    if (const std::size_t at = text.rfind(wide_open);
+        at < text.size() && text.ends_with(wide_close))
+        return parts(text.substr(0, at),
+                     text.substr(0, text.size() - wide_close.size()).substr(at + wide_open.size()));
+    const std::size_t gap = text.find_last_of("_ ");
+    if (gap != std::string_view::npos && gap > 0 && is_concentration_unit(text.substr(gap + 1)))
+        return parts(text.substr(0, text.substr(0, gap).ends_with(" in") ? gap - 3 : gap),
+                     text.substr(gap + 1));
     for (const std::string_view mark : {" in ", ", ", "/"})
         if (const std::size_t at = text.find(mark); at != std::string_view::npos && at > 0)
             return parts(text.substr(0, at), text.substr(at + mark.size()));
@@ -102,7 +123,8 @@ bool names_time(std::string_view label) {
     // A capital T is a temperature, unless its unit says otherwise.
     if (parts.name == "t" || (parts.name == "T" && seconds_in(parts.unit))) return true;
     const std::string name = lower_case(parts.name);
-    if (name.find("retention") != std::string::npos) return false;
+    for (const std::string_view other : {"retention", "integration", "exposure", "dwell"})
+        if (name.find(other) != std::string::npos) return false;
     for (auto from = name.begin(); from != name.end();) {
         const auto to = std::find_if_not(from, name.end(), is_letter);
         if (is_time_word(std::string_view(from, to))) return true;

@@ -5,14 +5,24 @@
 
 namespace kinest::tables {
 
-/// Whether rows of three cells are a time, a name or wavelength, and a value.
-bool holds_triplets(const Outline& outline, const TableOptions& options, Source::Use use);
+/// Where a row has its name or wavelength, and its value.
+struct TripletPlaces {
+    std::size_t name = 0, value = 0;
+};
 
-void read_triplets(const Outline& outline, const TableOptions& options, DataTable& table);
+/// Nothing, unless each row holds one value with its time and its name or wavelength.
+std::optional<TripletPlaces> find_triplets(const Outline& outline, const TableOptions& options,
+                                           Source::Use use);
+
+void read_triplets(const Outline& outline, TripletPlaces places, const TableOptions& options,
+                   DataTable& table);
 
 /// Reads a row for each time, or a column for each.
 void read_grid(const Outline& outline, const TableOptions& options, Source::Use use,
                std::size_t threads, DataTable& table);
+
+/// Whether the times look like wavelengths, and the wavelengths like times.
+bool seem_swapped(const Vector& times, const Vector& wavelengths);
 
 /// Whether the header holds the times. `keys` is what runs down the rows.
 bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableOptions& options,

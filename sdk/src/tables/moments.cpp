@@ -127,6 +127,12 @@ std::optional<Moment> take_clock(Cursor& text) {
 double take_zone(Cursor& text) {
     text.skip(" ");
     if (text.take("z") || text.take("utc") || text.take("gmt")) text.skip(" ");
+    // Only a change to or from summer time matters.
+    const bool summer = is_one_of(text.rest, {"cest", "eest", "bst", "edt", "cdt", "mdt", "pdt"});
+    if (summer || is_one_of(text.rest, {"cet", "eet", "est", "cst", "mst", "pst", "jst", "ist"})) {
+        text.rest = {};
+        return summer ? 3600 : 0;
+    }
     const char sign = text.take_mark("+-");
     if (sign == 0) return 0;
     const int number = text.integer();
@@ -168,13 +174,29 @@ std::optional<Moment> read_with_unit(std::string_view cell) {
     return Moment{DataTable::Clock::none, label->number, label->number, *unit};
 }
 
+/// "20240314t093000" and "thu mar 14 09:30:00 2024" in forms that read_dated() knows.
+std::string in_usual_order(std::string text) {
+    if (text.size() >= 15 && text.find_first_not_of("0123456789") == 8 &&
+        std::string_view("t _-").find(text[8]) != std::string_view::npos) {
+        if (is_digit(text[11])) text.insert(13, ":").insert(11, ":");
+        text[8] = ' ';
+        return text.insert(6, "-").insert(4, "-");
+    }
+    if (!is_one_of(text.substr(0, 3), {"mon", "tue", "wed", "thu", "fri", "sat", "sun"}))
+        return text;
+    text.erase(0, text.find(' ') + 1);
+    const std::size_t clock = text.rfind(' ', text.find(':')), year = text.rfind(' ');
+    if (clock >= year || text.size() != year + 5 || !is_digit(text.back())) return text;
+    return text.substr(0, clock) + text.substr(year) + text.substr(clock, year - clock);
+}
+
 }  // namespace
 
 std::optional<Moment> read_moment(std::string_view cell) {
     if (cell.size() > 64 || std::ranges::none_of(cell, is_digit)) return std::nullopt;
     const std::string text = lower_case(cell);
     if (const auto time = read_elapsed({text})) return time;
-    if (const auto time = read_dated({text})) return time;
+    if (const auto time = read_dated({in_usual_order(text)})) return time;
     return read_with_unit(text);
 }
 

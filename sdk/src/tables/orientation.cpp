@@ -40,6 +40,10 @@ Direction by_corner(const std::string& corner) {
 
 }  // namespace
 
+bool seem_swapped(const Vector& times, const Vector& wavelengths) {
+    return by_numbers(times, wavelengths) == Direction::across;
+}
+
 bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableOptions& options,
                       Source::Use use, std::vector<Warning>& warnings) {
     const Location where{outline.file, outline.header_line};
@@ -51,16 +55,22 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
     if (keys.clock != DataTable::Clock::none || !keys.unit.empty() ||
         outline.key >= outline.columns.back())
         return false;
-    if (is_time_text(outline.header[outline.columns.front()])) return true;
-
     const Direction named = by_corner(outline.corner());
+    const std::string& heading = outline.header[outline.columns.front()];
+    if (kind_of(heading) == CellKind::time) return true;
+    if (is_time_text(heading) && named != Direction::down && use != Source::Use::values)
+        return true;
+
     Vector across;
     for (const std::size_t j : outline.columns)
         if (const auto number = read_either_number(outline.header[j])) across.push_back(*number);
     if (across.size() * 2 <= outline.columns.size()) {
-        const auto label = numbered_label(outline.header[outline.columns.front()]);
-        return named == Direction::across && use == Source::Use::spectra &&
-               !(label && names_wavelength(label->suffix));
+        const auto label = numbered_label(heading);
+        if (use != Source::Use::spectra || (label && names_wavelength(label->suffix))) return false;
+        // Headings such as "Scan 1" beside wavelengths are then refused as times.
+        return named == Direction::across ||
+               (named == Direction::unknown && label && label->number <= 1 &&
+                keys.times.size() > 2 && like_wavelengths(keys.times));
     }
     const Direction counted = by_numbers(keys.times, across);
     const std::string ranges = "the header runs from " + exact_text(across.front()) + " to " +
@@ -68,10 +78,20 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
                                exact_text(keys.times.front()) + " to " +
                                exact_text(keys.times.back());
     const std::string cure = option_text("time", R"("down")") + R"( or "across")";
-    if (named != Direction::unknown && counted != Direction::unknown && named != counted)
-        throw InputError(where, "It is unclear which way time runs: the corner says " +
-                                    quoted(outline.corner()) + ", but " + ranges + ". Set " + cure +
-                                    ".");
+    if (named != Direction::unknown && counted != Direction::unknown && named != counted) {
+        const std::string conflict =
+            "the corner says " + quoted(outline.corner()) + ", but " + ranges;
+        // The corner may label its row. No spectral axis starts at 0, unless it counts pixels.
+        const Vector& times = counted == Direction::across ? across : keys.times;
+        if (times.front() != 0 || times.back() == double(times.size() - 1))
+            throw InputError(
+                where, "It is unclear which way time runs: " + conflict + ". Set " + cure + ".");
+        warnings.push_back(
+            {"ambiguous_file", outline.file + ": time was taken to run " +
+                                   (counted == Direction::across ? "across" : "down") + ": " +
+                                   conflict + ". To settle it, set " + cure + "."});
+        return counted == Direction::across;
+    }
     if (named != Direction::unknown) return named == Direction::across;
     if (use == Source::Use::values || counted == Direction::down) return false;
     const bool falls = keys.times.size() > 2 && keys.times.front() > keys.times.back() &&

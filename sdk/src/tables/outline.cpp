@@ -26,18 +26,42 @@ bool heads_times(const Sample& sample, std::size_t row, std::size_t column) {
     return times >= std::min<std::size_t>(2, rows) && times > 0;
 }
 
-/// The column under the last heading that passes `test` and has times below it.
+/// Whether a column's times count from the start, as those of a wall clock beside it do not.
+bool is_elapsed(const Sample& sample, std::size_t row, std::size_t column) {
+    const SampleRow &first = sample[std::min(row + 2, sample.size() - 1)], &last = sample.back();
+    if (first.cell(column) == last.cell(column) && &first != &last) return false;
+    const std::string heading = lower_case(sample[row].cell(column));
+    return read_either_number(first.cell(column)).value_or(1e9) < 1e9 ||
+           heading.starts_with("rel") || heading.starts_with("elapsed");
+}
+
+/// A column with times below a heading that passes `test`, in the last row that has one.
 template <class Test>
 std::size_t headed_column(const Sample& sample, Test test) {
     for (std::size_t i = sample.size(); i-- > 0;) {
         const SampleRow& row = sample[i];
-        if (row.comment) continue;
-        for (std::size_t j = 0; j < std::min<std::size_t>(row.cells.size(), 10'000); ++j)
-            if (row.kinds[j] == CellKind::text && test(row.cells[j]) && heads_times(sample, i, j) &&
-                !is_numeric(row.kind(0)))
+        if (row.comment || is_numeric(row.kind(0))) continue;
+        std::size_t found = none;
+        for (std::size_t j = 0; j < std::min<std::size_t>(row.cells.size(), 10'000); ++j) {
+            if (row.kinds[j] != CellKind::text || !test(row, j) || !heads_times(sample, i, j))
+                continue;
+            if (found == none && kind_of(sample.back().cell(j)) == CellKind::number &&
+                read_either_number(sample.back().cell(j)) < 1e9)
                 return j;
+            if (is_elapsed(sample, i, j)) return j;
+            found = std::min(found, j);
+        }
+        if (found != none) return found;
     }
     return none;
+}
+
+/// After a count of the samples, "min" or "Age (h)" heads the times.
+bool has_time_unit(const SampleRow& row, std::size_t column) {
+    const std::string_view cell = row.cell(column);
+    return is_one_of(lower_case(row.cell(0)), {"", "#", "no", "no.", "nr", "nr.", "id", "index",
+                                               "sample", "sample no.", "scan", "point", "vial"}) &&
+           (seconds_in(split_label(cell).unit) || (cell.size() > 2 && seconds_in(cell)));
 }
 
 std::size_t find_key(const Sample& sample, const TableOptions& options, Source::Use use,
@@ -45,15 +69,21 @@ std::size_t find_key(const Sample& sample, const TableOptions& options, Source::
     if (options.time_column.is_number()) return std::size_t(options.time_column.number()) - 1;
     if (options.time_column.is_text()) {
         const std::string name = lower_case(options.time_column.text());
-        const std::size_t key = headed_column(sample, [&](std::string_view cell) {
+        const std::size_t key = headed_column(sample, [&](const SampleRow& row, std::size_t j) {
+            const std::string_view cell = row.cell(j);
             return lower_case(cell) == name || lower_case(split_label(cell).name) == name;
         });
         if (key != none) return key;
         throw InputError(
             {file}, "No column of times is headed " + quoted(options.time_column.text()) + ".");
     }
-    if (use != Source::Use::spectrum && options.time != "across")
-        if (const std::size_t key = headed_column(sample, names_time); key != none) return key;
+    if (use != Source::Use::spectrum && options.time != "across") {
+        const auto is_named = [](const SampleRow& row, std::size_t j) {
+            return names_time(row.cell(j));
+        };
+        if (const std::size_t key = headed_column(sample, is_named); key != none) return key;
+        if (const std::size_t key = headed_column(sample, has_time_unit); key != none) return key;
+    }
     // A table need not begin in a sheet's first column.
     std::size_t key = none;
     for (const SampleRow& row : sample)
@@ -100,16 +130,23 @@ std::size_t find_named_rows(const Sample& sample, std::size_t key, const TableOp
         const bool headed =
             options.time == "across" || names_time(row.cell(key)) ||
             is_one_of(lower_case(row.cell(key)), {"", "species", "compound", "component", "name"});
+        // So many digits are a date in an unknown form, and no name.
         if (!row.comment && times_follow && headed && next.kind(key) == CellKind::text &&
-            next.numerics(key) > 0)
+            next.numerics(key) > 0 && std::ranges::count_if(next.cell(key), is_digit) < 8)
             return i + 1;
     }
     return none;
 }
 
-[[noreturn]] void refuse(const Sample& sample, const std::string& file) {
+[[noreturn]] void refuse(const Sample& sample, std::size_t key, const std::string& file) {
     if (sample.empty()) throw InputError({file}, "The file is empty.");
     const SampleRow& last = sample.back();
+    if (last.kind(key) == CellKind::text && last.numerics(key) > 0)
+        throw InputError({file, last.record.line},
+                         quoted(last.cell(key)) +
+                             " is not a time: write a number, h:m:s, or a date such as 2024-03-14 "
+                             "09:30:00. If the times are in another column, set " +
+                             option_text("time_column", "2") + ".");
     throw InputError({file, last.record.line},
                      "No rows of a time and its values were found; the last line looked at is " +
                          quoted(last.record.text) +
@@ -146,7 +183,7 @@ Outline find_outline(const Records& records, const TableOptions& options, Source
         start = find_named_rows(sample, outline.key, options);
         outline.named_rows = true;
     }
-    if (start == none) refuse(sample, file);
+    if (start == none) refuse(sample, outline.key, file);
     start = find_header(sample, start, options, use, outline);
     for (std::size_t i = start; i < sample.size(); ++i)
         if (!sample[i].comment) outline.rows.push_back(std::move(sample[i]));

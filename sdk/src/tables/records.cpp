@@ -12,16 +12,11 @@ namespace {
 
 constexpr std::size_t none = std::string_view::npos;
 
-/// The quote that closes the one at `open`; doubled quotes stand for themselves.
-std::size_t closing_quote(std::string_view text, std::size_t open) {
-    std::size_t at = text.find('"', open + 1);
-    while (at != none && at + 1 < text.size() && text[at + 1] == '"') at = text.find('"', at + 2);
-    return at;
-}
-
 std::string_view unquote(std::string_view cell) {
     cell = trim(cell);
-    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
+    if (cell.starts_with("=\"")) cell.remove_prefix(1);
+    if (cell.size() >= 2 && (cell.front() == '"' || cell.front() == '\'') &&
+        cell.back() == cell.front())
         return trim(cell.substr(1, cell.size() - 2));
     return cell;
 }
@@ -39,7 +34,9 @@ bool continues(std::string_view cell, std::string_view word) {
         return !names_time(cell) || (seconds_in(inside) && lower_case(inside) == inside);
     }
     if (cell.size() > 32 || word.size() > 32) return false;
-    if (lower_case(cell) == "date" && lower_case(word) == "time") return true;
+    if (lower_case(word) == "time" &&
+        is_one_of(lower_case(cell), {"date", "reaction", "elapsed", "relative", "rel."}))
+        return true;
     if (word.find(':') == none && !is_one_of(word, {"AM", "PM", "am", "pm"})) return false;
     return read_moment({cell.data(), word.data() + word.size()}).has_value();
 }
@@ -60,6 +57,12 @@ void split_at_spaces(std::string_view record, Cells& cells) {
 }
 
 }  // namespace
+
+std::size_t closing_quote(std::string_view text, std::size_t open) {
+    std::size_t at = text.find('"', open + 1);
+    while (at != none && at + 1 < text.size() && text[at + 1] == '"') at = text.find('"', at + 2);
+    return at;
+}
 
 void Records::restrict_to(int first, int last) {
     const auto after_lines = [this](int count) {

@@ -42,6 +42,9 @@ private:
     bool has_quotes_;
 };
 
+/// The quote that closes the one at `open`, or npos. Doubled quotes stand for themselves.
+std::size_t closing_quote(std::string_view text, std::size_t open);
+
 using Cells = std::vector<std::string_view>;
 
 /// The cells of a record, trimmed and unquoted. Stops once there are too many for a table.

@@ -5,6 +5,27 @@
 #include "moments.hpp"
 
 namespace kinest::tables {
+namespace {
+
+/// Renishaw WiRE heads its columns "#Time", "#Wave" and "#Intensity", with two tabs between them.
+void unmark_headings(Cells& cells) {
+    if (cells.size() < 2 || !cells.back().starts_with('#')) return;
+    std::erase(cells, "");
+    for (std::string_view& cell : cells) cell.remove_prefix(std::size_t(cell.starts_with('#')));
+}
+
+/// R numbers the rows in quotes, and gives that column no heading.
+void head_row_numbers(Sample& sample) {
+    if (sample.size() < 3 || sample[0].written + 1 != sample[1].written ||
+        !sample[1].record.text.starts_with("\"1\"") || !sample[2].record.text.starts_with("\"2\""))
+        return;
+    SampleRow& header = sample.front();
+    header.cells.insert(header.cells.begin(), "");
+    header.kinds.insert(header.kinds.begin(), CellKind::missing);
+    ++header.written;
+}
+
+}  // namespace
 
 CellKind kind_of(std::string_view cell) {
     if (read_either_number(cell)) return CellKind::number;
@@ -33,6 +54,7 @@ Sample take_sample(Records records, char delimiter, const std::string& file) {
             throw InputError(
                 {file, row.record.line},
                 "More than the limit of " + std::to_string(max_table_columns) + " columns.");
+        if (row.comment) unmark_headings(row.cells);
         row.written = row.cells.size();
         cells += row.written;
         row.cells.resize(filled_size(row.cells));
@@ -44,6 +66,7 @@ Sample take_sample(Records records, char delimiter, const std::string& file) {
         }
         sample.push_back(std::move(row));
     }
+    head_row_numbers(sample);
     return sample;
 }
 

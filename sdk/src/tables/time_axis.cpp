@@ -30,6 +30,22 @@ std::string clock_in_label(std::string_view label) {
     return "auto";
 }
 
+/// A time in a heading, perhaps after words: "Spectrum at 00:30:00", "Abs 30 s", "t30".
+std::optional<Moment> time_in_heading(std::string_view cell) {
+    if (const auto number = read_either_number(cell)) return plain_moment(*number);
+    if (const auto moment = read_moment(cell)) return moment;
+    const std::size_t first = std::min(cell.find_first_of("-0123456789"), cell.size());
+    const std::string_view words = cell.substr(0, first), rest = cell.substr(first);
+    // After a word, a hyphen may or may not be a sign.
+    if (rest.starts_with('-') && !words.ends_with('=') && !words.ends_with(' '))
+        return std::nullopt;
+    if (const auto moment = read_moment(rest)) return moment;
+    const auto number = read_either_number(rest);
+    return number && names_time(words.substr(0, words.find_first_of(" _=")))
+               ? std::optional(plain_moment(*number))
+               : std::nullopt;
+}
+
 }  // namespace
 
 bool TimeAxisBuilder::add(const Moment& moment) {
@@ -37,7 +53,10 @@ bool TimeAxisBuilder::add(const Moment& moment) {
         clock_ = moment.clock;
         unit_ = moment.unit;
     }
-    if (moment.clock != clock_ || (moment.unit > 0) != (unit_ > 0)) return false;
+    // Zero needs no unit.
+    if (unit_ == 0 && first_.size() == 1 && first_.front() == 0) unit_ = moment.unit;
+    if (moment.clock != clock_ || ((moment.unit > 0) != (unit_ > 0) && moment.first != 0))
+        return false;
     first_.push_back(moment.unit == unit_ ? moment.first : moment.first * moment.unit / unit_);
     if (clock_ != DataTable::Clock::none) second_.push_back(moment.second);
     return true;
@@ -78,15 +97,15 @@ TimeAxis TimeAxisBuilder::finish(const TableOptions& options, std::string_view l
 
 }  // namespace tables
 
-bool is_time_text(std::string_view cell) { return tables::read_moment(trim(cell)).has_value(); }
+bool is_time_text(std::string_view cell) {
+    return !tables::read_either_number(trim(cell)) && tables::time_in_heading(trim(cell));
+}
 
 TimeAxis read_times(const std::vector<std::string>& cells, const TableOptions& options,
                     const Location& where) {
     tables::TimeAxisBuilder axis;
     for (const std::string& cell : cells) {
-        const auto number = tables::read_either_number(trim(cell));
-        const auto moment =
-            number ? tables::plain_moment(*number) : tables::read_moment(trim(cell));
+        const auto moment = tables::time_in_heading(trim(cell));
         if (!moment) throw InputError(where, tables::quoted(cell) + " is not a time.");
         if (!axis.add(*moment))
             throw InputError(where, "The time " + tables::quoted(cell) + " is not written like " +

@@ -1,6 +1,5 @@
 #include <cmath>
 #include <map>
-#include <set>
 #include <unordered_map>
 
 #include "body.hpp"
@@ -57,7 +56,8 @@ private:
 
 class TripletReader {
 public:
-    TripletReader(const Outline& outline, DataTable& table) : outline_(outline), table_(table) {}
+    TripletReader(const Outline& outline, TripletPlaces places, DataTable& table)
+        : outline_(outline), places_(places), table_(table) {}
 
     void read(const TableOptions& options) {
         Body body(outline_, table_.warnings);
@@ -95,7 +95,8 @@ public:
 private:
     bool read_plain(const DataRow& row, Triplet& triplet) {
         const Dialect& dialect = outline_.dialect;
-        if (row.after_key == nullptr || !dialect.missing_numbers.empty()) return false;
+        if (row.after_key == nullptr || places_.value != 2 || !dialect.missing_numbers.empty())
+            return false;
         const char* const end = row.record.text.data() + row.record.text.size();
         const std::string_view name = columns_.expected();
         if (name.empty() || !std::string_view(row.after_key, end).starts_with(name)) return false;
@@ -113,8 +114,7 @@ private:
         if (cells_.size() == 2 && cells_[1] == columns_.expected()) cells_.emplace_back();
         check_width(cells_, outline_, record.line);
         cells_.resize(outline_.width);
-        const auto [first, second] = std::minmax(outline_.columns[0], outline_.columns[1]);
-        const std::string_view name = cells_[first], cell = cells_[second];
+        const std::string_view name = cells_[places_.name], cell = cells_[places_.value];
         const Location where{outline_.file, record.line};
         if (name.empty() && cell.empty()) return false;
         if (name.empty()) throw InputError(where, "This value has no name or wavelength.");
@@ -192,6 +192,7 @@ private:
     }
 
     const Outline& outline_;
+    TripletPlaces places_;
     DataTable& table_;
     Columns columns_;
     std::vector<Triplet> triplets_;
@@ -199,17 +200,6 @@ private:
     std::vector<int> lines_;
     Cells cells_;
 };
-
-/// Whether, in the first rows, times and second cells pair up as in a grid.
-bool repeats_like_a_grid(const Outline& outline, std::size_t second) {
-    std::set<std::string_view> times, names;
-    for (const SampleRow& row : outline.rows) {
-        times.insert(row.cell(outline.key));
-        names.insert(row.cell(second));
-    }
-    return outline.rows.size() >= 4 && times.size() * names.size() <= 2 * outline.rows.size() &&
-           std::min(times.size(), names.size()) * 2 <= outline.rows.size();
-}
 
 void swap_axes(const Outline& outline, const TableOptions& options, DataTable& table) {
     for (const Fault& fault : table.unreadable)
@@ -222,48 +212,41 @@ void swap_axes(const Outline& outline, const TableOptions& options, DataTable& t
     table.lines.clear();
 }
 
-}  // namespace
-
-bool holds_triplets(const Outline& outline, const TableOptions& options, Source::Use use) {
-    if (options.layout == "table" || outline.named_rows) return false;
-    const auto& columns = outline.columns;
-    const bool three_cells =
-        columns.size() == 2 || (columns.size() > 2 && outline.header.empty() &&
-                                std::ranges::all_of(outline.rows, [&](const SampleRow& row) {
-                                    return row.cells.size() <= columns[2];
-                                }));
-    if (options.layout == "triplets" && !three_cells)
-        throw InputError(
-            {outline.file, outline.first_data_line},
-            "Triplets need rows of three cells: a time, a name or wavelength, and a value.");
-    if (options.layout == "triplets") return true;
-    if (!three_cells || use == Source::Use::spectrum) return false;
-    const auto [second, third] = std::minmax(columns[0], columns[1]);
-    std::set<std::string_view> names;
-    std::size_t rows = 0, named = 0;
-    for (const SampleRow& row : outline.rows) {
-        if (!is_numeric(row.kind(outline.key))) continue;
-        const std::string_view name = row.cell(second);
-        ++rows;
-        named += std::size_t(!name.empty() && !read_value(name, outline.dialect) &&
-                             !read_either_number(name));
-        names.insert(name);
-    }
-    if (named * 4 > rows * 3) return outline.header.empty() || names.size() < rows;
-    if (use == Source::Use::values) return false;
-    if (!outline.header.empty() && numbered_label(outline.header[third])) return false;
-    return use == Source::Use::spectra || repeats_like_a_grid(outline, second);
+/// With no header, only the numbers can show that wavelengths come first.
+bool wavelengths_come_first(const Outline& outline, DataTable& table) {
+    Vector second;
+    for (const std::string& header : table.headers)
+        if (const auto number = read_either_number(header)) second.push_back(*number);
+    if (names_time(outline.corner()) || table.clock != DataTable::Clock::none ||
+        !seem_swapped(table.times, second))
+        return false;
+    table.warnings.push_back(
+        {"ambiguous_file", outline.file + ": the first column was taken for wavelengths and the " +
+                               "second for times. To settle it, set " +
+                               option_text("time", R"("across")") +
+                               R"(, or "down" for times first.)"});
+    return true;
 }
 
-void read_triplets(const Outline& outline, const TableOptions& options, DataTable& table) {
+}  // namespace
+
+void read_triplets(const Outline& outline, TripletPlaces places, const TableOptions& options,
+                   DataTable& table) {
     table.reading.set("layout", "triplets");
-    TripletReader(outline, table).read(options);
-    if (options.time == "across") return swap_axes(outline, options, table);
+    TripletReader(outline, places, table).read(options);
+    if (options.time == "across" ||
+        (options.time == "auto" && wavelengths_come_first(outline, table)))
+        return swap_axes(outline, options, table);
     table.time_header = outline.corner();
     if (outline.header.empty()) return;
+    for (const std::size_t j : outline.columns)
+        if (j != places.name && j != places.value)
+            table.warnings.push_back(
+                {"unmatched_column", outline.file + ": each row was read as a time, a name and a " +
+                                         "value, so the column " + quoted(outline.header[j]) +
+                                         " is not used."});
     // The unit that heads the values belongs to every name.
-    const std::string unit =
-        split_label(outline.header[std::max(outline.columns[0], outline.columns[1])]).unit;
+    const std::string unit = split_label(outline.header[places.value]).unit;
     for (std::string& header : table.headers)
         if (!unit.empty() && !read_either_number(header)) header += " (" + unit + ")";
 }

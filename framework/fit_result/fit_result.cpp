@@ -11,6 +11,7 @@ void add_fit(Result& result, const Estimate& estimate, const Assessment& assessm
     add_parameter_warnings(result, estimate, assessment);
     add_variances(result, estimate, assessment);
     add_profiles(result, assessment);
+    add_arrhenius(result, assessment);
     add_value_tables(result, assessment);
     add_spectra_tables(result, assessment);
     add_processed_spectra(result, assessment.problem().study());

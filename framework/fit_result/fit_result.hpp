@@ -25,6 +25,9 @@ void add_variances(Result& result, const Estimate& estimate, const Assessment& a
 /// Each experiment's profiles with their bands, its sensitivities, and `final`.
 void add_profiles(Result& result, const Assessment& assessment);
 
+/// Each Arrhenius law over the temperatures of the experiments. Comes after constants and profiles.
+void add_arrhenius(Result& result, const Assessment& assessment);
+
 /// Measured against fitted values.
 void add_value_tables(Result& result, const Assessment& assessment);
 

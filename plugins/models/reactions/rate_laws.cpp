@@ -253,9 +253,10 @@ private:
 
     void record_pre_exponential(const Node& arrhenius, double r, const std::string& name,
                                 const std::string& unit) {
-        const std::string text = in_base_units(arrhenius["k_ref"]) + "*exp(" +
-                                 in_base_units(arrhenius["activation_energy"]) + "/(" +
-                                 to_text(r, 17) + "*" + in_base_units(arrhenius["T_ref"]) + "))";
+        const std::string slope =
+            in_base_units(arrhenius["activation_energy"]) + "/" + to_text(r, 17);
+        const std::string text = in_base_units(arrhenius["k_ref"]) + "*exp(" + slope + "/" +
+                                 in_base_units(arrhenius["T_ref"]) + ")";
         // It is a result only where parameters and constants alone decide it.
         Graph graph;
         Faults faults;
@@ -264,12 +265,12 @@ private:
         if (!faults.empty() || std::ranges::count(derived, text, &DerivedQuantity::formula) > 0)
             return;
 
-        std::string title = name + "_pre_exponential";
-        if (std::ranges::count(derived, title, &DerivedQuantity::name) > 0) {
-            title += "_r" + std::to_string(index_ + 1);
-        }
+        const bool taken = std::ranges::count(derived, name, &DerivedQuantity::rate_constant) > 0;
+        const std::string suffix = taken ? "_r" + std::to_string(index_ + 1) : "";
         const Node& declared = arrhenius["k_ref"]["unit"];
-        derived.push_back({title, text, declared.is_null() ? unit : declared.text(), true});
+        derived.push_back({name + "_pre_exponential" + suffix, text,
+                           declared.is_null() ? unit : declared.text(), true, name + suffix,
+                           slope});
     }
 
     const Node& reaction_;

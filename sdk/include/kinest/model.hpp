@@ -61,6 +61,9 @@ struct DerivedQuantity {
     std::string unit;
     /// Its interval is taken on a logarithmic scale.
     bool positive = false;
+    /// For a pre-exponential factor, so that its law can be drawn: the rate constant's name, and
+    /// E/R in K as a formula. Else both are "".
+    std::string rate_constant, activation_temperature;
 };
 
 /// What a model holds, for the host's checks and for reports.

@@ -18,6 +18,7 @@ include(sdk/cmake/KinestPlugin.cmake)
 add_subdirectory(sdk)
 add_subdirectory(framework)
 add_subdirectory(plugins)
+add_subdirectory(python)
 include(cmake/Packaging.cmake)
 
 if(KINEST_TESTS)

@@ -1,0 +1,33 @@
+# pip builds the module for its own interpreter. Otherwise it is built only to be tested, in
+# <build>/python, with the system's interpreter, for which scripts/packages.txt installs pandas.
+if(SKBUILD)
+    set(need REQUIRED)
+elseif(KINEST_TESTS AND NOT KINEST_SANITIZE)
+    set(need QUIET)
+    find_program(Python_EXECUTABLE python3 HINTS /usr/bin)
+else()
+    return()
+endif()
+find_package(Python 3.10 ${need} COMPONENTS Interpreter Development.Module)
+if(Python_FOUND)
+    find_package(pybind11 2.10 CONFIG ${need})
+endif()
+if(NOT pybind11_FOUND)
+    return()
+endif()
+
+set(package "${PROJECT_BINARY_DIR}/python/kinest")
+pybind11_add_module(python_module NO_EXTRAS src/module.cpp src/calls.cpp)
+target_link_libraries(python_module PRIVATE kinest_framework)
+set_target_properties(python_module PROPERTIES OUTPUT_NAME _core INSTALL_RPATH "$ORIGIN/lib"
+                      LIBRARY_OUTPUT_DIRECTORY "${package}")
+if(SKBUILD)
+    install(TARGETS python_module LIBRARY DESTINATION .)
+    return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/kinest" kinest/*.py)
+file(MAKE_DIRECTORY "${package}")
+foreach(name IN LISTS sources)
+    file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/kinest/${name}" "${package}/${name}" SYMBOLIC)
+endforeach()

@@ -1,0 +1,28 @@
+"""Reaction kinetics from spectra and concentrations.
+
+    result = kinest.fit("study.json")
+    result.parameters
+
+Each function is the command of the same name, and gives the same numbers. None writes a file.
+NumPy and pandas are imported on first use, so that the `kinest` command starts at once.
+"""
+
+from . import _core
+from ._commands import check, fit, load, simulate, variances
+from ._errors import Error, InputError, PluginError, ResultWarning
+from ._result import Result
+
+__version__ = _core.version()
+
+__all__ = [
+    "Error",
+    "InputError",
+    "PluginError",
+    "Result",
+    "ResultWarning",
+    "check",
+    "fit",
+    "load",
+    "simulate",
+    "variances",
+]

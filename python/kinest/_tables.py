@@ -1,0 +1,107 @@
+"""Hands DataFrames and arrays to the library, as a reader would hand over a file."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _core
+from ._errors import InputError
+
+# "T" is a temperature. pandas calls a column without a heading "Unnamed: 0".
+AXIS_NAME = re.compile(
+    r"^t(\b|_)|^Unnamed: 0$|(?i:time|elapsed|^date|^wave|^(s|sec|seconds|min|minutes|h|hours)$)"
+)
+
+
+def _names_axis(label: Any) -> bool:
+    return isinstance(label, str) and AXIS_NAME.search(label.strip()) is not None
+
+
+def _counts_rows(index: pd.Index) -> bool:
+    """Whether these are the numbers that pandas gives rows and columns without labels."""
+    return index.name is None and (
+        isinstance(index, pd.RangeIndex)
+        or (index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index))))
+    )
+
+
+def _index_by_time(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Where it is not plain which are the times, a guess could give a wrong answer in silence."""
+    if frame.empty or _names_axis(frame.index.name):
+        return frame
+    first = frame.columns[0]
+    bare = _counts_rows(frame.columns) and frame.index.dtype.kind == "i" and not frame.index.name
+    if _names_axis(first) or bare:
+        return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0)
+    if _counts_rows(frame.index):
+        raise InputError(
+            f"{name}: Cannot tell where the times are. If they are a column, use "
+            f"frame.set_index({first!r}); if they are the index, frame.rename_axis('time')."
+        )
+    return frame
+
+
+def _to_frame(data: Any, name: str) -> tuple[pd.DataFrame, bool]:
+    """The data with time as its index, and whether its columns have labels."""
+    if isinstance(data, pd.Series):
+        frame = data.to_frame()
+        return (_index_by_time(frame, name), True) if data.name is not None else (frame, False)
+    if isinstance(data, pd.DataFrame):
+        return _index_by_time(data, name), not _counts_rows(data.columns)
+    try:
+        if isinstance(data, tuple):
+            times, columns, values = data
+            return pd.DataFrame(np.ma.asarray(values), index=times, columns=columns), True
+        rows = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
+        return pd.DataFrame(rows[:, 1:], index=rows[:, 0]), False
+    except (IndexError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{name}: Data is a DataFrame, an array with time in its first column, or a tuple "
+            f"(times, names or wavelengths, values with a row per time). {error}"
+        ) from None
+
+
+def _times(index: pd.Index, name: str) -> tuple[list[float], str]:
+    """The times, and the kind of clock that they come from."""
+    second = pd.Timedelta(seconds=1)
+    if isinstance(index, pd.DatetimeIndex):
+        return ((index - pd.Timestamp(0, tz=index.tz)) / second).tolist(), "dated"
+    if isinstance(index, pd.TimedeltaIndex):
+        return (index / second).tolist(), "elapsed"
+    try:
+        return [float(time) for time in index], "none"
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name}: Times must be numbers, datetimes or timedeltas ({error})."
+        ) from None
+
+
+def _numbers(column: pd.Series, name: str) -> tuple[Any, str]:
+    """The column as numbers, and a message about its first cell that is none, or ""."""
+    if column.dtype.kind not in "biuf":
+        numbers = pd.to_numeric(column.astype("string").astype(object), errors="coerce")
+        if not (bad := column[numbers.isna().to_numpy() & column.notna().to_numpy()]).empty:
+            return np.nan, (
+                f"{name}: '{bad.iloc[0]}' in the column '{column.name}', at time {bad.index[0]}, "
+                "is not a number."
+            )
+        column = numbers
+    return column.to_numpy(dtype=float, na_value=np.nan), ""
+
+
+def to_table(data: Any, name: str) -> _core.DataTable:
+    """A column that holds text is a fault only if the study uses it."""
+    frame, labelled = _to_frame(data, name)
+    times, clock = _times(frame.index, name)
+    faults = [""] * frame.shape[1]
+    if all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in frame.dtypes):
+        values = frame.to_numpy(dtype=float)
+    else:
+        values = np.empty(frame.shape, order="F")
+        for j in range(frame.shape[1]):
+            values[:, j], faults[j] = _numbers(frame.iloc[:, j], name)
+    time_header = frame.index.name if isinstance(frame.index.name, str) else ""
+    headers = [str(label) for label in frame.columns] if labelled else []
+    return _core.DataTable(times, clock, time_header, headers, values.tobytes("F"), faults)

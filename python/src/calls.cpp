@@ -1,0 +1,73 @@
+#include "python/src/calls.hpp"
+
+#include <map>
+
+#include "framework/commands/commands.hpp"
+#include "framework/output/summary.hpp"
+#include "framework/registry/registry.hpp"
+#include "framework/study/reader.hpp"
+
+namespace kinest::python {
+namespace {
+
+struct Command {
+    Result (*run)(const Study&);
+    std::string (*print)(const Result&);
+    Needs needs;
+};
+
+const Command& command_named(const std::string& name) {
+    static const std::map<std::string, Command> commands{
+        {"check", {run_check, print_check, Needs::fit}},
+        {"fit", {run_fit, print_fit, Needs::fit}},
+        {"simulate", {run_simulate, print_simulate, Needs::simulation}},
+        {"variances", {run_variances, print_variances, Needs::fit}},
+    };
+    const auto found = commands.find(name);
+    if (found == commands.end()) throw InputError({}, "There is no command '" + name + "'.");
+    return found->second;
+}
+
+/// Lines of a text that the user never saw would only mislead.
+void forget_locations(Node& node) {
+    node.locate({});
+    for (std::size_t i = 0; i < node.size(); ++i) forget_locations(node.item(i));
+}
+
+StudyDocument document_of(const Call& call) {
+    if (!call.file.empty()) return read_document(call.file, call.overrides);
+    Node root = parse_json(call.json);
+    forget_locations(root);
+    return make_document(std::move(root), call.folder, call.overrides);
+}
+
+/// A misspelt name would otherwise leave the file on disk to be fitted, in silence.
+void require_used(const MemoryTables& tables, const Study& study) {
+    std::vector<std::string> names;
+    names.reserve(study.files.size());
+    for (const InputFile& file : study.files) names.push_back(file.path);
+    for (const auto& [name, table] : tables)
+        if (std::ranges::count(names, name) == 0)
+            throw InputError({}, "`data` has '" + name + "', but the study reads no such file." +
+                                     did_you_mean(name, names));
+}
+
+}  // namespace
+
+Result run(const Call& call) {
+    const Command& command = command_named(call.command);
+    const StudyOptions options{.needs = command.needs,
+                               .registry = std::make_shared<Registry>(call.plugin_folders),
+                               .threads = call.threads,
+                               .tables = call.tables};
+    const Study study = load_study(document_of(call), options);
+    require_used(call.tables, study);
+    return command.run(study);
+}
+
+std::string print(const Result& result) {
+    if (result.document.has("studies")) return print_summary(result);
+    return command_named(result.document["command"].text()).print(result);
+}
+
+}  // namespace kinest::python

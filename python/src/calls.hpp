@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "framework/data/loader.hpp"
+#include "framework/output/result.hpp"
+
+// The library's commands by name. Nothing here knows Python, so all of it runs without the GIL.
+namespace kinest::python {
+
+struct Call {
+    std::string command;
+    /// The study's file, or "" where `json` holds the study, whose paths start from `folder`.
+    std::string file, json, folder;
+    /// As after --set.
+    std::vector<std::string> overrides;
+    MemoryTables tables;
+    std::vector<std::string> plugin_folders;
+    /// 0 for all cores.
+    std::size_t threads = 0;
+};
+
+/// Throws InputError or PluginError.
+Result run(const Call& call);
+
+/// What the command line prints of a result, apart from the warnings.
+std::string print(const Result& result);
+
+}  // namespace kinest::python

@@ -1,0 +1,143 @@
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <chrono>
+#include <future>
+
+#include "framework/output/packing.hpp"
+#include "framework/output/result_folder.hpp"
+#include "framework/report/report.hpp"
+#include "framework/runtime/files.hpp"
+#include "framework/runtime/tasks.hpp"
+#include "python/src/calls.hpp"
+
+// Numbers cross as bytes, column by column, so the module suits every version of NumPy.
+namespace kinest::python {
+namespace {
+
+namespace py = pybind11;
+using Tables = std::map<std::string, DataTable>;
+using Words = std::vector<std::string>;
+
+/// Names from files and folders need not be valid UTF-8.
+py::str to_python(std::string_view text) {
+    PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), py::ssize_t(text.size()), "replace");
+    if (!decoded) throw py::error_already_set();
+    return py::reinterpret_steal<py::str>(decoded);
+}
+
+void copy_numbers(std::string_view bytes, Span numbers) {
+    if (bytes.size() != numbers.size_bytes()) throw py::value_error("The sizes do not match.");
+    bytes.copy(reinterpret_cast<char*>(numbers.data()), bytes.size());
+}
+
+/// `unreadable` has a message or "" for each column.
+DataTable make_table(Vector times, const std::string& clock, std::string time_header, Words headers,
+                     std::string_view values, const Words& unreadable) {
+    DataTable table{.times = std::move(times),
+                    .clock = clock == "dated"     ? DataTable::Clock::dated
+                             : clock == "elapsed" ? DataTable::Clock::elapsed
+                                                  : DataTable::Clock::none,
+                    .time_header = std::move(time_header),
+                    .headers = std::move(headers)};
+    table.values.reset(table.times.size(), unreadable.size());
+    copy_numbers(values, table.values.values());
+    for (const std::string& message : unreadable) table.unreadable.push_back({{}, message});
+    return table;
+}
+
+/// Works in another thread, while this one lets Python run its signal handlers. The library has one
+/// flag for stopping, so an interrupt ends every call under way, and none returns half an answer.
+Result run_interruptibly(const Call& call) {
+    static int running = 0;  // Guarded by the GIL.
+    std::future<Result> work = std::async(std::launch::async, run, std::cref(call));
+    const auto finished = [&] {
+        const py::gil_scoped_release released;
+        return work.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
+    };
+    ++running;
+    while (!finished())
+        if (!PyErr_Occurred() && PyErr_CheckSignals() != 0) set_interrupted(true);
+    if (interrupted() && !PyErr_Occurred()) PyErr_SetNone(PyExc_KeyboardInterrupt);
+    if (--running == 0) set_interrupted(false);
+    if (PyErr_Occurred()) throw py::error_already_set();
+    return work.get();
+}
+
+Result run_command(std::string command, std::string file, std::string json, std::string folder,
+                   Words overrides, Tables tables, Words plugin_folders, std::size_t threads) {
+    Call call{.command = std::move(command),
+              .file = std::move(file),
+              .json = std::move(json),
+              .folder = std::move(folder),
+              .overrides = std::move(overrides),
+              .plugin_folders = std::move(plugin_folders),
+              .threads = threads};
+    for (auto& [name, table] : tables)
+        call.tables[name] = std::make_shared<const DataTable>(std::move(table));
+    return run_interruptibly(call);
+}
+
+py::list table_keys(const Result& result) {
+    py::list keys;
+    for (const Table& table : result.tables)
+        keys.append(py::make_tuple(table.kind, to_python(table.experiment), table.block));
+    return keys;
+}
+
+py::tuple table_content(const Result& result, std::size_t index) {
+    const Table& table = result.tables.at(index);
+    py::list header, labels;
+    for (const std::string& name : table.header) header.append(to_python(name));
+    for (const std::string& name : table.labels) labels.append(to_python(name));
+    const py::bytearray values(reinterpret_cast<const char*>(table.values.data()),
+                               table.values.values().size_bytes());
+    return py::make_tuple(header, labels, table.values.rows(), table.values.columns(), values);
+}
+
+void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+    const auto raise = [](const char* type, const std::exception& error) {
+        PyErr_SetObject(py::module_::import("kinest._errors").attr(type).ptr(),
+                        to_python(error.what()).ptr());
+    };
+    try {
+        if (thrown) std::rethrow_exception(thrown);
+    } catch (const InputError& error) {
+        raise("InputError", error);
+    } catch (const PluginError& error) {
+        raise("PluginError", error);
+    }
+}
+
+void bind_result(py::module_& module) {
+    py::class_<Result>(module, "Result")
+        .def("json", [](const Result& result) { return to_python(to_json(result.document)); })
+        .def("text", [](const Result& result) { return to_python(print(result)); })
+        .def("report", [](const Result& result) { return to_python(render_report(result)); })
+        .def("files", [](const Result& result) { return result.files; })
+        .def("table_keys", table_keys)
+        .def("table", table_content)
+        .def("save",
+             [](Result result, const std::string& folder, bool report) {
+                 const py::gil_scoped_release released;
+                 write_result(result, folder, {.report = report, .threads = available_threads()});
+             })
+        .def(py::pickle(
+            [](const Result& result) { return py::bytes(to_bytes(pack(result))); },
+            [](const py::bytes& state) { return unpack(from_bytes(std::string(state))); }));
+}
+
+}  // namespace
+}  // namespace kinest::python
+
+PYBIND11_MODULE(_core, module) {
+    using namespace kinest;
+    namespace py = pybind11;
+    py::register_local_exception_translator(python::translate);
+    py::class_<DataTable>(module, "DataTable").def(py::init(&python::make_table));
+    python::bind_result(module);
+    module.def("run", python::run_command)
+        .def("load", read_result, py::call_guard<py::gil_scoped_release>())
+        .def("version", version)
+        .def("installation_folder", [] { return py::bytes(installation_folder()); });
+}

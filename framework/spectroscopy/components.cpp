@@ -60,6 +60,8 @@ bool stands_out(const Components& found, std::size_t k) {
                          (std::sqrt(times - double(k)) + std::sqrt(wavelengths - double(k)));
     if (values[k] <= 1e-6 * values.front() || values[k] < 1.2 * reach) return false;
     if (found.autocorrelations[k] > std::clamp(3.5 / std::sqrt(times), 0.4, 0.7)) return true;
+    // A few noisy wavelengths give a cluster of rough components, the last of which stands apart.
+    if (found.rank < k && autocorrelation(found.loadings.column(k)) < 0.7) return false;
     return k + 1 < values.size() && 2 * double(k + 1) <= std::min(times, wavelengths) &&
            values[k] > 2.5 * values[k + 1];
 }

@@ -20,8 +20,9 @@ std::vector<std::string> words_of(std::string_view line) {
     std::vector<std::string> words;
     for (std::size_t from = 0; from < line.size() && words.size() < 4;) {
         const std::size_t to = std::min(line.find_first_of(",;\t", from), line.size());
-        if (const std::string_view word = trim(line.substr(from, to - from)); !word.empty())
-            words.emplace_back(word);
+        std::string word(trim(line.substr(from, to - from)));
+        std::erase(word, '"');
+        if (!word.empty()) words.push_back(std::move(word));
         from = to + 1;
     }
     return words;
@@ -68,10 +69,13 @@ public:
     }
 
     [[nodiscard]] Match recognise(const Source& source) const override {
-        const std::vector<std::string> lines = first_lines(source.files.front().bytes, 1);
-        return !source.is_folder && !lines.empty() && lines.front().starts_with("ProDataCSV")
-                   ? Match::certain
-                   : Match::no;
+        const std::vector<std::string> lines = first_lines(source.files.front().bytes, 8);
+        const auto is_mark = [](const std::string& line) {
+            const std::vector<std::string> words = words_of(line);
+            return !words.empty() && lower_case(words.front()).starts_with("prodatacsv");
+        };
+        return !source.is_folder && std::ranges::any_of(lines, is_mark) ? Match::certain
+                                                                        : Match::no;
     }
 
     [[nodiscard]] DataTable read(const Source& source) const override {

@@ -63,8 +63,7 @@ public:
             throw archive_.refusal("The sheet's rows are out of order.");
         rows_.resize(number);
         Row& line = rows_.back();
-        std::size_t next = 0;
-        numbers_ = 0;
+        std::size_t next = 0, numbers = 0;
         for (const pugi::xml_node& cell : row) {
             if (local_name(cell) != "c") continue;
             const std::size_t column = column_of(cell.attribute("r").value(), next);
@@ -73,10 +72,12 @@ public:
             next = column + 1;
             const std::string text = text_of(cell);
             if (text.empty()) continue;
+            // Numbers may be stored as text.
+            numbers += std::size_t(text.find_first_not_of("0123456789+-.,:eE ") == none);
             line.text.append(column - line.last_column, '\t') += text;
             line.last_column = column;
         }
-        rows_of_numbers_ += std::size_t(numbers_ >= 2);
+        rows_of_numbers_ += std::size_t(numbers >= 2);
         last_column_ = std::max(last_column_, line.last_column);
         filled_rows_ += std::size_t(!line.text.empty());
         bytes_ += line.text.size();
@@ -116,7 +117,6 @@ private:
         }
         if (type == "b") return value.as_bool() ? "TRUE" : "FALSE";
         if (!type.empty() && type != "n") return cell_text(value.get());
-        ++numbers_;
         const std::size_t style = cell.attribute("s").as_ullong();
         const Format format =
             style < workbook_.formats.size() ? workbook_.formats[style] : Format::number;
@@ -130,7 +130,7 @@ private:
     const Archive& archive_;
     const Workbook& workbook_;
     std::vector<Row> rows_;
-    std::size_t numbers_ = 0, rows_of_numbers_ = 0, filled_rows_ = 0, last_column_ = 0, bytes_ = 0;
+    std::size_t rows_of_numbers_ = 0, filled_rows_ = 0, last_column_ = 0, bytes_ = 0;
 };
 
 }  // namespace

@@ -76,19 +76,27 @@ private:
     [[nodiscard]] bool read_plain(std::string_view text, Span row) const {
         const char delimiter = outline_.dialect.delimiter, decimal = outline_.dialect.decimal;
         if (outline_.key != 0 || !outline_.dialect.missing_numbers.empty()) return false;
+        // A decimal comma among commas counts only in quotes, which the slow way sees to.
+        if (delimiter == decimal) return false;
         if (delimiter == ' ') text = trim(text);
         const std::size_t key_size =
             delimiter == ' ' ? text.find_first_of(" \t") : text.find(delimiter);
-        if (key_size == std::string_view::npos || text.front() == '"') return false;
+        if (key_size == std::string_view::npos ||
+            (text.front() == '"' && closing_quote(text, 0) + 1 != key_size))
+            return false;
         const char* const end = text.data() + text.size();
         const char* at = text.data() + key_size;
         for (double& value : row) {
             at = past_delimiter(at, end, delimiter);
             if (at == nullptr) return false;
-            if (at == end || *at == delimiter)
+            if (at == end || *at == delimiter) {
                 value = not_a_number;
-            else
+            } else if (*at != '"') {
                 at = scan_number(at, end, decimal, value);
+            } else {
+                at = scan_number(at + 1, end, decimal, value);
+                if (at == nullptr || at == end || *at++ != '"') return false;
+            }
         }
         return at == end || past_delimiter(at, end, delimiter) == end;
     }

@@ -1,0 +1,147 @@
+#include <zip.h>
+
+#include "tests/data/reading.hpp"
+
+using namespace kinest;
+using namespace kinest::testing;
+
+namespace {
+
+using Texts = std::vector<std::string>;
+
+const std::string down = "0,0.1,0.9,0.3\n30,0.4,0.2,0.6\n90,0.7,-0.8,0.5\n";
+const std::string across = "250,0.1,0.4,0.7\n252,0.9,0.2,-0.8\n254,0.3,0.6,0.5\n";
+
+std::string folder(const Texts& names, const Texts& headers = {"", "", ""},
+                   const std::string& keys = "") {
+    const Texts scans{"254,0.3\n252,0.9\n250,0.1\n", "254,0.6\n252,0.2\n250,0.4\n",
+                      "254,0.5\n252,-0.8\n250,0.7\n"};
+    Setup setup;
+    for (std::size_t i = 0; i < scans.size(); ++i)
+        setup.files.emplace_back("data/" + names[i] + ".csv", headers[i] + scans[i]);
+    return summary("spectra", setup, keys);
+}
+
+/// A cell is a number, `@` and a clock time in days, or `$` and the index of a shared string.
+std::string sheet(const std::vector<Texts>& rows) {
+    std::string xml = "<worksheet><sheetData>";
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        xml += "<row r='" + std::to_string(i + 2) + "'>";
+        for (std::size_t j = 0; j < rows[i].size(); ++j) {
+            const std::string& cell = rows[i][j];
+            if (cell.empty()) continue;
+            const std::string kind = cell[0] == '$' ? " t='s'" : cell[0] == '@' ? " s='1'" : "";
+            xml += "<c r='" + std::string(1, char('B' + j)) + std::to_string(i + 2) + "'" + kind +
+                   "><v>" + cell.substr(kind.empty() ? 0 : 1) + "</v></c>";
+        }
+        xml += "</row>";
+    }
+    return xml + "</sheetData></worksheet>";
+}
+
+std::string workbook(const Texts& sheets) {
+    std::vector<std::pair<std::string, std::string>> parts{
+        {"xl/styles.xml", "<s><cellXfs><xf numFmtId='0'/><xf numFmtId='21'/></cellXfs></s>"},
+        {"xl/sharedStrings.xml",
+         "<sst><si><t>time</t></si><si><t>A</t></si><si><r><t>B</t></r><r><t> [M]</t></r></si>"
+         "<si><t>0,75</t></si></sst>"}};
+    std::string list, links;
+    for (std::size_t i = 0; i < sheets.size(); ++i) {
+        const std::string id = std::to_string(i + 1);
+        list += replaced("<sheet name='Run @' r:id='r@'/>", "@", id);
+        links += replaced("<Relationship Id='r@' Type='x/worksheet' Target='s@.xml'/>", "@", id);
+        parts.emplace_back("xl/s" + id + ".xml", sheets[i]);
+    }
+    parts.emplace_back("xl/workbook.xml", "<workbook><sheets>" + list + "</sheets></workbook>");
+    parts.emplace_back("xl/_rels/workbook.xml.rels", "<links>" + links + "</links>");
+    const TemporaryFolder scratch;
+    zip_t* archive = zip_open(scratch.path("book").c_str(), ZIP_CREATE, nullptr);
+    for (const auto& [name, xml] : parts)
+        zip_file_add(archive, name.c_str(), zip_source_buffer(archive, xml.data(), xml.size(), 0),
+                     0);
+    zip_close(archive);
+    return scratch.read("book");
+}
+
+std::string timed_sheet(const Texts& times) {
+    return sheet({{"$0", "$1", "$2"},
+                  {times[0], "1", "0"},
+                  {times[1], "$3", "0.25"},
+                  {times[2], "0.5", "-0.5"}});
+}
+
+}  // namespace
+
+TEST_CASE("a folder takes its times from the names") {
+    for (const Texts& names : std::vector<Texts>{{"a_00_00_00", "a_00_00_30", "a_00_01_30"},
+                                                 {"run3_0s", "run3_30s", "run3_90s"},
+                                                 {"0m00s", "0m30s", "1m30s"},
+                                                 {"00_00_00_01", "00_00_30_02", "00_01_30_03"},
+                                                 {"01_00_00_00", "02_00_00_30", "03_00_01_30"}}) {
+        CAPTURE(names.back());
+        CHECK(folder(names) == usual_spectra);
+    }
+    CHECK(folder({"t0min", "t0p5min", "t1,5min"}) ==
+          replaced(replaced(usual_spectra, "30:", "0.5:"), "90:", "1.5:"));
+    CHECK(folder({"2024-03-14_09-30-00", "2024-03-14_09-30-30", "2024-03-14_09-31-30"}) ==
+          usual_spectra + " !assumed_start");
+}
+
+TEST_CASE("a folder takes its times from the headings, or from an interval") {
+    const Texts names{"scan2", "scan9", "scan10"};
+    CHECK(folder(names, {"Wavenumber,00:00:00\n", "Wavenumber,00:00:30\n",
+                         "Wavenumber,Spectrum at 00:01:30\n"}) == usual_spectra);
+    CHECK_CONTAINS(folder(names), "interval");
+    CHECK_CONTAINS(folder({"0_0min", "0_5min", "1_5min"}), "a time of its own");
+    CHECK(folder(names, {"", "", ""}, R"("reader": {"interval": 30})") ==
+          replaced(usual_spectra, "90:", "60:"));
+    CHECK_CONTAINS(folder({"0s", "1s", "2s"}, {"", "256,1\n", ""}), "wavelengths are not the 3 of");
+}
+
+TEST_CASE("ProDataCSV gives its first property, or the one named") {
+    const std::string file =
+        "ProDataCSV\n\nTitle: run\n\nAvailable Properties: ,2\nAbsorbance,\nCount,\n\nData:\n\n"
+        "Absorbance\nTime,Wavelength\n,250,252,254\n" +
+        down + "\nCount\nWavelength,Time\n,0,30\n250,7,8\n252,5,6\n\nHistory:\nUser : SX\n";
+    CHECK(spectra_in(file) == usual_spectra);
+    CHECK(spectra_in("sep=;\n" + replaced(replaced(file, ",", ";"), ".", ",")) == usual_spectra);
+    CHECK(spectra_in(file, R"("reader": {"property": "Count"})") == "250 252 | 0: 7 5 | 30: 8 6");
+    CHECK_CONTAINS(spectra_in(file, R"("reader": {"property": "CD"})"), "only Absorbance, Count");
+}
+
+TEST_CASE("Glotaran files are explicit in time or in wavelength") {
+    const std::string by_time = "a\nb\nTime explicit\nIntervalnr 3\n0,30,90\n" + across;
+    CHECK(spectra_in(replaced(by_time, ",", "\t")) == usual_spectra);
+    CHECK(spectra_in(replaced("1 2\n\nwavelength explicit\nintervalnr 3\n250,252,254,\n" + down +
+                                  "Integrated fluorescence\n1,2,3\n",
+                              ",", "\t")) == usual_spectra);
+    CHECK_CONTAINS(spectra_in(replaced(by_time, "nr 3", "nr 4")), "'Intervalnr' says 4");
+}
+
+TEST_CASE("LabSpec's header gives the unit of time") {
+    const std::string file = "#Acq. time (s)=\t5\n#AxisType[2]=Time\n#AxisUnit[2]=min\n" +
+                             replaced(",250,252,254\n" + down, ",", "\t");
+    CHECK(spectra_in(file) == usual_spectra);
+    CHECK_CONTAINS(
+        summary("spectra", {.files = {{"data", file}}, .overrides = {"units.time=hour"}}),
+        "| 1.5:");
+}
+
+TEST_CASE("a workbook gives numbers, text and clock times") {
+    CHECK(values_in(workbook({timed_sheet({"0", "30", "90"})})) == usual_values);
+    CHECK(values_in(workbook({timed_sheet(
+              {"@0", "@3.4722222222222224E-4", "@1.0416666666666667E-3"})})) == usual_values);
+    CHECK_CONTAINS(values_in(workbook({timed_sheet({"0", "$1", "90"})})),
+                   "data:4: 'A' is not a time");
+    CHECK_CONTAINS(values_in(workbook({sheet({})}).substr(0, 200)), "damaged");
+}
+
+TEST_CASE("the sheet is the first with numbers, or the one chosen") {
+    const std::string notes = sheet({{"$1"}, {"$0", "5"}}), run = timed_sheet({"0", "30", "90"}),
+                      other = timed_sheet({"0", "1", "2"});
+    CHECK(values_in(workbook({notes, run})) == usual_values);
+    CHECK(values_in(workbook({run, other})) == usual_values + " !ambiguous_file");
+    CHECK(values_in(workbook({other, run}), R"("reader": {"sheet": 2})") == usual_values);
+    CHECK(values_in(workbook({other, run}), R"("reader": {"sheet": "run 2"})") == usual_values);
+    CHECK_CONTAINS(values_in(workbook({run}), R"("reader": {"sheet": 3})"), "only 'Run 1'");
+}

@@ -57,10 +57,8 @@ void add_law(const DerivedQuantity& factor, const Experiment& experiment,
         for (std::size_t a = 0; a < gradient.size(); ++a)
             gradient[a] = law.jacobian(0, a) - law.jacobian(1, a) / kelvin;
         const double value = std::exp(law.values[0] - law.values[1] / kelvin) / scale;
-        const double spread =
-            std::exp(assessment.interval_factor(gradient, law.parameters) *
-                     assessment.covariance().standard_error(gradient, law.parameters));
-        rows.push_back({kelvin, value, value / spread, value * spread});
+        const auto [below, above] = assessment.offsets(gradient, law.parameters);
+        rows.push_back({kelvin, value, value * std::exp(below), value * std::exp(above)});
     }
 }
 

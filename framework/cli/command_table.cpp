@@ -30,6 +30,15 @@ const std::vector<Command>& commands() {
          .print = print_variances,
          .needs = Needs::fit},
 
+        {.name = "identify",
+         .summary = "Choose a rate law for each reaction",
+         .examples = {"kinest identify study.json",
+                      "kinest identify study.json --set identification.method=rate",
+                      "kinest identify study.json --set identification.half_orders=true"},
+         .run = run_identify,
+         .print = print_identify,
+         .needs = Needs::fit},
+
         {.name = "wavelengths",
          .summary = "Correlate wavelengths with concentrations, and refit on a subset",
          .examples = {"kinest wavelengths study.json",

@@ -23,6 +23,7 @@ Result inspect_file(const std::string& path, const std::vector<std::string>& ove
 std::string print_check(const Result& result);
 std::string print_estimability(const Result& result);
 std::string print_fit(const Result& result);
+std::string print_identify(const Result& result);
 std::string print_inspect(const Result& result);
 std::string print_wavelengths(const Result& result);
 std::string print_variances(const Result& result);

@@ -166,6 +166,8 @@ Node merge(const Node& base, const Node& overlay) {
     return merged;
 }
 
+void place_paths_in(Node& root, const std::string& folder) { prefix_paths(root, folder); }
+
 const Node& default_settings() {
     static const Node settings = [] {
         const std::string file = preset_folder() + "/default.json";

@@ -24,6 +24,9 @@ StudyDocument read_document(const std::string& file,
 StudyDocument make_document(Node root, const std::string& folder,
                             const std::vector<std::string>& overrides = {});
 
+/// Puts `folder` before each relative path in a study.
+void place_paths_in(Node& root, const std::string& folder);
+
 /// The preset that every study starts from. Throws PluginError where it is missing.
 const Node& default_settings();
 

@@ -17,6 +17,8 @@ inline constexpr std::size_t data_blocks = 10'000;
 /// In one experiment.
 inline constexpr std::size_t doses_and_feeds = 2000;
 inline constexpr std::size_t species = 2000;
+/// The candidate laws of one reaction.
+inline constexpr std::size_t candidates = 2000;
 inline constexpr double starts = 100'000;
 inline constexpr double bootstrap_refits = 1'000'000;
 inline constexpr std::size_t threads = 1024;

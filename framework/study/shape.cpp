@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
+#include "framework/identify/settings.hpp"
 #include "framework/simulation/settings.hpp"
 #include "framework/spectroscopy/selection.hpp"
 #include "framework/study/limits.hpp"
@@ -67,23 +68,11 @@ Shape estimation_shape() {
     });
 }
 
-Option bootstrap_option() {
-    return Option("bootstrap", Shape::integer(), "The number of bootstrap refits.")
-        .between(0, limits::bootstrap_refits);
-}
-
 Shape uncertainty_shape() {
     return Shape::record({
         {"profile", Shape::boolean(), "Give profile-likelihood intervals."},
-        bootstrap_option(),
-    });
-}
-
-Shape identification_shape() {
-    return Shape::record({
-        {"method", Shape::choice({"extent", "rate"}), "What each candidate law is fitted to."},
-        {"metric", Shape::choice({"aicc", "aic", "rmse"}), "What ranks the candidates."},
-        bootstrap_option(),
+        Option("bootstrap", Shape::integer(), "The number of bootstrap refits.")
+            .between(0, limits::bootstrap_refits),
     });
 }
 
@@ -106,7 +95,7 @@ Shape top_level_shape() {
         {"spectra", spectra_shape(), "What is known of the pure spectra."},
         {"estimation", estimation_shape(), "How the fit is made."},
         {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
-        {"identification", identification_shape(), "How rate laws are chosen."},
+        {"identification", identify::identification_shape(), "How rate laws are chosen."},
         {"wavelengths", wavelengths_shape(), "How 'wavelengths' scans and chooses."},
         {"simulation", simulation_shape(), "What 'simulate' writes."},
         {"readers", Shape::list(Shape::text()), "The file readers to try, in order."},

@@ -12,6 +12,14 @@ set_source_files_properties(support/support.cpp PROPERTIES
 # These install, cap memory or start other programs, so a sanitizer build leaves them out.
 set(system_tests installation limits manual mpi)
 
+# add_pytest(<name> <argument>...) runs tests in Python on this tree's program and module.
+find_program(Python_EXECUTABLE python3 HINTS /usr/bin)
+function(add_pytest name)
+    add_test(NAME ${name} COMMAND "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider ${ARGN})
+    set_tests_properties(${name} PROPERTIES LABELS system ENVIRONMENT
+                         "KINEST=${PROJECT_BINARY_DIR}/bin/kinest;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+endfunction()
+
 # Each folder with *_test.cpp files is one test program, test_<folder>.
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *)
 foreach(folder IN LISTS entries)

@@ -33,6 +33,7 @@ void name_jobs(std::vector<Job>& jobs) {
     UniqueNames names;
     names.claim("result.json");
     names.claim("summary.csv");
+    names.claim("report.html");
     for (Job& job : jobs) {
         std::string name = job.document.name;
         const fs::path folder = fs::absolute(job.file).lexically_normal().parent_path();
@@ -92,9 +93,7 @@ public:
         }
         Result summary = summarise_studies(invocation_.command->name, std::move(studies));
         if (interrupted()) mark_incomplete(summary);
-        Invocation plain = invocation_;
-        plain.report = false;
-        return std::max(status, deliver(std::move(summary), plain, folder_, print_summary));
+        return std::max(status, deliver(std::move(summary), invocation_, folder_, print_summary));
     }
 
 private:

@@ -1,13 +1,18 @@
 """The commands. All take the same arguments."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _core
 from ._errors import InputError, ResultWarning
 from ._result import Path, Result
+
+if TYPE_CHECKING:
+    from ._tables import Data
 
 ARGUMENTS = """
 
@@ -31,8 +36,8 @@ Raises:
 class Command(Protocol):
     def __call__(
         self,
-        study: Path | Mapping[str, Any],
-        data: Mapping[str, Any] | None = None,
+        study: Path | Mapping[str, Any] | Data,
+        data: Mapping[str, Data] | None = None,
         *,
         overrides: Mapping[str, Any] | None = None,
         folder: Path | None = None,
@@ -43,37 +48,24 @@ class Command(Protocol):
 
 def _command(name: str, summary: str) -> Command:
     def run(
-        study: Path | Mapping[str, Any],
-        data: Mapping[str, Any] | None = None,
+        study: Path | Mapping[str, Any] | Data,
+        data: Mapping[str, Data] | None = None,
         *,
         overrides: Mapping[str, Any] | None = None,
         folder: Path | None = None,
         threads: int | None = None,
         plugin_dirs: Sequence[Path] = (),
     ) -> Result:
-        from ._study import Encoder
+        from ._study import CallBuilder
 
         if threads is not None and threads < 1:
             raise InputError(f"`threads` must be at least 1, not {threads}.")
         if isinstance(plugin_dirs, str | os.PathLike):
             plugin_dirs = [plugin_dirs]
-        encoder = Encoder(data or {})
-        file, json = encoder.study(study)
-        if file and folder is not None:
-            raise InputError("`folder` is for a dict. The paths in a file start from that file.")
-        changes = [encoder.override(path, value) for path, value in (overrides or {}).items()]
-        result = Result(
-            _core.run(
-                name,
-                file,
-                json,
-                os.fsencode(folder or ""),
-                changes,
-                encoder.tables,
-                [os.fsencode(each) for each in plugin_dirs],
-                threads or 0,
-            )
-        )
+        call = CallBuilder(name).build(study, folder, {} if data is None else data, overrides or {})
+        call.plugin_folders = [os.fsencode(each) for each in plugin_dirs]
+        call.threads = threads or 0
+        result = Result(call.run())
         for doubt in result["warnings"]:
             warnings.warn(f"{doubt['code']}: {doubt['message']}", ResultWarning, stacklevel=2)
         return result
@@ -84,9 +76,12 @@ def _command(name: str, summary: str) -> Command:
 
 
 check = _command("check", "Validates a study and its data without solving.")
+estimability = _command("estimability", "Ranks the parameters, and fits those that can be fitted.")
 fit = _command("fit", "Estimates parameters, spectra and variances, with intervals.")
+inspect = _command("inspect", "Shows how data is read, and its rank. `study` may be the data alone.")
 simulate = _command("simulate", "Profiles and sensitivities at the given values; synthetic data.")
 variances = _command("variances", "Estimates the variances of the noise alone.")
+wavelengths = _command("wavelengths", "Chooses wavelengths, and fits again on them.")
 
 
 def load(folder: Path) -> Result:

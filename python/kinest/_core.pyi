@@ -19,17 +19,18 @@ class Result:
     def table(self, index: int, /) -> tuple[list[str], list[str], int, int, bytearray]: ...
     def save(self, folder: bytes, report: bool, /) -> None: ...
 
-def run(
-    command: str,
-    file: bytes,
-    json: str,
-    folder: bytes,
-    overrides: list[str],
-    tables: dict[str, DataTable],
-    plugin_folders: list[bytes],
-    threads: int,
-    /,
-) -> Result: ...
+class Call:
+    file: bytes
+    json: str
+    folder: bytes
+    data_file: bytes
+    overrides: list[str]
+    plugin_folders: list[bytes]
+    threads: int
+    def __init__(self, command: str, /) -> None: ...
+    def add_table(self, name: str, table: DataTable, /) -> None: ...
+    def run(self) -> Result: ...
+
 def load(folder: bytes, /) -> Result: ...
 def version() -> str: ...
 def installation_folder() -> bytes: ...

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from . import _core
 from ._errors import InputError
+from ._result import Path
 from ._tables import to_table
 
 
@@ -20,31 +22,52 @@ def _is_data(value: Any, path: list[str]) -> bool:
     return names_file and isinstance(value, pd.Series | np.ndarray | tuple | list)
 
 
-class Encoder:
-    """Collects in `tables` the data that it meets, each under a name that says where it stood."""
+class CallBuilder:
+    """Data within a study gets a name that says where it stood, for messages."""
 
-    def __init__(self, data: Mapping[str, Any]) -> None:
+    def __init__(self, command: str) -> None:
+        self._call = _core.Call(command)
+        self._takes_bare_data = command == "inspect"
+
+    def build(
+        self, study: Any, folder: Path | None, data: Mapping[str, Any], overrides: Mapping[str, Any]
+    ) -> _core.Call:
         if not isinstance(data, Mapping):
             raise TypeError('`data` goes by the name of its file, as in {"spectra.csv": frame}.')
-        self.tables = {os.fspath(name): to_table(each, str(name)) for name, each in data.items()}
+        if folder is not None and not isinstance(study, Mapping):
+            raise InputError("`folder` is for a dict. The paths in a file start from that file.")
+        self._call.folder = os.fsencode(folder or "")
+        self._set_study(study)
+        for name, each in data.items():
+            self._add(each, os.fspath(name))
+        self._call.overrides = [
+            f"{path}={json.dumps(self._plain(value, path.split('.')))}"
+            for path, value in overrides.items()
+        ]
+        return self._call
 
-    def study(self, study: Any) -> tuple[bytes, str]:
-        """The study's file and its JSON, one of them empty."""
-        if isinstance(study, str | os.PathLike):
-            return os.fsencode(study), ""
-        if not isinstance(study, Mapping):
+    def _set_study(self, study: Any) -> None:
+        if isinstance(study, Mapping):
+            self._call.json = json.dumps(self._plain(study, []))
+        elif isinstance(study, str | os.PathLike):
+            file = os.fsencode(study)
+            if self._takes_bare_data and not file.lower().endswith((b".json", b".jsonc")):
+                self._call.data_file = file
+            else:
+                self._call.file = file
+        elif self._takes_bare_data:
+            self._call.data_file = self._add(study, "data").encode()
+        else:
             raise TypeError(f"A study is a path or a dict, not a {type(study).__name__}.")
-        return b"", json.dumps(self._plain(study, []))
 
-    def override(self, path: str, value: Any) -> str:
-        return f"{path}={json.dumps(self._plain(value, path.split('.')))}"
+    def _add(self, data: Any, name: str) -> str:
+        self._call.add_table(name, to_table(data, name))
+        return name
 
     def _plain(self, value: Any, path: list[str]) -> Any:
         where = ".".join(path)
         if _is_data(value, path):
-            name = f"<{where.removesuffix('.file')}>"
-            self.tables[name] = to_table(value, name)
-            return name
+            return self._add(value, f"<{where.removesuffix('.file')}>")
         if isinstance(value, np.ndarray | np.generic | pd.Index):
             return self._plain(value.tolist(), path)
         if isinstance(value, Mapping | pd.Series):

@@ -1,13 +1,16 @@
 """Hands DataFrames and arrays to the library, as a reader would hand over a file."""
 
 import re
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from . import _core
 from ._errors import InputError
+
+Data: TypeAlias = pd.DataFrame | pd.Series | npt.NDArray[Any] | tuple[Any, Any, Any]
 
 # "T" is a temperature. pandas calls a column without a heading "Unnamed: 0".
 AXIS_NAME = re.compile(

@@ -19,6 +19,9 @@ struct Command {
 const Command& command_named(const std::string& name) {
     static const std::map<std::string, Command> commands{
         {"check", {run_check, print_check, Needs::fit}},
+        {"estimability", {run_estimability, print_estimability, Needs::fit}},
+        {"inspect", {run_inspect, print_inspect, Needs::data}},
+        {"wavelengths", {run_wavelengths, print_wavelengths, Needs::fit}},
         {"fit", {run_fit, print_fit, Needs::fit}},
         {"simulate", {run_simulate, print_simulate, Needs::simulation}},
         {"variances", {run_variances, print_variances, Needs::fit}},
@@ -35,7 +38,7 @@ void forget_locations(Node& node) {
 }
 
 StudyDocument document_of(const Call& call) {
-    if (!call.file.empty()) return read_document(call.file, call.overrides);
+    if (call.json.empty()) return read_document(call.file, call.overrides);
     Node root = parse_json(call.json);
     forget_locations(root);
     return make_document(std::move(root), call.folder, call.overrides);
@@ -60,6 +63,7 @@ Result run(const Call& call) {
                                .registry = std::make_shared<Registry>(call.plugin_folders),
                                .threads = call.threads,
                                .tables = call.tables};
+    if (!call.data_file.empty()) return inspect_file(call.data_file, call.overrides, options);
     const Study study = load_study(document_of(call), options);
     require_used(call.tables, study);
     return command.run(study);

@@ -12,8 +12,10 @@ namespace kinest::python {
 
 struct Call {
     std::string command;
-    /// The study's file, or "" where `json` holds the study, whose paths start from `folder`.
+    /// The study's file; or its text, whose paths start from `folder`.
     std::string file, json, folder;
+    /// For `inspect`, in place of a study.
+    std::string data_file;
     /// As after --set.
     std::vector<std::string> overrides;
     MemoryTables tables;

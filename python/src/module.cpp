@@ -16,7 +16,6 @@ namespace kinest::python {
 namespace {
 
 namespace py = pybind11;
-using Tables = std::map<std::string, DataTable>;
 using Words = std::vector<std::string>;
 
 /// Names from files and folders need not be valid UTF-8.
@@ -64,20 +63,6 @@ Result run_interruptibly(const Call& call) {
     return work.get();
 }
 
-Result run_command(std::string command, std::string file, std::string json, std::string folder,
-                   Words overrides, Tables tables, Words plugin_folders, std::size_t threads) {
-    Call call{.command = std::move(command),
-              .file = std::move(file),
-              .json = std::move(json),
-              .folder = std::move(folder),
-              .overrides = std::move(overrides),
-              .plugin_folders = std::move(plugin_folders),
-              .threads = threads};
-    for (auto& [name, table] : tables)
-        call.tables[name] = std::make_shared<const DataTable>(std::move(table));
-    return run_interruptibly(call);
-}
-
 py::list table_keys(const Result& result) {
     py::list keys;
     for (const Table& table : result.tables)
@@ -109,6 +94,25 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
     }
 }
 
+void bind_call(py::module_& module) {
+    py::class_<DataTable, std::shared_ptr<DataTable>>(module, "DataTable")
+        .def(py::init(&make_table));
+    py::class_<Call>(module, "Call")
+        .def(py::init([](std::string command) { return Call{.command = std::move(command)}; }))
+        .def_readwrite("file", &Call::file)
+        .def_readwrite("json", &Call::json)
+        .def_readwrite("folder", &Call::folder)
+        .def_readwrite("data_file", &Call::data_file)
+        .def_readwrite("overrides", &Call::overrides)
+        .def_readwrite("plugin_folders", &Call::plugin_folders)
+        .def_readwrite("threads", &Call::threads)
+        .def("add_table",
+             [](Call& call, const std::string& name, std::shared_ptr<DataTable> table) {
+                 call.tables[name] = std::move(table);
+             })
+        .def("run", run_interruptibly);
+}
+
 void bind_result(py::module_& module) {
     py::class_<Result>(module, "Result")
         .def("json", [](const Result& result) { return to_python(to_json(result.document)); })
@@ -134,10 +138,9 @@ PYBIND11_MODULE(_core, module) {
     using namespace kinest;
     namespace py = pybind11;
     py::register_local_exception_translator(python::translate);
-    py::class_<DataTable>(module, "DataTable").def(py::init(&python::make_table));
+    python::bind_call(module);
     python::bind_result(module);
-    module.def("run", python::run_command)
-        .def("load", read_result, py::call_guard<py::gil_scoped_release>())
+    module.def("load", read_result, py::call_guard<py::gil_scoped_release>())
         .def("version", version)
         .def("installation_folder", [] { return py::bytes(installation_folder()); });
 }

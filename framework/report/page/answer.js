@@ -97,15 +97,32 @@ function varianceTable(result) {
 function finalTable(result) {
   const runs = entries(result.document.experiments).filter(([, run]) => run.final);
   const names = distinct(result.models.flatMap(model => [...model.species, ...model.states]));
-  const final = (run, name) => number(new Map(entries(run.final)).get(name));
+  const final = (experiment, run, name) => {
+    const value = new Map(entries(run.final)).get(name);
+    const profile = result.beside({experiment}, "profiles")?.column(name) ?? [];
+    // What is left of a species that has run out is the integrator's error.
+    return Math.abs(value ?? NaN) < 1e-9 * largest(profile) ? "0" : number(value);
+  };
   return textTable(["Experiment", withUnit("At time", result.timeUnit), ...names],
-    runs.map(([name, run]) => [name, number(run.end, 6), ...names.map(output => final(run, output))]));
+    runs.map(([name, run]) => [name, number(run.end, 6), ...names.map(output => final(name, run, output))]));
 }
 
-function recordSection({document: {settings, files = [], version}}) {
-  const methods = ["discretizer", "solver", "variance"].map(key => [inWords(key), settings?.[key]?.type]);
+function syntheticTable({document: {synthetic = []}}) {
+  return textTable(["File", "Experiment", "Type", "Times", "Columns"],
+    synthetic.map(data => [data.file, data.experiment, data.type, data.times, data.columns]));
+}
+
+function checkSection({document: {experiments, free_parameters: free}}) {
+  const rows = entries(experiments).flatMap(([name, {start, end, data}]) => (data.length ? data : [{}])
+    .map(block => [name, number(start, 6), number(end, 6), block.type ?? "none", block.file, block.times, block.columns]));
+  return [element("p", `The study is valid. To be fitted: ${free.join(", ") || "nothing"}.`),
+    textTable(["Experiment", "Start", "End", "Data", "File", "Times", "Columns"], rows)];
+}
+
+function recordSection({document: {settings, files = [], version, fit, variance_method: method}}) {
+  const methods = (fit ? ["discretizer", "solver"] : []).map(key => [inWords(key), settings?.[key]?.type]);
   return [
-    facts([["Program", `kinest ${version}`], ...methods]),
+    facts([["Program", `kinest ${version}`], ...methods, ["Variance method", method?.type]]),
     textTable(["Input file", "Hash"], files.map(file => [file.path, element("code", file.hash)])),
     settings && element("details", element("summary", "The study, with all defaults"),
       element("pre", JSON.stringify(settings, null, 2))),

@@ -96,7 +96,9 @@ class Chart {
 
   legendKeys() {
     let x = 0, y = 0;
-    return distinct(this.spec.layers.map(layer => layer.name).filter(Boolean)).map(name => {
+    const names = distinct(this.spec.layers.map(layer => layer.name).filter(Boolean));
+    if (names.length === 1 && this.spec.y.label?.split(" (")[0] === names[0]) return [];
+    return names.map(name => {
       const text = shortened(name, 220), width = textWidth(text) + 42;
       if (x + width > WIDTH - 70) [x, y] = [0, y + 18];
       x += width;

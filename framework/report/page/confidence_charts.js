@@ -11,8 +11,6 @@ function correlationChart(result) {
   };
 }
 
-const barChartHeight = count => Math.max(220, Math.min(800, 120 + 26 * count));
-
 /** Each kind of interval, relative to the estimate, so that all parameters share one axis. */
 function intervalChart(result) {
   const shown = [...result.estimates("parameters")].filter(([, entry]) => entry.interval && entry.value);
@@ -25,10 +23,47 @@ function intervalChart(result) {
       y: shown.map((_, i) => i + 0.22 * (k - (kinds.length - 1) / 2)), left: end(0), right: end(1)};
   });
   return shown.length > 0 && {
-    title: `${result.level} intervals`, height: Math.max(350, barChartHeight(shown.length)),
+    title: `${result.level} intervals`, height: heightFor(shown.length),
     x: {label: "Distance from the estimate (%)", symmetric: true, padded: true},
     y: {names: shown.map(([name]) => name)}, layers: [{type: "rules", x: [0]}, ...layers],
   };
+}
+
+function likelihoodCharts(result) {
+  const parameters = result.estimates("parameters");
+  return result.tables("likelihood_profiles").flatMap(table => table.groups()).map(({name, value, rise, threshold}) => {
+    const {value: best, standard_error: error, profile_interval: ends} = parameters.get(name) ?? {};
+    const top = 2.5 * threshold[0], [low, high] = d3.extent(value.filter((_, i) => rise[i] !== null));
+    const log = low > 0 && high > 50 * low;
+    const even = d3.range(201).map(i => (log ? low * (high / low) ** (i / 200) : low + ((high - low) * i) / 200));
+    const profile = {name: "Profile", color: PALETTE[0], x: value, y: rise};
+    return {
+      title: `Profile of ${name}`,
+      caption: "The objective when this parameter is held and the others are fitted again. The interval ends where it crosses the threshold. Where it follows the parabola, the linearised interval holds.",
+      x: {label: result.parameterLabel(name), log, padded: true},
+      y: {label: "Rise of the objective", domain: [Math.min(d3.min(rise), 0) - 0.04 * top, top]},
+      layers: [{type: "rules", y: [threshold[0]], notes: [result.level]}, {type: "rules", dashed: true, x: ends ?? []},
+        error > 0 && {type: "line", name: "Linearised", color: FAINT, dashed: true, x: even, y: even.map(x => ((x - best) / error) ** 2)},
+        ...joinedPoints(profile)].filter(Boolean),
+    };
+  });
+}
+
+function bootstrapSection(result) {
+  const {requested, converged} = result.document.bootstrap ?? {};
+  const estimates = new Map([...result.estimates("constants"), ...result.estimates("parameters")]);
+  const histograms = result.tables("bootstrap").map(table => table.series().filter(varies).map(({name, y}) => {
+    const values = y.filter(isNumber), {value, unit, bootstrap_interval: ends} = estimates.get(name) ?? {};
+    const bins = d3.layout.histogram().bins(Math.min(30, Math.ceil(1.3 * Math.sqrt(values.length))))(values);
+    return {
+      title: `Bootstrap of ${name}`, thinned: table.thinned,
+      caption: `Refits to redrawn data. The solid line is the estimate, and dashed lines end the ${result.level} interval.`,
+      x: {label: withUnit(name, unit), padded: true}, y: {label: "Refits", zero: true, integer: true},
+      layers: [{type: "bars", color: PALETTE[0], step: bins[0].dx, x: bins.map(bin => bin.x + bin.dx / 2), y: bins.map(bin => bin.y)},
+        {type: "rules", x: [value], color: INK, width: 1.5}, {type: "rules", dashed: true, color: INK, x: ends ?? []}],
+    };
+  }));
+  return requested > 0 && [element("p", `${whole(converged)} of ${plural(requested, "refit")} converged.`), charts(histograms)];
 }
 
 function arrheniusCharts(result) {
@@ -63,8 +98,7 @@ function varianceCharts(result) {
   const owner = row => [row.experiment, row.block, row.stage].filter(part => part !== undefined).join(", ");
   const runs = d3.nest().key(owner).entries(history);
   const place = (row, i) => (scan ? row.device : row.iteration ?? i);
-  const trace = (rows, key, name, color) => ["line", "points"].map(mark =>
-    ({type: mark, name, color, x: rows.map(place), y: rows.map(row => row[key])}));
+  const trace = (rows, key, name, color) => joinedPoints({name, color, x: rows.map(place), y: rows.map(row => row[key])});
   const chart = (label, log, layers) => ({
     title: `${label} in ${type}`,
     x: scan ? {label: labels.get("device"), padded: true} : {label: "Iteration", integer: true}, y: {label, log},

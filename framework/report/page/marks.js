@@ -135,6 +135,11 @@ const MARKS = {
   },
 };
 
+const joinedPoints = layer => [{type: "line", ...layer}, {type: "points", opacity: 1, ...layer}];
+
+/** A chart's height for this many categories down its side. */
+const heightFor = count => Math.max(350, Math.min(800, 120 + 22 * count));
+
 /** A layer's sample in the legend. */
 function drawKey(key, layer) {
   if (layer.type === "points") key.append("circle").attr({cx: 10, r: 3.5, ...dot(layer)});

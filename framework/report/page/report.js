@@ -6,26 +6,43 @@ const COMMANDS = new Map(Object.entries({
   wavelengths: "Selection of wavelengths", inspect: "Inspection of the data", check: "Check of the study",
 }));
 
-function sectionsOf(result) {
-  const {command, fit, synthetic = []} = result.document;
-  const noise = () => [varianceTable(result), charts(varianceCharts(result))];
+/** What a command was asked for, where that is more than parameters. */
+const ANSWERS = new Map(Object.entries({
+  check: ["Study", checkSection],
+  estimability: ["Estimability", estimabilityAnswer],
+  identify: ["Rate laws", rateLawAnswer],
+  inspect: ["Data", inspectionAnswer],
+  variances: ["Noise", varianceTable],
+  wavelengths: ["Wavelengths", wavelengthAnswer],
+}));
+
+/** Pairs of a title and a function of the result. */
+function sectionsOf({command, fit, studies}) {
+  if (studies) return [["Studies", summarySection], ["Warnings", summaryWarnings], ["Record", recordSection]];
   return [
-    ["Parameters", () => parameterSection(result)],
-    command === "variances" && ["Noise", noise],
-    ["Warnings", () => warningSection(result)],
-    ["Model", () => modelSection(result)],
-    fit ? ["Data and fit", () => charts(concentrationCharts(result), pureSpectraCharts(result),
+    ANSWERS.get(command),
+    ["Parameters", parameterSection],
+    ["Warnings", warningSection],
+    ["Model", modelSection],
+    ["Ranking", estimabilityDetails],
+    ["Candidates", candidateSection],
+    ["Selection", wavelengthDetails],
+    command === "inspect" && ["Measurements", result => charts(dataCharts(result))],
+    ["Components", result => charts(componentCharts(result))],
+    fit ? ["Data and fit", result => charts(concentrationCharts(result), pureSpectraCharts(result),
       measuredCharts(result, "values", "area_fractions", "traces"), snapshotCharts(result))]
-      : ["Profiles", () => [finalTable(result), charts(profileCharts(result, isSpeciesOf), pureSpectraCharts(result))]],
-    ["Residuals", () => charts(residualMaps(result), residualCharts(result), parityCharts(result))],
-    ["Temperature", () => charts(arrheniusCharts(result))],
-    ["Confidence", () => [charts(intervalChart(result), correlationChart(result)), optimaTable(result)]],
-    ["Sensitivities", () => charts(sensitivityCharts(result))],
-    ["States and inputs", () => [fit && finalTable(result), charts(stateCharts(result))]],
-    command !== "variances" && ["Noise", noise],
-    ["Synthetic data", () => textTable(["File", "Experiment", "Type", "Times", "Columns"],
-      synthetic.map(data => [data.file, data.experiment, data.type, data.times, data.columns]))],
-    ["Record", () => recordSection(result)],
+      : ["Profiles", result => [finalTable(result), charts(profileCharts(result, isSpeciesOf), pureSpectraCharts(result))]],
+    ["Residuals", result => charts(residualMaps(result), residualCharts(result), parityCharts(result))],
+    ["Temperature", result => charts(arrheniusCharts(result))],
+    ["Confidence", result => [charts(intervalChart(result), correlationChart(result)), optimaTable(result)]],
+    ["Likelihood profiles", result => charts(likelihoodCharts(result))],
+    ["Bootstrap", bootstrapSection],
+    ["Sensitivities", result => charts(sensitivityCharts(result))],
+    ["States and inputs", result => [fit && finalTable(result), charts(stateCharts(result))]],
+    command !== "variances" && ["Noise", varianceTable],
+    ["Variance method", result => charts(varianceCharts(result))],
+    ["Synthetic data", syntheticTable],
+    ["Record", recordSection],
   ].filter(Boolean);
 }
 
@@ -50,7 +67,8 @@ function heading({study, command, status, warnings, fit, variance_method: method
 
 function showReport() {
   const result = new Result(document.getElementById("result").textContent);
-  const sections = sectionsOf(result).map(([title, content]) => section(title, content)).filter(Boolean);
+  const sections = sectionsOf(result.document)
+    .map(([title, content]) => section(title, () => content(result))).filter(Boolean);
   document.title = `${result.document.study}: kinest ${result.document.command}`;
   // No links: within a notebook's frame they would lead to the notebook.
   const contents = element("nav", sections.map(each =>

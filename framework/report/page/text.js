@@ -67,6 +67,10 @@ function toError(value, error) {
   return rounded(value, Math.min(12, Math.max(3, exponentOf(value) - exponentOf(error) + 2)));
 }
 
+function withError({value, standard_error: error}) {
+  return [toError(value, error), rounded(error, 2)].filter(Boolean).join(" ± ");
+}
+
 function interval(ends, error) {
   if (!ends) return "";
   const [low, high] = ends.map(end => toError(end, error));

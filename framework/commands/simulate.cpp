@@ -5,6 +5,7 @@
 #include "framework/output/csv.hpp"
 #include "framework/output/text_table.hpp"
 #include "framework/runtime/tasks.hpp"
+#include "framework/simulation/doubts.hpp"
 #include "framework/simulation/settings.hpp"
 #include "framework/simulation/synthetic.hpp"
 #include "framework/simulation/trajectory.hpp"
@@ -60,6 +61,7 @@ public:
         check_mesh();
         check_defined(values);
         add_table("profiles", with_axis("time", times_, outputs_, values));
+        warn_of_profiles(result_, experiment_, result_.tables.back(), trajectory_.jump_times());
 
         Node& entry = result_.document.member("experiments").member(experiment_.name);
         entry.set("start", experiment_.conditions.start).set("end", experiment_.end);

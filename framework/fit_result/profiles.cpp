@@ -2,6 +2,7 @@
 
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
+#include "framework/simulation/doubts.hpp"
 #include "framework/simulation/trajectory.hpp"
 
 namespace kinest {
@@ -62,6 +63,7 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
         result.tables.push_back(std::move(table));
     };
     add("profiles", with_axis("time", times, names, samples.values));
+    warn_of_profiles(result, experiment, result.tables.back(), trajectory.jump_times());
     if (const auto& parameters = trajectory.parameters(); !parameters.empty()) {
         add("profile_bands", band_table(times, names, samples, parameters, assessment));
         add("sensitivities", trajectory.sensitivity_table(times, names, samples));

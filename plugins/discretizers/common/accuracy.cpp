@@ -58,8 +58,8 @@ double ErrorWeights::column_size(ConstSpan y, std::size_t column) const {
 void ErrorWeights::weigh(ConstSpan y, Span weights) const {
     const std::size_t n = inverse_sizes_.size();
     for (std::size_t i = 0; i < n; ++i) {
-        const double local = equations_.local_sizes()[i];
-        const double size = local < equations_.sizes()[i] ? local : 1 / inverse_sizes_[i];
+        const double size =
+            i < equations_.differential() ? 1 / inverse_sizes_[i] : equations_.local_sizes()[i];
         weights[i] = 1 / (tolerance_ * (std::abs(y[i]) + small_value * size));
     }
     for (std::size_t j = 1; j < column_sizes_.size() && j * n < y.size(); ++j) {

@@ -200,7 +200,7 @@ void AlgebraicSolver::measure(double t, double span, ConstSpan state) {
     for (std::size_t i = 0; i < count; ++i) {
         double size = least_local_size * typical[first + i];
         for (std::size_t j = 0; j < count; ++j) size += std::abs(changes_(i, j));
-        if (size < typical[first + i]) equations_.set_local_size(first + i, size);
+        if (std::isfinite(size)) equations_.set_local_size(first + i, size);
     }
 }
 

@@ -35,7 +35,7 @@ public:
     [[nodiscard]] const Vector& parameters() const { return parameters_; }
     /// Positive and finite.
     [[nodiscard]] const Vector& sizes() const { return sizes_; }
-    /// The same, but less for an algebraic state that is precise far below its size, as [H+] is.
+    /// The same, but for algebraic states far below their size, as [H+] gets, what suits them now.
     [[nodiscard]] const Vector& local_sizes() const { return local_sizes_; }
     void set_local_size(std::size_t state, double size) { local_sizes_[state] = size; }
     /// An event that does not move with the parameters has an empty gradient.

@@ -23,8 +23,10 @@ Vector profile_times(const Node& asked, const Experiment& experiment,
                      const Trajectory& trajectory) {
     Vector times{experiment.end};
     if (asked.is_null()) {
-        for (const double time : trajectory.jump_times()) {
-            if (time > experiment.conditions.start && time < experiment.end) times.push_back(time);
+        for (const Event& dose : trajectory.doses()) {
+            if (dose.time > experiment.conditions.start && dose.time < experiment.end) {
+                times.push_back(dose.time);
+            }
         }
         for (const ValuesBlock& block : experiment.values) {
             times.insert(times.end(), block.times.begin(), block.times.end());
@@ -61,7 +63,7 @@ public:
         check_mesh();
         check_defined(values);
         add_table("profiles", with_axis("time", times_, outputs_, values));
-        warn_of_profiles(result_, experiment_, result_.tables.back(), trajectory_.jump_times());
+        warn_of_profiles(result_, experiment_, result_.tables.back(), trajectory_.doses());
 
         Node& entry = result_.document.member("experiments").member(experiment_.name);
         entry.set("start", experiment_.conditions.start).set("end", experiment_.end);

@@ -63,7 +63,9 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
         result.tables.push_back(std::move(table));
     };
     add("profiles", with_axis("time", times, names, samples.values));
-    warn_of_profiles(result, experiment, result.tables.back(), trajectory.jump_times());
+    warn_of_profiles(result, experiment, result.tables.back(), trajectory.doses());
+    warn_of_stuck_doses(result, experiment, trajectory.doses(),
+                        assessment.problem().runs()[index].sampling.times);
     if (const auto& parameters = trajectory.parameters(); !parameters.empty()) {
         add("profile_bands", band_table(times, names, samples, parameters, assessment));
         add("sensitivities", trajectory.sensitivity_table(times, names, samples));

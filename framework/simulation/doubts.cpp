@@ -10,6 +10,8 @@ namespace {
 
 /// Of the largest concentration. Less may be a mesh's error, or a fitted amount near zero.
 constexpr double negligible_share = 0.01;
+/// Of an experiment's length.
+constexpr double touching_share = 1e-5;
 
 void warn_of_negatives(Result& result, const Experiment& experiment, const Table& profiles) {
     const std::vector<std::string>& species = experiment.dynamics->describe().species;
@@ -33,14 +35,31 @@ void warn_of_negatives(Result& result, const Experiment& experiment, const Table
 }  // namespace
 
 void warn_of_profiles(Result& result, const Experiment& experiment, const Table& profiles,
-                      const Vector& dose_times) {
+                      const std::vector<Event>& doses) {
     warn_of_negatives(result, experiment, profiles);
     const double start = experiment.conditions.start;
-    for (const double time : dose_times) {
-        if (time >= start - 1e-12 * std::abs(start)) continue;
-        result.warn({"dose_before_start", "The dose at time " + to_text(time, 6) + " in '" +
+    for (const Event& dose : doses) {
+        if (dose.time >= start - 1e-12 * std::abs(start)) continue;
+        result.warn({"dose_before_start", "The dose at time " + to_text(dose.time, 6) + " in '" +
                                               experiment.name + "' comes before its start, " +
                                               to_text(start, 6) + ", and is left out."});
+    }
+}
+
+void warn_of_stuck_doses(Result& result, const Experiment& experiment,
+                         const std::vector<Event>& doses, const Vector& sample_times) {
+    const double reach = touching_share * (experiment.end - experiment.conditions.start);
+    for (const Event& dose : doses) {
+        const auto sample = std::ranges::lower_bound(sample_times, dose.time - reach);
+        if (dose.time_gradient.empty() || sample == sample_times.end() ||
+            *sample > dose.time + reach) {
+            continue;
+        }
+        result.warn({"dose_at_sample",
+                     "The fitted time of a dose in '" + experiment.name +
+                         "' has stopped at the sample at " + to_text(*sample, 6) +
+                         ", where the fit jumps, so it may not be the best and its error does not "
+                         "hold. Bound that time by the two samples between which the data jump."});
     }
 }
 

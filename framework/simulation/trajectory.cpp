@@ -51,12 +51,10 @@ Trajectory::Trajectory(const Study& study, const Experiment& experiment,
     system_->set_parameters(values_);
 }
 
-Vector Trajectory::jump_times() const {
-    Vector times;
-    for (const Event& event : system_->events()) {
-        if (event.jumps) times.push_back(event.time);
-    }
-    return times;
+std::vector<Event> Trajectory::doses() const {
+    std::vector<Event> events = system_->events();
+    std::erase_if(events, [](const Event& event) { return !event.jumps; });
+    return events;
 }
 
 Samples Trajectory::sample(const Vector& times, bool sensitivities) {

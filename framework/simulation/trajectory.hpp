@@ -26,8 +26,8 @@ public:
 
     /// The parameters that the sensitivities belong to, as indices into Study::parameters.
     [[nodiscard]] const std::vector<std::size_t>& parameters() const { return parameters_; }
-    /// The times at which a dose is given.
-    [[nodiscard]] Vector jump_times() const;
+    /// The events at which the state jumps.
+    [[nodiscard]] std::vector<Event> doses() const;
 
     /// `times` ascend, and may repeat. Throws InputError where the model cannot be integrated.
     Samples sample(const Vector& times, bool sensitivities);

@@ -66,6 +66,22 @@ void set_end(Experiment& experiment, std::vector<Warning>& warnings) {
                                       "values are taken."});
 }
 
+/// A misspelt override would leave the study's value in force, in silence.
+void warn_of_unused_constants(Study& study, const Experiment& experiment) {
+    const Node& own = experiment.conditions.experiment["constants"];
+    const Node& shared = study.settings["constants"];
+    for (const std::string& name : own.keys()) {
+        if (shared.has(name)) continue;
+        Node settings = experiment.conditions.experiment;
+        settings.member("constants").erase(name);
+        const std::string uses = to_json(Node::list({study.settings["model"], shared, settings}));
+        if (uses.find(name) != std::string::npos) continue;
+        study.warnings.push_back({"unused_constant", "No formula uses the constant '" + name +
+                                                         "' of '" + experiment.name + "'." +
+                                                         did_you_mean(name, shared.keys())});
+    }
+}
+
 void name_experiments(Study& study, Faults& faults) {
     const Node& list = study.settings["experiments"];
     if (list.is_null() || (list.is_list() && list.size() == 0))
@@ -121,6 +137,7 @@ void read_experiments(Study& study, Faults& faults) {
             builder.prepare(i);
         }
         all_prepared = all_prepared && experiment.dynamics;
+        if (experiment.dynamics) warn_of_unused_constants(study, experiment);
         if (!sound.data) continue;
         Blocks blocks =
             loader.blocks(conditions.experiment,

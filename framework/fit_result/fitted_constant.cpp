@@ -29,6 +29,7 @@ std::vector<FittedConstant> fitted_constants(const Experiment& experiment) {
     for (const DerivedQuantity& derived : experiment.dynamics->describe().derived) {
         FittedConstant& constant = add(derived.name, derived.formula);
         constant.unit = derived.unit;
+        if (!derived.unit.empty()) constant.to_base = conditions.units.to_base(derived.unit, {});
         constant.positive = derived.positive;
     }
     std::erase_if(constants, [](const FittedConstant& it) { return it.parameters.empty(); });

@@ -23,7 +23,7 @@ install_packages() {
     packages_changed=true
 }
 
-# configure FOLDER [CMAKE OPTION]... is silent unless it fails.
+# configure FOLDER [CMAKE OPTION]... takes the last -S as the source, and is silent unless it fails.
 configure() {
     local folder=$root/$1 generator=() log
     shift

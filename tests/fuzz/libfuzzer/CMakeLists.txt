@@ -1,0 +1,33 @@
+# A project of its own, for Clang, with only the sources that read input. scripts/fuzz builds it.
+cmake_minimum_required(VERSION 3.22)
+project(kinest_fuzz LANGUAGES C CXX)
+cmake_path(SET root NORMALIZE "${PROJECT_SOURCE_DIR}/../../..")
+
+set(KINEST_SANITIZE address,undefined,fuzzer-no-link)
+include("${root}/cmake/CompilerSettings.cmake")
+include("${root}/sdk/cmake/KinestPlugin.cmake")
+
+file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/src/*/*.cpp"
+     "${root}/framework/data/*.cpp" "${root}/framework/registry/*.cpp"
+     "${root}/framework/runtime/*.cpp" "${root}/framework/study/*.cpp"
+     "${root}/framework/simulation/settings.cpp")
+list(FILTER sources EXCLUDE REGEX "/sdk/src/conformance/|/decompositions.cpp")
+add_library(parsers SHARED ${sources})
+add_library(kinest::sdk ALIAS parsers)
+target_include_directories(parsers PUBLIC "${root}" "${root}/sdk/include")
+target_compile_definitions(parsers PRIVATE BOOST_DLL_USE_STD_FS
+                           KINEST_EIGEN_VERSION="${KINEST_EIGEN_VERSION}")
+target_link_libraries(parsers PRIVATE Eigen3::Eigen xxhash)
+# The shapes of other commands' settings share files with code that is never called here.
+target_link_options(parsers INTERFACE LINKER:--allow-shlib-undefined)
+file(COPY "${root}/config" DESTINATION share/kinest)
+
+add_executable(fuzzer main.cpp ../targets.cpp ../readers.cpp)
+target_compile_definitions(fuzzer PRIVATE KINEST_FUZZ_STUDY_FILES="${root}/tests/fuzz/study_files")
+target_link_libraries(fuzzer PRIVATE parsers -fsanitize=fuzzer)
+
+file(GLOB plugins "${root}/plugins/readers/*" "${root}/plugins/models/*" "${root}/plugins/units/*")
+foreach(plugin IN LISTS plugins)
+    cmake_path(GET plugin FILENAME name)
+    add_subdirectory("${plugin}" "${name}")
+endforeach()

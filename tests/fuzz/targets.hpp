@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace kinest::fuzz {
+
+/// Parses any bytes, and uses what it gets. InputError is the only fair way to fail.
+using Target = std::function<void(std::string_view bytes)>;
+
+/// By name, which is also that of the target's folder in tests/fuzz/inputs.
+const std::map<std::string, Target>& targets();
+
+/// Runs a reader plugin. In a folder or an archive, a form feed begins each file, and its first
+/// line is its name.
+void read_with(const std::string& reader, std::string_view bytes);
+
+}  // namespace kinest::fuzz

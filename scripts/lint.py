@@ -18,6 +18,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "kinest-lint"
+# Debian's default, 14, cannot compile the ranges of its standard library.
+CLANG_TIDY = "clang-tidy-16"
 PYTHON_TOOLS = ["ruff==0.6.9", "mypy==1.11.2"]
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
 NOISE = re.compile(r"^\d+ warnings? (and \d+ errors? )?generated\.\n", re.MULTILINE)
@@ -67,13 +69,13 @@ def tidy(files: list[Path]) -> bool:
     database = json.loads((ROOT / "build/compile_commands.json").read_text())
     compiled = {Path(entry["file"]).resolve() for entry in database}
     sources = sorted(filter(Path.is_file, {file.with_suffix(".cpp") for file in files}))
-    version = subprocess.check_output(["clang-tidy", "--version"]).splitlines()[0]
+    version = subprocess.check_output([CLANG_TIDY, "--version"]).splitlines()[0]
     salt = version + (ROOT / ".clang-tidy").read_bytes()
 
     def check(source: Path) -> bool:
         mark = CACHE / fingerprint(source, salt)
         flags = ["-p", "build"] if source in compiled else ["--", *standalone_flags()]
-        if mark.exists() or passes("clang-tidy", "--quiet", source, *flags):
+        if mark.exists() or passes(CLANG_TIDY, "--quiet", source, *flags):
             mark.touch()
         return mark.exists()
 

@@ -207,15 +207,25 @@ bool Bridge::eval_h(Index n, const double* u, bool, double factor, Index, const 
     return true;
 }
 
-/// After a step that was cut short, adds the curvature that would have made it that short.
+/// After a step that was cut short, adds the curvature that would have made it that short. Where
+/// residuals are large, Gauss-Newton lacks curvature and overshoots to and fro, which Ipopt's filter
+/// allows: a step that undoes much of the last shows how much is lacking.
 void Bridge::adapt_damping(const Vector& step, double step_share, Index trials) {
-    double squares = 0;
+    double squares = 0, last_squares = 0, overlap = 0;
+    last_step_.resize(step.size());
     for (std::size_t i = 0; i < step.size(); ++i) {
-        squares += step[i] * step[i] / std::max(1.0, accepted_.u[i] * accepted_.u[i]);
+        const double weight = 1 / std::max(1.0, accepted_.u[i] * accepted_.u[i]);
+        squares += weight * step[i] * step[i];
+        last_squares += weight * last_step_[i] * last_step_[i];
+        overlap += weight * step[i] * last_step_[i];
     }
-    if (trials > 1 && squares > 0 && step_share > 0) {
-        const double present = damping_ + 2 * spread(step) / squares;
+    last_step_ = step;
+    if (squares == 0 || step_share == 0) return;
+    const double present = damping_ + 2 * spread(step) / squares;
+    if (trials > 1) {
         damping_ += present * (1 / step_share - 1);
+    } else if (-overlap > 0.7 * std::sqrt(squares * last_squares)) {
+        damping_ += present * std::min(2.0, -overlap / last_squares);
     } else {
         damping_ = std::max(least_damping, damping_ / 5);
     }
@@ -226,7 +236,7 @@ Bridge::Stop Bridge::judge(const Vector& step, double step_share, double barrier
     const double noise = noise_of(trial_.point.value, trial_.point.precision);
     const double whole_step =
         (spread(step) + damping_ * squared_norm(step)) / (step_share * step_share);
-    const bool damped = damping_ * squared_norm(step) > spread(step) + 1e-14;
+    const bool damped = damping_ * squared_norm(step) > 10 * spread(step) + 1e-14;
     const double enough = rough_ ? 1e-2 : 1e-7;
     if (judges_ && !damped && barrier < enough && violation < (rough_ ? 1e-5 : 1e-8) &&
         (whole_step < enough || largest_magnitude(step) < 1e-10 * step_share)) {

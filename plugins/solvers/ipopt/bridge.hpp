@@ -75,7 +75,7 @@ private:
     /// Powers of two, so that scaling is exact.
     Vector sizes_;
     Iterate accepted_, trial_;
-    Vector final_;
+    Vector last_step_, final_;
     double damping_ = 0;
     int iterations_ = 0, idle_iterations_ = 0;
     Stop stop_ = Stop::none;

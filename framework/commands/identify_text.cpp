@@ -16,8 +16,8 @@ std::string incremental_constants(const Node& constants) {
     std::vector<std::string> parts;
     for (const std::string& name : constants.keys()) {
         const Node& interval = constants[name]["bootstrap_interval"];
-        parts.push_back(name + " = " + cell(constants[name]["value"], 3) +
-                        (interval.is_null() ? "" : " " + cell(interval, 3)));
+        parts.push_back(name + " = " + cell(constants[name]["value"], 4) +
+                        (interval.is_null() ? "" : " " + cell(interval, 4)));
     }
     return join(parts);
 }

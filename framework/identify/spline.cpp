@@ -8,9 +8,17 @@
 namespace kinest::identify {
 namespace {
 
+constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Plain cross-validation now and then all but interpolates the noise. Counting each degree of
 /// freedom this many times prevents that (Kim and Gu 2004).
 constexpr double freedom_weight = 1.4;
+/// But that also blunts precise data, so the plain choice holds where it is this many times better.
+constexpr double decisive_ratio = 4;
+
+/// Of generalised cross-validation; infinite where there is none.
+struct Scores {
+    double plain = infinity, cautious = infinity;
+};
 
 /// Reinsch's equations (R + stiffness Q'Q) c = Q'y for the curvatures c at the inner points.
 class Equations {
@@ -57,16 +65,18 @@ public:
         return true;
     }
 
-    /// The score of generalised cross-validation, infinite where there is none.
-    double score(double stiffness) {
+    Scores score(double stiffness) {
         Vector smooth, curvatures;
-        if (!solve(stiffness, smooth, curvatures)) return std::numeric_limits<double>::infinity();
+        if (!solve(stiffness, smooth, curvatures)) return {};
         double squares = 0;
         for (std::size_t i = 0; i < smooth.size(); ++i)
             squares += (values_[i] - smooth[i]) * (values_[i] - smooth[i]);
         const double used = double(size_) - stiffness * trace_of_inverse_times_qq();
-        const double left = double(size_) - freedom_weight * used;
-        return left > 0 ? squares / (left * left) : std::numeric_limits<double>::infinity();
+        const auto with_weight = [&](double weight) {
+            const double left = double(size_) - weight * used;
+            return left > 0 ? squares / (left * left) : infinity;
+        };
+        return {with_weight(1), with_weight(freedom_weight)};
     }
 
 private:
@@ -104,22 +114,18 @@ private:
 double cross_validate(Equations& equations, const Vector& times) {
     const auto count = double(times.size());
     const double step = (times.back() - times.front()) / count;
-    double best = 0, least = std::numeric_limits<double>::infinity();
-    const auto attempt = [&](double stiffness) {
-        const double score = equations.score(stiffness);
-        if (score >= least) return;
-        least = score;
-        best = stiffness;
-    };
-    const int decades = int(std::ceil(4 * std::log10(count)));
-    for (int decade = -8; decade <= decades; ++decade)
-        attempt(std::pow(step, 3) * std::pow(10, decade));
-    for (const double factor : {3.0, 1.7}) {
-        const double centre = best;
-        attempt(centre * factor);
-        attempt(centre / factor);
+    std::vector<std::pair<double, Scores>> scan;
+    for (int third = -18; third <= int(std::ceil(12 * std::log10(count))); ++third) {
+        const double stiffness = std::pow(step, 3) * std::pow(10, third / 3.0);
+        scan.emplace_back(stiffness, equations.score(stiffness));
     }
-    return best;
+    const auto plain =
+        std::ranges::min(scan, {}, [](const auto& entry) { return entry.second.plain; });
+    const auto cautious =
+        std::ranges::min(scan, {}, [](const auto& entry) { return entry.second.cautious; });
+    if (plain.second.plain == infinity) return 0;
+    return decisive_ratio * plain.second.plain < cautious.second.plain ? plain.first
+                                                                       : cautious.first;
 }
 
 }  // namespace

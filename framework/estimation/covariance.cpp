@@ -13,6 +13,16 @@ constexpr double least_eigenvalue = 1e-11;
 /// The share of a gradient in the null space that errors of integration can cause.
 constexpr double null_share = 1e-4;
 
+/// Empty unless every eigenvalue is clearly large enough. It costs far less than they do.
+Matrix clear_inverse(const Matrix& scaled) {
+    Cholesky factor;
+    if (!factor.factor(scaled)) return {};
+    Matrix inverse = factor.inverse();
+    double trace = 0;
+    for (std::size_t j = 0; j < inverse.rows(); ++j) trace += inverse(j, j);
+    return trace * least_eigenvalue < 0.1 ? inverse : Matrix();
+}
+
 }  // namespace
 
 Covariance::Covariance(const Matrix& information, const Vector& gross,
@@ -25,6 +35,16 @@ Covariance::Covariance(const Matrix& information, const Vector& gross,
         for (std::size_t i = 0; i < free.size(); ++i) {
             scaled(i, j) = information(free[i], free[j]) / scales_[free[i]] / scales_[free[j]];
         }
+    }
+    if (const Matrix inverse = clear_inverse(scaled); !inverse.empty()) {
+        rank_ = free.size();
+        null_space_.reset(gross.size(), 0);
+        matrix_.reset(gross.size(), gross.size());
+        for (std::size_t j = 0; j < free.size(); ++j) {
+            for (std::size_t i = 0; i < free.size(); ++i)
+                matrix_(free[i], free[j]) = inverse(i, j) / (scales_[free[i]] * scales_[free[j]]);
+        }
+        return;
     }
     const auto [values, vectors] = symmetric_eigensystem(scaled);
     rank_ = std::size_t(

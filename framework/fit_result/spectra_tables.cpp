@@ -9,6 +9,26 @@
 namespace kinest {
 namespace {
 
+/// Half the width of the interval of each value of a set's spectra: from the error of regression on
+/// the profiles, and that of the profiles themselves.
+Matrix band_reaches(const Assessment& assessment, std::size_t set) {
+    const auto& [rank, information] = assessment.spectra()[set];
+    const double factor = assessment.interval_factor();
+    const double correction = assessment.set(set).correction();
+    Matrix reaches = rank.variances;
+    Vector gradient(information.parameters.size());
+    for (std::size_t k = 0; k < assessment.problem().spectra().sets[set].species.size(); ++k) {
+        for (std::size_t l = 0; l < reaches.rows(); ++l) {
+            for (std::size_t a = 0; a < gradient.size(); ++a)
+                gradient[a] = information.responses[a](l, k);
+            const double inherited =
+                assessment.covariance().standard_error(gradient, information.parameters);
+            reaches(l, k) = factor * std::sqrt(correction * reaches(l, k) + inherited * inherited);
+        }
+    }
+    return reaches;
+}
+
 class SpectraTables {
 public:
     SpectraTables(const Assessment& assessment, std::size_t source)
@@ -28,28 +48,17 @@ public:
                                parts_.concentrations, parts_.unwanted_profiles);
     }
 
-    /// The error of regression on the profiles, and that of the profiles themselves.
-    [[nodiscard]] Table bands() const {
-        const auto& [rank, information] = assessment_.spectra()[source_.set];
-        const double factor = assessment_.interval_factor(),
-                     correction = assessment_.set(source_.set).correction();
+    [[nodiscard]] Table bands(const Matrix& set_reaches) const {
         Table table = start("spectra_bands", "wavelength", source_.block->wavelengths,
                             2 * source_.species.size());
         table.digits = 7;
-        Vector gradient(information.parameters.size());
+        const Matrix reaches = source_.take(set_reaches);
         for (std::size_t k = 0; k < source_.species.size(); ++k) {
             table.header.insert(table.header.end(),
                                 {source_.species[k] + " low", source_.species[k] + " high"});
-            for (std::size_t l = 0; l < source_.wavelengths.size(); ++l) {
-                const std::size_t row = source_.wavelengths[l], column = source_.columns[k];
-                for (std::size_t a = 0; a < gradient.size(); ++a)
-                    gradient[a] = information.responses[a](row, column);
-                const double inherited =
-                    assessment_.covariance().standard_error(gradient, information.parameters);
-                const double reach = factor * std::sqrt(correction * rank.variances(row, column) +
-                                                        inherited * inherited);
-                table.values(l, 1 + 2 * k) = fit_.spectra()(l, k) - reach;
-                table.values(l, 2 + 2 * k) = fit_.spectra()(l, k) + reach;
+            for (std::size_t l = 0; l < reaches.rows(); ++l) {
+                table.values(l, 1 + 2 * k) = fit_.spectra()(l, k) - reaches(l, k);
+                table.values(l, 2 + 2 * k) = fit_.spectra()(l, k) + reaches(l, k);
             }
         }
         return table;
@@ -108,11 +117,14 @@ void warn_of_drift(Result& result, const SpectraBlock& block) {
 
 void add_spectra_tables(Result& result, const Assessment& assessment) {
     const Problem& problem = assessment.problem();
+    std::vector<Matrix> reaches;
+    for (std::size_t set = 0; set < problem.spectra().sets.size(); ++set)
+        reaches.push_back(band_reaches(assessment, set));
     bool drift_told = false;
     for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
         const SpectraTables tables(assessment, source);
         result.tables.push_back(tables.spectra());
-        result.tables.push_back(tables.bands());
+        result.tables.push_back(tables.bands(reaches[problem.spectra().sources[source].set]));
         result.tables.push_back(tables.concentrations());
         result.tables.push_back(tables.residuals());
 

@@ -70,6 +70,8 @@ SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit
         if (block.latent() && damping < 1) couplings_.push_back(std::move(coupling));
     }
     assemble(blocks, grams);
+    // Condensing costs components^2 products, and a solve up to as many.
+    if (couplings_.size() > 2 && set.species.size() <= 8) condense();
 }
 
 void SpectraHessian::add_covariance_terms(Coupling& coupling) {
@@ -161,24 +163,63 @@ void SpectraHessian::add_variance_response(const Coupling& coupling, const Group
         [&](auto g, auto f, auto i, auto j, double weight) { u[g](i, j) += weight * response[f]; });
 }
 
+GroupMatrices SpectraHessian::respond(const Coupling& part, const GroupMatrices& y) {
+    if (!part.condensed.empty()) {
+        GroupMatrices u = y;
+        std::ranges::copy(multiply(part.condensed, y.front().values()), u.front().data());
+        return u;
+    }
+    const BlockFit& block = *part.block;
+    GroupMatrices u;
+    u.reserve(y.size());
+    for (std::size_t g = 0; g < y.size(); ++g) {
+        u.push_back(multiply(multiply(block.posteriors()[g], y[g]), part.grams[g]));
+        if (part.noise_posteriors.empty()) continue;
+        const Matrix& posterior = part.noise_posteriors[g];
+        add_scaled(u[g].values(), -times_in(block, g),
+                   multiply(posterior, cross(y[g], posterior)).values());
+    }
+    if (!part.following.empty()) add_variance_response(part, y, u);
+    return u;
+}
+
+void SpectraHessian::condense() {
+    std::vector<Coupling> kept;
+    for (Coupling& part : couplings_) {
+        const SpectraSource& source = part.block->source();
+        if (!source.mask().complete()) {
+            kept.push_back(std::move(part));
+            continue;
+        }
+        const std::size_t size = source.components();
+        Matrix map(size * size, size * size);
+        for (std::size_t j = 0; j < map.columns(); ++j) {
+            GroupMatrices unit{Matrix(size, size)};
+            unit.front().values()[j] = 1;
+            std::ranges::copy(respond(part, unit).front().values(), map.column(j).begin());
+        }
+        const auto twin = std::ranges::find_if(kept, [&](const Coupling& other) {
+            const SpectraSource& others = other.block->source();
+            return !other.condensed.empty() && others.columns == source.columns &&
+                   others.wavelengths == source.wavelengths;
+        });
+        if (twin == kept.end()) {
+            kept.push_back({.block = part.block, .condensed = std::move(map)});
+        } else {
+            add_scaled(twin->condensed.values(), 1, map.values());
+        }
+    }
+    couplings_ = std::move(kept);
+}
+
 Matrix SpectraHessian::coupling(const Matrix& x) const {
     Matrix out(x.rows(), x.columns());
     for (const Coupling& part : couplings_) {
         const BlockFit& block = *part.block;
         const SpectraSource& source = block.source();
         const GroupMatrices y = source.mask().cross_wavelengths(block.spectra(), source.take(x));
-        GroupMatrices u;
-        u.reserve(y.size());
-        for (std::size_t g = 0; g < y.size(); ++g) {
-            u.push_back(multiply(multiply(block.posteriors()[g], y[g]), part.grams[g]));
-            if (part.noise_posteriors.empty()) continue;
-            const Matrix& posterior = part.noise_posteriors[g];
-            add_scaled(u[g].values(), -times_in(block, g),
-                       multiply(posterior, cross(y[g], posterior)).values());
-        }
-        if (!part.following.empty()) add_variance_response(part, y, u);
         source.add_to(out, coupling_weight_,
-                      source.mask().multiply_wavelengths(block.spectra(), u));
+                      source.mask().multiply_wavelengths(block.spectra(), respond(part, y)));
     }
     return out;
 }

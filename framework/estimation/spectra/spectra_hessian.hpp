@@ -59,9 +59,15 @@ private:
         /// The species whose variances follow the spectra, and those variances' information.
         std::vector<std::size_t> following;
         Cholesky information;
+        /// Where not empty, it stands for all the above: u as a matrix, summed over like blocks.
+        Matrix condensed;
     };
 
     void assemble(const std::vector<BlockFit>& blocks, const std::vector<GroupMatrices>& grams);
+    /// Merges the couplings of blocks on the same grid, so that a product costs the same for any
+    /// number of experiments.
+    void condense();
+    static GroupMatrices respond(const Coupling& part, const GroupMatrices& y);
     static void add_covariance_terms(Coupling& coupling);
     static void add_variance_response(const Coupling& coupling, const GroupMatrices& y,
                                       GroupMatrices& u);

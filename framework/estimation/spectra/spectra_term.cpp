@@ -73,6 +73,17 @@ std::size_t place(const std::vector<std::size_t>& sorted, std::size_t value) {
     return std::size_t(std::ranges::lower_bound(sorted, value) - sorted.begin());
 }
 
+/// Of each matrix in `left` with each in `right`.
+Matrix inner_products(const std::vector<Matrix>& left, const std::vector<Matrix>& right) {
+    const auto stacked = [](const std::vector<Matrix>& matrices) {
+        Matrix columns(matrices.empty() ? 0 : matrices.front().values().size(), matrices.size());
+        for (std::size_t a = 0; a < matrices.size(); ++a)
+            std::ranges::copy(matrices[a].values(), columns.column(a).begin());
+        return columns;
+    };
+    return cross(stacked(left), stacked(right));
+}
+
 /// Adds a block's information at known spectra, and each parameter's coupling with the spectra.
 void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Kind kind,
                SetInformation& out, std::vector<Matrix>& couplings) {
@@ -126,13 +137,10 @@ Matrix residual_term(const SetFit& fit, const TermInput& input, const SpectraHes
         for (const auto& [parameter, derivative] : profile_derivatives(block, input))
             add_projection(block, unbounded, derivative, projections[place(parameters, parameter)]);
     }
-    Matrix out(parameters.size(), parameters.size());
-    for (std::size_t a = 0; a < out.rows(); ++a) {
-        const Matrix response = hessian.solve(projections[a], faces, 0);
-        for (std::size_t b = 0; b < out.rows(); ++b)
-            out(b, a) = dot(projections[b].values(), response.values());
-    }
-    return out;
+    std::vector<Matrix> responses;
+    for (const Matrix& projection : projections)
+        responses.push_back(hessian.solve(projection, faces, 0));
+    return inner_products(projections, responses);
 }
 
 /// Inexact solves can leave the difference of two large matrices slightly indefinite.
@@ -233,10 +241,8 @@ SetInformation SpectraTerm::information(const SetFit& set, const TermInput& inpu
     for (std::size_t a = 0; a < count; ++a) {
         out.gross.push_back(out.information(a, a));
         out.responses.push_back(hessian.solve(couplings[a], faces, for_errors ? 1e-10 : 1e-5));
-        for (std::size_t b = 0; b < count; ++b) {
-            out.information(b, a) -= dot(couplings[b].values(), out.responses[a].values());
-        }
     }
+    add_scaled(out.information.values(), -1, inner_products(couplings, out.responses).values());
     make_semidefinite(out.information, out.gross);
     if (for_errors && std::ranges::none_of(set.blocks(), [](const BlockFit& block) {
             return block.latent() || block.estimates_species();

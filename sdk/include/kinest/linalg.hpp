@@ -33,7 +33,7 @@ public:
     [[nodiscard]] double log_determinant() const;
 
 private:
-    Matrix lower_;
+    Matrix upper_;
 };
 
 /// LU factors with partial pivoting.

@@ -62,7 +62,6 @@ TEST_CASE("a value of the wrong type anywhere is refused as input, or is valid")
     std::size_t refused = 0;
     const DecayFolder folder;
     for (const std::string& path : paths) {
-        if (path.starts_with("estimability")) continue;
         for (const char* value : {"null", "true", "-1", "\"x\"", "[]", "[[1]]", "{\"x\": {}}"}) {
             INFO(path, "=", std::string(value));
             CHECK_NOTHROW(refused += !input_error([&] {

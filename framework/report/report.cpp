@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "framework/output/number_format.hpp"
+#include "framework/output/summary.hpp"
+#include "framework/output/text_table.hpp"
 #include "framework/report/spectra_views.hpp"
 #include "framework/report/thinning.hpp"
 #include "framework/runtime/files.hpp"
@@ -34,6 +36,25 @@ void append_json(std::string& page, const Node& node) {
         else
             page += c;
     }
+}
+
+/// The answer for viewers that run no scripts, such as the preview of a mail program.
+void append_plain_answer(std::string& page, const Result& result) {
+    const Node summary = summary_entry(result);
+    const Node& parameters = summary["parameters"];
+    TextTable table({"parameter", "value", "std. error", "interval", "unit"});
+    for (std::size_t i = 0; i < parameters.keys().size(); ++i) {
+        const Node& entry = parameters.items()[i];
+        table.add({parameters.keys()[i], cell(entry["value"]), cell(entry["standard_error"], 3),
+                   cell(entry["interval"]), entry["unit"].is_null() ? "" : cell(entry["unit"])});
+    }
+    std::string text = cell(result.document["study"]) + "\n";
+    if (parameters.size() > 0) text += "\n" + table.text();
+    for (const Node& warning : summary["warnings"].items())
+        text += "\nWarning: " + cell(warning["message"]) + "\n";
+    page += "<noscript><pre>";
+    for (const char c : text) page += c == '<' ? "&lt;" : c == '&' ? "&amp;" : std::string(1, c);
+    page += "</pre></noscript>\n";
 }
 
 void append_column(std::string& page, ConstSpan column, int digits) {
@@ -76,6 +97,7 @@ std::string render_report(const Result& result) {
     const std::size_t cells = std::clamp(cells_per_page / (result.tables.size() + 1),
                                          least_cells_per_table, most_cells_per_table);
     std::string page = page_template();
+    append_plain_answer(page, result);
     page += R"(<script type="application/json" id="result">{"document":)";
     append_json(page, result.document);
     page += ",\n\"tables\":[";

@@ -75,6 +75,7 @@ TEST_CASE("no name can end the element that holds the data") {
                              .values = Matrix(1, 1, NAN)});
     const Node data = data_in(render_report(result));
     CHECK(data["document"]["study"].text() == name);
+    CHECK(contains(render_report(result), "<noscript><pre>&lt;/script>&lt;!--&lt;script>"));
     CHECK(table_in(data, "values")["labels"].texts() == std::vector{name});
 }
 

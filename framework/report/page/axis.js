@@ -28,7 +28,8 @@ class Axis {
   /** Bands are left out: one wide band would flatten all curves. */
   rangeOf(layers) {
     const {spec} = this;
-    const values = layers.filter(layer => layer.type !== "band")
+    const values = layers
+      .filter(layer => layer.type !== "band")
       .flatMap(layer => COORDINATES[this.side].flatMap(key => layer[key] ?? []));
     let [low = 1, high = 1] = d3.extent(values.filter(value => this.shows(value)));
     if (spec.symmetric) [low, high] = [-Math.max(-low, high), Math.max(-low, high)];
@@ -53,20 +54,24 @@ class Axis {
     const power = top < -2 || top > 4 ? 3 * Math.floor((top + 1) / 3) : 0;
     const step = this.ticks.length > 1 ? this.ticks[1] - this.ticks[0] : 10 ** top;
     const decimals = Math.min(12, Math.max(0, power - exponentOf(step * 1.001)));
-    this.format = tick => withMinus((tick / 10 ** power).toFixed(decimals).replace(/^-?0\.?0*$/, "0"));
+    this.format = tick =>
+      withMinus((tick / 10 ** power).toFixed(decimals).replace(/^-?0\.?0*$/, "0"));
     if (!power) return;
     const unit = this.title.match(/^(.* )\(([^()]*)\)$/);
-    this.title = unit ? `${unit[1]}(${powerOfTen(power)} ${unit[2].replace(/^1\//, "/")})`
+    this.title = unit
+      ? `${unit[1]}(${powerOfTen(power)} ${unit[2].replace(/^1\//, "/")})`
       : `${this.title} (× ${powerOfTen(power)})`;
   }
 
   chooseLogTicks() {
-    const [low, high] = this.scale.domain(), decades = Math.log10(high / low);
+    const [low, high] = this.scale.domain(),
+      decades = Math.log10(high / low);
     if (decades < 0.8) return this.chooseTicks();
     const stride = Math.ceil(decades / 7);
-    this.ticks = d3.range(Math.floor(Math.log10(low)), Math.log10(high) + 1)
+    this.ticks = d3
+      .range(Math.floor(Math.log10(low)), Math.log10(high) + 1)
       .filter(power => power % stride === 0)
-      .flatMap(power => (decades < 2.5 ? [1, 2, 5] : [1]).map(digit => Number(`${digit}e${power}`)))
+      .flatMap(power => (decades < 3 ? [1, 2, 5] : [1]).map(digit => Number(`${digit}e${power}`)))
       .filter(tick => tick >= low && tick <= high);
     const short = low >= 1e-3 && high < 1e5;
     this.format = tick => {
@@ -77,16 +82,31 @@ class Axis {
 
   draw(svg, box) {
     const across = this.side === "x";
-    const axis = d3.svg.axis().scale(this.scale).orient(across ? "bottom" : "left")
-      .tickValues(this.ticks).tickFormat(this.format).tickPadding(7).outerTickSize(0)
+    const axis = d3.svg
+      .axis()
+      .scale(this.scale)
+      .orient(across ? "bottom" : "left")
+      .tickValues(this.ticks)
+      .tickFormat(this.format)
+      .tickPadding(7)
+      .outerTickSize(0)
       .innerTickSize(this.spec.names ? 0 : across ? box.top - box.bottom : box.left - box.right);
-    const group = svg.append("g")
-      .attr("transform", across ? `translate(0,${box.bottom})` : `translate(${box.left},0)`).call(axis);
+    const group = svg
+      .append("g")
+      .attr("transform", across ? `translate(0,${box.bottom})` : `translate(${box.left},0)`)
+      .call(axis);
     group.select(".domain").remove();
     group.selectAll("line").attr("stroke", GRID);
     // Office programs know neither offsets in em nor styles.
-    const labels = group.selectAll("text").attr({dy: null, style: null, y: across ? 18 : 4.5,
-      fill: this.spec.names ? INK : SOFT, "text-anchor": across && !this.slanted ? "middle" : "end"});
+    const labels = group
+      .selectAll("text")
+      .attr({
+        dy: null,
+        style: null,
+        y: across ? 18 : 4.5,
+        fill: this.spec.names ? INK : SOFT,
+        "text-anchor": across && !this.slanted ? "middle" : "end",
+      });
     if (this.slanted) labels.attr({transform: "rotate(-45)", x: -6, y: 11});
   }
 

@@ -5,7 +5,8 @@
 // and the lists that its type in marks.js takes. Named layers make the legend. `ramp` is
 // {label, domain, colors}: a colour bar.
 
-const WIDTH = 580, FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif";
+const WIDTH = 580,
+  FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif";
 let chartCount = 0;
 
 const textWidth = (() => {
@@ -24,7 +25,10 @@ function shortened(text, width, size) {
 }
 
 function addText(parent, text, x, y, attributes = {}) {
-  return parent.append("text").attr({x, y, ...attributes}).text(text);
+  return parent
+    .append("text")
+    .attr({x, y, ...attributes})
+    .text(text);
 }
 
 function rampScale({domain: [low, high], colors}) {
@@ -54,15 +58,21 @@ class Chart {
     this.height = (spec.height ?? 350) + Math.max(0, legendHeight - 20);
     this.x = new Axis(spec.x, this.layers, "x", this.view?.x);
     this.y = new Axis(spec.y, this.layers, "y", this.view?.y);
+    this.ramp = spec.ramp && new Axis(spec.ramp, [], "y");
     const box = (this.box = {
-      left: Math.max(66, this.y.labelWidth + (spec.y.label ? 38 : 16)),
-      right: WIDTH - (spec.ramp ? 92 : 22),
+      left: Math.max(66, this.y.labelWidth + (spec.y.label ? 42 : 16)),
+      right: WIDTH - (spec.ramp ? 58 + this.ramp.labelWidth : 22),
       top: 38 + legendHeight,
       bottom: this.height - (this.x.slanted ? 24 + 0.72 * this.x.labelWidth : 50),
     });
     this.x.scale.range([box.left, box.right]);
     this.y.scale.range(spec.y.names ? [box.top, box.bottom] : [box.bottom, box.top]);
-    const area = {x: box.left, y: box.top, width: box.right - box.left, height: box.bottom - box.top};
+    const area = {
+      x: box.left,
+      y: box.top,
+      width: box.right - box.left,
+      height: box.bottom - box.top,
+    };
 
     svg.selectAll("*").remove();
     svg.attr({viewBox: `0 0 ${WIDTH} ${this.height}`, "aria-label": spec.title});
@@ -76,30 +86,57 @@ class Chart {
     this.drawTitles();
     this.drawLegend(keys);
     if (spec.ramp) this.drawRamp();
-    attachPointer(this, svg.append("rect").attr({...area, class: "plot", fill: "none", "pointer-events": "all"}));
+    attachPointer(
+      this,
+      svg.append("rect").attr({...area, class: "plot", fill: "none", "pointer-events": "all"}),
+    );
   }
 
   drawTitles() {
     const {spec, svg, box} = this;
-    const editable = (text, owner, key) => text.attr("class", "editable").on("click", () => {
-      owner[key] = prompt("Text", owner[key]) ?? owner[key];
-      this.draw();
-    });
-    editable(addText(svg, shortened(spec.title, WIDTH - 60, 16), 12, 22,
-      {"font-size": 15, "font-weight": "bold"}), spec, "title");
+    const editable = (text, owner, key) =>
+      text.attr("class", "editable").on("click", () => {
+        owner[key] = prompt("Text", owner[key]) ?? owner[key];
+        this.draw();
+      });
+    editable(
+      addText(svg, shortened(spec.title, WIDTH - 60, 16), 12, 22, {
+        "font-size": 15,
+        "font-weight": "bold",
+      }),
+      spec,
+      "title",
+    );
     const centred = {"text-anchor": "middle", "font-size": 14};
-    editable(addText(svg, shortened(this.x.title, WIDTH - 90, 14), (box.left + box.right) / 2,
-      this.height - 10, centred), spec.x, "label");
-    editable(addText(svg, shortened(this.y.title, this.height - 30, 14), 0, 0,
-      {...centred, transform: `translate(22,${(box.top + box.bottom) / 2}) rotate(-90)`}), spec.y, "label");
+    editable(
+      addText(
+        svg,
+        shortened(this.x.title, WIDTH - 90, 14),
+        (box.left + box.right) / 2,
+        this.height - 10,
+        centred,
+      ),
+      spec.x,
+      "label",
+    );
+    editable(
+      addText(svg, shortened(this.y.title, this.height - 30, 14), 0, 0, {
+        ...centred,
+        transform: `translate(22,${(box.top + box.bottom) / 2}) rotate(-90)`,
+      }),
+      spec.y,
+      "label",
+    );
   }
 
   legendKeys() {
-    let x = 0, y = 0;
+    let x = 0,
+      y = 0;
     const names = distinct(this.spec.layers.map(layer => layer.name).filter(Boolean));
     if (names.length === 1 && this.spec.y.label?.split(" (")[0] === names[0]) return [];
     return names.map(name => {
-      const text = shortened(name, 220), width = textWidth(text) + 42;
+      const text = shortened(name, 220),
+        width = textWidth(text) + 42;
       if (x + width > WIDTH - 70) [x, y] = [0, y + 18];
       x += width;
       return {name, text, x: x - width, y};
@@ -108,9 +145,13 @@ class Chart {
 
   drawLegend(keys) {
     for (const {name, text, x, y} of keys) {
-      const key = this.svg.append("g").attr({
-        class: "key", transform: `translate(${66 + x},${43 + y})`, opacity: this.hidden.has(name) ? 0.3 : 1,
-      });
+      const key = this.svg
+        .append("g")
+        .attr({
+          class: "key",
+          transform: `translate(${66 + x},${43 + y})`,
+          opacity: this.hidden.has(name) ? 0.3 : 1,
+        });
       for (const layer of this.spec.layers) if (layer.name === name) drawKey(key, layer);
       addText(key, text, 25, 4.5);
       key.on("click", () => {
@@ -121,18 +162,35 @@ class Chart {
   }
 
   drawRamp() {
-    const {svg, box, spec: {ramp}} = this;
-    const id = `${this.id}ramp`, x = box.right + 12;
+    const {
+      svg,
+      box,
+      ramp: axis,
+      spec: {ramp},
+    } = this;
+    const id = `${this.id}ramp`,
+      x = box.right + 12;
     const gradient = svg.append("linearGradient").attr({id, x1: 0, x2: 0, y1: 1, y2: 0});
     ramp.colors.forEach((color, i) =>
-      gradient.append("stop").attr({offset: i / (ramp.colors.length - 1), "stop-color": color}));
-    svg.append("rect").attr({x, y: box.top, width: 12, height: box.bottom - box.top,
-      fill: `url(#${id})`, stroke: SOFT, "stroke-width": 0.5});
-    const axis = new Axis(ramp, [], "y");
+      gradient.append("stop").attr({offset: i / (ramp.colors.length - 1), "stop-color": color}),
+    );
+    svg
+      .append("rect")
+      .attr({
+        x,
+        y: box.top,
+        width: 12,
+        height: box.bottom - box.top,
+        fill: `url(#${id})`,
+        stroke: SOFT,
+        "stroke-width": 0.5,
+      });
     axis.scale.range([box.bottom, box.top]);
     for (const tick of axis.ticks)
       addText(svg, axis.format(tick), x + 17, axis.scale(tick) + 4, {"font-size": 12, fill: SOFT});
-    addText(svg, axis.title, 0, 0, {"text-anchor": "middle",
-      transform: `translate(${WIDTH - 8},${(box.top + box.bottom) / 2}) rotate(-90)`});
+    addText(svg, axis.title, 0, 0, {
+      "text-anchor": "middle",
+      transform: `translate(${WIDTH - 8},${(box.top + box.bottom) / 2}) rotate(-90)`,
+    });
   }
 }

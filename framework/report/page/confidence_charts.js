@@ -1,117 +1,175 @@
-// Charts of how well the parameters and the noise are known.
+// Charts of how well the parameters are known.
 
 function correlationChart(result) {
   const {names = [], matrix} = result.document.correlations ?? {};
   const places = d3.range(names.length);
-  return names.length > 1 && {
-    title: "Correlations", height: names.length > 8 ? 480 : 350,
-    caption: "Near +1 or −1, the data fix a combination of two parameters better than either alone.",
-    x: {names}, y: {names}, ramp: {label: "Correlation", domain: [-1, 1], colors: DIVERGING},
-    layers: [{type: names.length > 40 ? "grid" : "cells", x: places, y: places, z: matrix}],
-  };
+  return (
+    names.length > 1 && {
+      title: "Correlations",
+      height: names.length > 8 ? 480 : 350,
+      caption:
+        "Near +1 or −1, the data fix a combination of two parameters better than either alone.",
+      x: {names},
+      y: {names},
+      ramp: {label: "Correlation", domain: [-1, 1], colors: DIVERGING},
+      layers: [{type: names.length > 40 ? "grid" : "cells", x: places, y: places, z: matrix}],
+    }
+  );
 }
 
 /** Each kind of interval, relative to the estimate, so that all parameters share one axis. */
 function intervalChart(result) {
-  const shown = [...result.estimates("parameters")].filter(([, entry]) => entry.interval && entry.value);
-  const kinds = entries({interval: "Linearised", profile_interval: "Profile", bootstrap_interval: "Bootstrap"})
-    .filter(([key]) => shown.some(([, entry]) => entry[key]));
+  const shown = [...result.estimates("parameters")].filter(
+    ([, entry]) => entry.interval && entry.value,
+  );
+  const kinds = entries({
+    interval: "Linearised",
+    profile_interval: "Profile",
+    bootstrap_interval: "Bootstrap",
+  }).filter(([key]) => shown.some(([, entry]) => entry[key]));
   const layers = kinds.map(([key, name], k) => {
-    const end = side => shown.map(([, entry]) =>
-      (isNumber(entry[key]?.[side]) ? (100 * (entry[key][side] - entry.value)) / Math.abs(entry.value) : null));
-    return {type: "ranges", name: kinds.length > 1 ? name : null, color: paletteColor(k), width: 2.5,
-      y: shown.map((_, i) => i + 0.22 * (k - (kinds.length - 1) / 2)), left: end(0), right: end(1)};
+    const end = side =>
+      shown.map(([, entry]) =>
+        isNumber(entry[key]?.[side])
+          ? (100 * (entry[key][side] - entry.value)) / Math.abs(entry.value)
+          : null,
+      );
+    return {
+      type: "ranges",
+      name: kinds.length > 1 ? name : null,
+      color: paletteColor(k),
+      width: 2.5,
+      y: shown.map((_, i) => i + 0.22 * (k - (kinds.length - 1) / 2)),
+      left: end(0),
+      right: end(1),
+    };
   });
-  return shown.length > 0 && {
-    title: `${result.level} intervals`, height: heightFor(shown.length),
-    x: {label: "Distance from the estimate (%)", symmetric: true, padded: true},
-    y: {names: shown.map(([name]) => name)}, layers: [{type: "rules", x: [0]}, ...layers],
-  };
+  return (
+    shown.length > 0 && {
+      title: `${result.level} intervals`,
+      height: heightFor(shown.length),
+      x: {label: "Distance from the estimate (%)", symmetric: true, padded: true},
+      y: {names: shown.map(([name]) => name)},
+      layers: [{type: "rules", x: [0]}, ...layers],
+    }
+  );
 }
 
 function likelihoodCharts(result) {
   const parameters = result.estimates("parameters");
-  return result.tables("likelihood_profiles").flatMap(table => table.groups()).map(({name, value, rise, threshold}) => {
-    const {value: best, standard_error: error, profile_interval: ends} = parameters.get(name) ?? {};
-    const top = 2.5 * threshold[0], [low, high] = d3.extent(value.filter((_, i) => rise[i] !== null));
-    const log = low > 0 && high > 50 * low;
-    const even = d3.range(201).map(i => (log ? low * (high / low) ** (i / 200) : low + ((high - low) * i) / 200));
-    const profile = {name: "Profile", color: PALETTE[0], x: value, y: rise};
-    return {
-      title: `Profile of ${name}`,
-      caption: "The objective when this parameter is held and the others are fitted again. The interval ends where it crosses the threshold. Where it follows the parabola, the linearised interval holds.",
-      x: {label: result.parameterLabel(name), log, padded: true},
-      y: {label: "Rise of the objective", domain: [Math.min(d3.min(rise), 0) - 0.04 * top, top]},
-      layers: [{type: "rules", y: [threshold[0]], notes: [result.level]}, {type: "rules", dashed: true, x: ends ?? []},
-        error > 0 && {type: "line", name: "Linearised", color: FAINT, dashed: true, x: even, y: even.map(x => ((x - best) / error) ** 2)},
-        ...joinedPoints(profile)].filter(Boolean),
-    };
-  });
+  return result
+    .tables("likelihood_profiles")
+    .flatMap(table => table.groups())
+    .map(({name, value, rise, threshold}) => {
+      const {
+        value: best,
+        standard_error: error,
+        profile_interval: ends,
+      } = parameters.get(name) ?? {};
+      const top = Math.min(3 * threshold[0], Math.max(1.3 * threshold[0], 1.06 * d3.max(rise))),
+        [low, high] = d3.extent(value.filter((_, i) => rise[i] !== null));
+      const log = low > 0 && high > 50 * low;
+      const even = d3
+        .range(201)
+        .map(i => (log ? low * (high / low) ** (i / 200) : low + ((high - low) * i) / 200));
+      const profile = {name: "Profile", color: PALETTE[0], x: value, y: rise};
+      return {
+        title: `Profile of ${name}`,
+        caption:
+          "The objective when this parameter is held and the others are fitted again. The interval ends where it crosses the threshold. Where it follows the parabola, the linearised interval holds.",
+        x: {label: result.parameterLabel(name), log, padded: true},
+        y: {label: "Rise of the objective", domain: [Math.min(d3.min(rise), 0) - 0.04 * top, top]},
+        layers: [
+          {type: "rules", name: `${result.level} threshold`, y: [threshold[0]]},
+          {type: "rules", dashed: true, x: ends ?? []},
+          error > 0 && {
+            type: "line",
+            name: "Linearised",
+            color: FAINT,
+            dashed: true,
+            x: even,
+            y: even.map(x => ((x - best) / error) ** 2),
+          },
+          ...joinedPoints(profile),
+        ].filter(Boolean),
+      };
+    });
 }
 
 function bootstrapSection(result) {
   const {requested, converged} = result.document.bootstrap ?? {};
   const estimates = new Map([...result.estimates("constants"), ...result.estimates("parameters")]);
-  const histograms = result.tables("bootstrap").map(table => table.series().filter(varies).map(({name, y}) => {
-    const values = y.filter(isNumber), {value, unit, bootstrap_interval: ends} = estimates.get(name) ?? {};
-    const bins = d3.layout.histogram().bins(Math.min(30, Math.ceil(1.3 * Math.sqrt(values.length))))(values);
-    return {
-      title: `Bootstrap of ${name}`, thinned: table.thinned,
-      caption: `Refits to redrawn data. The solid line is the estimate, and dashed lines end the ${result.level} interval.`,
-      x: {label: withUnit(name, unit), padded: true}, y: {label: "Refits", zero: true, integer: true},
-      layers: [{type: "bars", color: PALETTE[0], step: bins[0].dx, x: bins.map(bin => bin.x + bin.dx / 2), y: bins.map(bin => bin.y)},
-        {type: "rules", x: [value], color: INK, width: 1.5}, {type: "rules", dashed: true, color: INK, x: ends ?? []}],
-    };
-  }));
-  return requested > 0 && [element("p", `${whole(converged)} of ${plural(requested, "refit")} converged.`), charts(histograms)];
+  const histograms = result.tables("bootstrap").map(table =>
+    table
+      .series()
+      .filter(varies)
+      .map(({name, y}) => {
+        const values = y.filter(isNumber),
+          {value, unit, bootstrap_interval: ends} = estimates.get(name) ?? {};
+        const bins = d3.layout
+          .histogram()
+          .bins(Math.min(30, Math.ceil(1.3 * Math.sqrt(values.length))))(values);
+        return {
+          title: `Bootstrap of ${name}`,
+          thinned: table.thinned,
+          caption: `Refits to redrawn data. The solid line is the estimate, and dashed lines end the ${result.level} interval.`,
+          x: {label: withUnit(name, unit), padded: true},
+          y: {label: "Refits", zero: true, integer: true},
+          layers: [
+            {
+              type: "bars",
+              color: PALETTE[0],
+              step: bins[0].dx,
+              x: bins.map(bin => bin.x + bin.dx / 2),
+              y: bins.map(bin => bin.y),
+            },
+            {type: "rules", x: [value], color: INK, width: 1.5},
+            {type: "rules", dashed: true, color: INK, x: ends ?? []},
+          ],
+        };
+      }),
+  );
+  return (
+    requested > 0 && [
+      element("p", `${whole(converged)} of ${plural(requested, "refit")} converged.`),
+      charts(histograms),
+    ]
+  );
 }
 
 function arrheniusCharts(result) {
   const reciprocal = kelvins => kelvins.map(kelvin => 1000 / kelvin);
-  const held = distinct(entries(result.document.experiments).flatMap(([, run]) => run.temperature_range ?? []));
+  const held = distinct(
+    entries(result.document.experiments).flatMap(([, run]) => run.temperature_range ?? []),
+  );
   const marked = held.length > 8 ? d3.extent(held) : held;
   return result.tables("arrhenius").map(table => {
-    const units = new Map(entries(result.document.arrhenius).map(([name, law]) => [name, law.unit]));
+    const units = new Map(
+      entries(result.document.arrhenius).map(([name, law]) => [name, law.unit]),
+    );
     const series = table.groups();
     return distinct(series.map(({name}) => units.get(name))).map(unit => ({
       title: "Arrhenius plot",
       caption: `The fitted law within its ${result.level} confidence band. Dashed lines mark the temperatures of the experiments.`,
-      x: {label: "1000/T (1/K)"}, y: {label: withUnit("Rate constant", unit), log: true},
+      x: {label: "1000/T (1/K)"},
+      y: {label: withUnit("Rate constant", unit), log: true},
       layers: [
-        {type: "rules", dashed: true, x: reciprocal(marked), notes: marked.map(kelvin => `${number(kelvin - 273.15, 4)} °C`)},
         ...series.flatMap(({name, temperature, value, low, high}, i) => {
           const shared = {name, color: paletteColor(i), x: reciprocal(temperature)};
-          return units.get(name) === unit ? [{type: "band", low, high, ...shared}, {type: "line", y: value, ...shared}] : [];
+          return units.get(name) === unit
+            ? [
+                {type: "band", low, high, ...shared},
+                {type: "line", y: value, ...shared},
+              ]
+            : [];
         }),
+        {
+          type: "rules",
+          dashed: true,
+          x: reciprocal(marked),
+          notes: marked.map(kelvin => `${number(kelvin - 273.15, 4)} °C`),
+        },
       ],
     }));
   });
-}
-
-/** Each number that the variance method recorded, by iteration or over its scan. */
-function varianceCharts(result) {
-  const {type, history = []} = result.document.variance_method ?? {};
-  if (history.length < 2) return [];
-  const scan = !("iteration" in history[0]), keys = distinct(history.flatMap(Object.keys));
-  const labels = new Map(entries({change: "Change of the profiles", deviance: "−2 log likelihood",
-    device: "Device variance", common_variance: "Variance of the model noise"}));
-  const owner = row => [row.experiment, row.block, row.stage].filter(part => part !== undefined).join(", ");
-  const runs = d3.nest().key(owner).entries(history);
-  const place = (row, i) => (scan ? row.device : row.iteration ?? i);
-  const trace = (rows, key, name, color) => joinedPoints({name, color, x: rows.map(place), y: rows.map(row => row[key])});
-  const chart = (label, log, layers) => ({
-    title: `${label} in ${type}`,
-    x: scan ? {label: labels.get("device"), padded: true} : {label: "Iteration", integer: true}, y: {label, log},
-    layers: [{type: "rules", dashed: true, x: history.filter(row => row.selected).map(place), notes: ["chosen"]}, ...layers],
-  });
-  const species = keys.filter(key => key.startsWith("variance_"));
-  return [
-    keys.filter(key => labels.has(key) && !(scan && key === "device")).map(key =>
-      chart(labels.get(key), key === "change" || key === "common_variance",
-        runs.flatMap((run, i) => trace(run.values, key, runs.length > 1 ? run.key : null, paletteColor(i))))),
-    species.length > 0 && chart(labels.get("common_variance"), true, runs.flatMap(run => species.flatMap(key => {
-      const name = key.slice("variance_".length);
-      return trace(run.values, key, name, result.color(name));
-    }))),
-  ];
 }

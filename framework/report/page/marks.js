@@ -11,12 +11,18 @@ function visibleRows(layer, {x, y}) {
 }
 
 function stroke(layer) {
-  return {fill: "none", stroke: layer.color ?? SOFT, "stroke-width": layer.width ?? 2,
-    "stroke-linejoin": "round", "stroke-dasharray": layer.dashed ? "5 4" : null};
+  return {
+    fill: "none",
+    stroke: layer.color ?? SOFT,
+    "stroke-width": layer.width ?? 2,
+    "stroke-linejoin": "round",
+    "stroke-dasharray": layer.dashed ? "5 4" : null,
+  };
 }
 
 function dot(layer) {
-  return layer.hollow ? {fill: "#fff", stroke: layer.color, "stroke-width": 1.5}
+  return layer.hollow
+    ? {fill: "#fff", stroke: layer.color, "stroke-width": 1.5}
     : {fill: layer.color, "fill-opacity": layer.opacity ?? 0.7};
 }
 
@@ -29,24 +35,33 @@ function nearest(list, value) {
 const MARKS = {
   /** x, y */
   line(group, layer, {x, y}) {
-    const line = d3.svg.line().defined(i => x.shows(layer.x[i]) && y.shows(layer.y[i]))
-      .x(i => pixel(x.scale(layer.x[i]))).y(i => pixel(y.scale(layer.y[i])));
+    const line = d3.svg
+      .line()
+      .defined(i => x.shows(layer.x[i]) && y.shows(layer.y[i]))
+      .x(i => pixel(x.scale(layer.x[i])))
+      .y(i => pixel(y.scale(layer.y[i])));
     group.append("path").attr({d: line(d3.range(layer.x.length)), ...stroke(layer)});
   },
 
   /** x, low, high */
   band(group, layer, {x, y}) {
-    const area = d3.svg.area().defined(i => y.shows(layer.low[i]) && y.shows(layer.high[i]))
+    const area = d3.svg
+      .area()
+      .defined(i => y.shows(layer.low[i]) && y.shows(layer.high[i]))
       .x(i => pixel(x.scale(layer.x[i])))
-      .y0(i => pixel(y.scale(layer.low[i]))).y1(i => pixel(y.scale(layer.high[i])));
-    group.append("path").attr({d: area(d3.range(layer.x.length)), fill: layer.color, "fill-opacity": 0.2});
+      .y0(i => pixel(y.scale(layer.low[i])))
+      .y1(i => pixel(y.scale(layer.high[i])));
+    group
+      .append("path")
+      .attr({d: area(d3.range(layer.x.length)), fill: layer.color, "fill-opacity": 0.2});
   },
 
   /** x, y, and maybe `notes`, one for each point's tooltip. One path is far quicker than circles. */
   points(group, layer, chart) {
     const rows = visibleRows(layer, chart);
     const r = layer.radius ?? (rows.length > 250 ? 1.6 : rows.length > 60 ? 2.4 : 3.3);
-    const circle = i => `M${pixel(chart.x.scale(layer.x[i]) - r)},${pixel(chart.y.scale(layer.y[i]))}` +
+    const circle = i =>
+      `M${pixel(chart.x.scale(layer.x[i]) - r)},${pixel(chart.y.scale(layer.y[i]))}` +
       `a${r},${r} 0 1,0 ${2 * r},0a${r},${r} 0 1,0 ${-2 * r},0`;
     group.append("path").attr({d: rows.map(circle).join(""), ...dot(layer)});
   },
@@ -55,14 +70,18 @@ const MARKS = {
   ranges(group, layer, {x, y}) {
     const upright = Boolean(layer.low);
     const [along, across] = upright ? [y, x] : [x, y];
-    const [places, starts, ends] = upright ? [layer.x, layer.low, layer.high] : [layer.y, layer.left, layer.right];
+    const [places, starts, ends] = upright
+      ? [layer.x, layer.low, layer.high]
+      : [layer.y, layer.left, layer.right];
     const path = places.map((place, i) => {
       if (!across.shows(place) || !(along.shows(starts[i]) || along.shows(ends[i]))) return "";
       const at = pixel(across.scale(place));
       // An end that does not exist runs off the chart.
       const [a, b] = [starts[i], ends[i]].map((end, k) =>
-        along.shows(end) ? pixel(along.scale(end)) : (2 * k - 1) * (upright ? -1e4 : 1e4));
-      return upright ? `M${at},${a}V${b}M${at - 4},${a}h8M${at - 4},${b}h8`
+        along.shows(end) ? pixel(along.scale(end)) : (2 * k - 1) * (upright ? -1e4 : 1e4),
+      );
+      return upright
+        ? `M${at},${a}V${b}M${at - 4},${a}h8M${at - 4},${b}h8`
         : `M${a},${at}H${b}M${a},${at - 4}v8M${b},${at - 4}v8`;
     });
     group.append("path").attr({d: path.join(""), ...stroke({width: 1.5, ...layer})});
@@ -73,15 +92,17 @@ const MARKS = {
     const {x, y, box} = chart;
     for (const i of visibleRows(layer, chart)) {
       const [px, py] = [x.scale(layer.x[i]), y.scale(layer.y[i])].map(pixel);
-      const half = y.spec.names ? Math.min(11, 0.36 * (y.scale(1) - y.scale(0)))
+      const half = y.spec.names
+        ? Math.min(11, 0.36 * (y.scale(1) - y.scale(0)))
         : 0.46 * (x.scale(layer.x[i] + layer.step) - px);
-      const sides = y.spec.names ? {x: box.left, width: Math.max(1.5, px - box.left), y: py - half, height: 2 * half}
+      const sides = y.spec.names
+        ? {x: box.left, width: Math.max(1.5, px - box.left), y: py - half, height: 2 * half}
         : {x: px - half, width: 2 * half, y: py, height: Math.max(0, box.bottom - py)};
       group.append("rect").attr({...sides, fill: layer.color, "fill-opacity": 0.8});
     }
   },
 
-  /** Lines across the chart, at each of x or of y, and maybe `notes` to write beside them. */
+  /** Lines across the chart, at each of x or of y. Those at x may have `notes` at their feet. */
   rules(group, layer, {x, y, box}) {
     const axis = layer.x ? x : y;
     (layer.x ?? layer.y).forEach((value, i) => {
@@ -90,16 +111,23 @@ const MARKS = {
       const d = layer.x ? `M${at},${box.top}V${box.bottom}` : `M${box.left},${at}H${box.right}`;
       group.append("path").attr({d, ...stroke({width: 1, ...layer})});
       if (!layer.notes) return;
-      const style = {"font-size": 12, fill: SOFT, "text-anchor": "end"};
-      if (layer.x) addText(group, layer.notes[i], -box.top - 5, at - 4, {...style, transform: "rotate(-90)"});
-      else addText(group, layer.notes[i], box.right - 5, at - 5, style);
+      const width = textWidth(layer.notes[i]);
+      group
+        .append("rect")
+        .attr({x: at - width / 2, y: box.bottom - 21, width, height: 17, fill: "#fff"});
+      addText(group, layer.notes[i], at, box.bottom - 8, {
+        "font-size": 12,
+        "text-anchor": "middle",
+      });
     });
   },
 
   /** A heat map as one image: x, y, and z[j][i] at x[i], y[j]. Both axes ascend. */
   grid(group, layer, {x, y, box, spec}) {
-    const width = Math.round(box.right - box.left), height = Math.round(box.bottom - box.top);
-    const [low, high] = spec.ramp.domain, ramp = rampScale(spec.ramp);
+    const width = Math.round(box.right - box.left),
+      height = Math.round(box.bottom - box.top);
+    const [low, high] = spec.ramp.domain,
+      ramp = rampScale(spec.ramp);
     const shades = d3.range(256).map(level => d3.rgb(ramp(low + ((high - low) * level) / 255)));
     const missing = d3.rgb(FAINT);
     const columns = d3.range(width).map(i => nearest(layer.x, x.scale.invert(box.left + i + 0.5)));
@@ -117,25 +145,45 @@ const MARKS = {
     }
     const canvas = Object.assign(document.createElement("canvas"), {width, height});
     canvas.getContext("2d", {willReadFrequently: true}).putImageData(image, 0, 0);
-    group.append("image").attr({x: box.left, y: box.top, width, height,
-      preserveAspectRatio: "none", "xlink:href": canvas.toDataURL()});
+    group
+      .append("image")
+      .attr({
+        x: box.left,
+        y: box.top,
+        width,
+        height,
+        preserveAspectRatio: "none",
+        "xlink:href": canvas.toDataURL(),
+      });
   },
 
   /** As `grid`, between categories, with the numbers written in where they fit. */
   cells(group, layer, {x, y, spec}) {
     const ramp = rampScale(spec.ramp);
-    const width = x.scale(1) - x.scale(0), height = y.scale(1) - y.scale(0);
-    layer.z.forEach((row, j) => row.forEach((value, i) => {
-      const fill = value === null ? FAINT : ramp(value);
-      group.append("rect").attr({x: x.scale(i - 0.5), y: y.scale(j - 0.5), width, height, fill, stroke: "#fff"});
-      if (width < 34 || height < 15 || value === null) return;
-      addText(group, withMinus(value.toFixed(width > 60 ? 3 : 2)), x.scale(i), y.scale(j) + 4.5,
-        {"text-anchor": "middle", "font-size": width > 44 ? 13 : 11, fill: d3.lab(fill).l < 55 ? "#fff" : INK});
-    }));
+    const width = x.scale(1) - x.scale(0),
+      height = y.scale(1) - y.scale(0);
+    layer.z.forEach((row, j) =>
+      row.forEach((value, i) => {
+        const fill = value === null ? FAINT : ramp(value);
+        group
+          .append("rect")
+          .attr({x: x.scale(i - 0.5), y: y.scale(j - 0.5), width, height, fill, stroke: "#fff"});
+        if (width < 34 || height < 15 || value === null) return;
+        addText(group, withMinus(value.toFixed(width > 60 ? 3 : 2)), x.scale(i), y.scale(j) + 4.5, {
+          "text-anchor": "middle",
+          "font-size": width > 44 ? 13 : 11,
+          fill: d3.lab(fill).l < 55 ? "#fff" : INK,
+        });
+      }),
+    );
   },
 };
 
-const joinedPoints = layer => [{type: "line", ...layer}, {type: "points", opacity: 1, ...layer}];
+const chosenLine = x => ({type: "rules", name: "Chosen", dashed: true, x: [x]});
+const joinedPoints = layer => [
+  {type: "line", ...layer},
+  {type: "points", opacity: 1, ...layer},
+];
 
 /** A chart's height for this many categories down its side. */
 const heightFor = count => Math.max(350, Math.min(800, 120 + 22 * count));
@@ -143,6 +191,9 @@ const heightFor = count => Math.max(350, Math.min(800, 120 + 22 * count));
 /** A layer's sample in the legend. */
 function drawKey(key, layer) {
   if (layer.type === "points") key.append("circle").attr({cx: 10, r: 3.5, ...dot(layer)});
-  else if (layer.type === "bars") key.append("rect").attr({x: 4, y: -6, width: 14, height: 12, fill: layer.color, "fill-opacity": 0.8});
+  else if (layer.type === "bars")
+    key
+      .append("rect")
+      .attr({x: 4, y: -6, width: 14, height: 12, fill: layer.color, "fill-opacity": 0.8});
   else if (layer.type !== "band") key.append("path").attr({d: "M0,0H20", ...stroke(layer)});
 }

@@ -1,24 +1,38 @@
 // The page: which sections there are, and in what order. One with nothing to show is left out.
 
-const COMMANDS = new Map(Object.entries({
-  fit: "Parameter estimation", simulate: "Simulation", variances: "Estimation of the noise",
-  estimability: "Estimability analysis", identify: "Identification of rate laws",
-  wavelengths: "Selection of wavelengths", inspect: "Inspection of the data", check: "Check of the study",
-}));
+const COMMANDS = new Map(
+  Object.entries({
+    fit: "Parameter estimation",
+    simulate: "Simulation",
+    variances: "Estimation of the noise",
+    estimability: "Estimability analysis",
+    identify: "Identification of rate laws",
+    wavelengths: "Selection of wavelengths",
+    inspect: "Inspection of the data",
+    check: "Check of the study",
+  }),
+);
 
 /** What a command was asked for, where that is more than parameters. */
-const ANSWERS = new Map(Object.entries({
-  check: ["Study", checkSection],
-  estimability: ["Estimability", estimabilityAnswer],
-  identify: ["Rate laws", rateLawAnswer],
-  inspect: ["Data", inspectionAnswer],
-  variances: ["Noise", varianceTable],
-  wavelengths: ["Wavelengths", wavelengthAnswer],
-}));
+const ANSWERS = new Map(
+  Object.entries({
+    check: ["Study", checkSection],
+    estimability: ["Estimability", estimabilityAnswer],
+    identify: ["Rate laws", rateLawAnswer],
+    inspect: ["Data", inspectionAnswer],
+    variances: ["Noise", varianceTable],
+    wavelengths: ["Wavelengths", wavelengthAnswer],
+  }),
+);
 
 /** Pairs of a title and a function of the result. */
 function sectionsOf({command, fit, studies}) {
-  if (studies) return [["Studies", summarySection], ["Warnings", summaryWarnings], ["Record", recordSection]];
+  if (studies)
+    return [
+      ["Studies", summarySection],
+      ["Warnings", summaryWarnings],
+      ["Record", recordSection],
+    ];
   return [
     ANSWERS.get(command),
     ["Parameters", parameterSection],
@@ -29,18 +43,42 @@ function sectionsOf({command, fit, studies}) {
     ["Selection", wavelengthDetails],
     command === "inspect" && ["Measurements", result => charts(dataCharts(result))],
     ["Components", result => charts(componentCharts(result))],
-    fit ? ["Data and fit", result => charts(concentrationCharts(result), pureSpectraCharts(result),
-      measuredCharts(result, "values", "area_fractions", "traces"), snapshotCharts(result))]
-      : ["Profiles", result => [finalTable(result), charts(profileCharts(result, isSpeciesOf), pureSpectraCharts(result))]],
-    ["Residuals", result => charts(residualMaps(result), residualCharts(result), parityCharts(result))],
+    fit
+      ? [
+          "Data and fit",
+          result =>
+            charts(
+              concentrationCharts(result),
+              pureSpectraCharts(result),
+              measuredCharts(result, "values", "area_fractions", "traces"),
+              snapshotCharts(result),
+            ),
+        ]
+      : [
+          "Profiles",
+          result => [
+            finalTable(result),
+            charts(profileCharts(result, isSpeciesOf), pureSpectraCharts(result)),
+          ],
+        ],
+    [
+      "Residuals",
+      result => charts(residualMaps(result), residualCharts(result), parityCharts(result)),
+    ],
     ["Temperature", result => charts(arrheniusCharts(result))],
-    ["Confidence", result => [charts(intervalChart(result), correlationChart(result)), optimaTable(result)]],
+    [
+      "Confidence",
+      result => [charts(intervalChart(result), correlationChart(result)), optimaTable(result)],
+    ],
     ["Likelihood profiles", result => charts(likelihoodCharts(result))],
     ["Bootstrap", bootstrapSection],
     ["Sensitivities", result => charts(sensitivityCharts(result))],
     ["States and inputs", result => [fit && finalTable(result), charts(stateCharts(result))]],
     command !== "variances" && ["Noise", varianceTable],
-    ["Variance method", result => charts(varianceCharts(result))],
+    [
+      "Variance method",
+      result => charts(varianceCharts(result), command === "variances" && modelNoiseChart(result)),
+    ],
     ["Synthetic data", syntheticTable],
     ["Record", recordSection],
   ].filter(Boolean);
@@ -60,21 +98,40 @@ function section(title, content) {
 
 function heading({study, command, status, warnings, fit, variance_method: method}) {
   const converged = status === "converged";
-  return element("header", element("h1", study), element("span.soft", COMMANDS.get(command) ?? command),
-    converged ? (fit || method) && element("span.badge.good", "converged") : element("span.badge.bad", "not converged"),
-    warnings.length > 0 && element("span.badge.doubt", plural(warnings.length, "warning")));
+  return element(
+    "header",
+    element("h1", study),
+    element("span.soft", COMMANDS.get(command) ?? command),
+    converged
+      ? (fit || method) && element("span.badge.good", "converged")
+      : element("span.badge.bad", "not converged"),
+    warnings.length > 0 && element("span.badge.doubt", plural(warnings.length, "warning")),
+  );
 }
 
 function showReport() {
   const result = new Result(document.getElementById("result").textContent);
   const sections = sectionsOf(result.document)
-    .map(([title, content]) => section(title, () => content(result))).filter(Boolean);
+    .map(([title, content]) => section(title, () => content(result)))
+    .filter(Boolean);
   document.title = `${result.document.study}: kinest ${result.document.command}`;
   // No links: within a notebook's frame they would lead to the notebook.
-  const contents = element("nav", sections.map(each =>
-    button(each.firstChild.textContent, () => each.scrollIntoView(), "span")));
-  sections.find(each => each.querySelector("figure"))?.firstChild.after(element("p.soft.hint",
-    "Point at a chart to read values or to save it. Drag to zoom, and double-click to go back. " +
-    "Click a name in the legend to hide it, or a title to change it."));
-  document.body.append(heading(result.document), contents, element("main", sections));
+  const contents = element(
+    "nav",
+    sections.map(each => button(each.firstChild.textContent, () => each.scrollIntoView(), "span")),
+  );
+  const main = element("main", sections);
+  main
+    .querySelector(".charts")
+    ?.before(
+      element(
+        "p.soft.hint",
+        "Point at a chart to read values or to save it. Drag to zoom, and double-click to go back. " +
+          "Click a name in the legend to hide it, or a title to change it.",
+      ),
+    );
+  document.body.append(heading(result.document), contents, main);
+  addEventListener("beforeprint", () => {
+    while (main.querySelector(".more")) main.querySelector(".more").click();
+  });
 }

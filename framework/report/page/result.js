@@ -1,8 +1,21 @@
 // The result that the page carries, and what all charts must agree on.
 
-const PALETTE = ["#1768ac", "#e0711c", "#1f9a6b", "#c8385a", "#7d5bb5", "#8a6238", "#2aaec9",
-  "#d66fb7", "#9a9a1e", "#55606e"];
-const INK = "#1c2430", SOFT = "#5b6675", FAINT = "#a9b2bd", GRID = "#e9ecf0";
+const PALETTE = [
+  "#1768ac",
+  "#e0711c",
+  "#1f9a6b",
+  "#c8385a",
+  "#7d5bb5",
+  "#8a6238",
+  "#2aaec9",
+  "#d66fb7",
+  "#9a9a1e",
+  "#55606e",
+];
+const INK = "#1c2430",
+  SOFT = "#5b6675",
+  FAINT = "#a9b2bd",
+  GRID = "#e9ecf0";
 const paletteColor = index => PALETTE[index % PALETTE.length];
 
 class Table {
@@ -62,15 +75,20 @@ class Result {
   /** The table of this kind for the same block as `other`, else for its whole experiment. */
   beside(other, kind) {
     const own = this.tables(kind).filter(table => table.experiment === other.experiment);
-    return own.find(table => table.block === other.block) ?? own.find(table => table.block === null);
+    return (
+      own.find(table => table.block === other.block) ?? own.find(table => table.block === null)
+    );
   }
 
   /** A title that names the experiment and the block, where there are several. */
   title(text, table) {
     const all = this.tables(table.kind);
     const parts = [];
-    if (all.some(other => other.experiment !== table.experiment) ||
-        entries(this.document.experiments).length > 1) parts.push(table.experiment);
+    if (
+      all.some(other => other.experiment !== table.experiment) ||
+      entries(this.document.experiments).length > 1
+    )
+      parts.push(table.experiment);
     if (all.some(other => other.experiment === table.experiment && other.block !== table.block))
       parts.push(`block ${table.block}`);
     return parts.length ? `${text}: ${parts.join(", ")}` : text;
@@ -87,7 +105,8 @@ class Result {
     return new Map([
       ...entries(this.document[section]),
       ...entries(this.document.experiments).flatMap(([experiment, own]) =>
-        entries(own[section]).map(([name, entry]) => [`${experiment}.${name}`, entry])),
+        entries(own[section]).map(([name, entry]) => [`${experiment}.${name}`, entry]),
+      ),
     ]);
   }
 

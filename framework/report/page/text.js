@@ -20,16 +20,33 @@ function textTable(header, rows) {
   if (!rows.length) return null;
   const used = header.map((_, j) => rows.some(row => row[j] || row[j] === 0));
   const line = (tag, cells) =>
-    element("tr", header.map((_, j) => used[j] && element(tag, cells[j])));
-  return element("div.scroll", element("table", element("thead", line("th", header)),
-    element("tbody", rows.map(row => line("td", row)))));
+    element(
+      "tr",
+      header.map((_, j) => used[j] && element(tag, cells[j])),
+    );
+  return element(
+    "div.scroll",
+    element(
+      "table",
+      element("thead", line("th", header)),
+      element(
+        "tbody",
+        rows.map(row => line("td", row)),
+      ),
+    ),
+  );
 }
 
 /** Pairs of a label and a value. Those without a value are left out. */
 function facts(pairs) {
   const known = pairs.filter(([, value]) => value);
-  return known.length > 0 && element("dl.facts",
-    known.map(([label, value]) => element("div", element("dt", label), element("dd", value))));
+  return (
+    known.length > 0 &&
+    element(
+      "dl.facts",
+      known.map(([label, value]) => element("div", element("dt", label), element("dd", value))),
+    )
+  );
 }
 
 const isNumber = Number.isFinite;
@@ -51,14 +68,19 @@ function powerOfTen(exponent) {
 function rounded(value, digits) {
   if (!isNumber(value)) return "";
   if (value === 0) return "0";
-  const [mantissa, exponent] = value.toExponential(digits - 1).split("e").map(String);
+  const [mantissa, exponent] = value
+    .toExponential(digits - 1)
+    .split("e")
+    .map(String);
   if (exponent < -4 || exponent > 5) return `${withMinus(mantissa)} × ${powerOfTen(+exponent)}`;
   return withMinus(Number(`${mantissa}e${exponent}`).toFixed(Math.max(0, digits - 1 - exponent)));
 }
 
 /** With at most `digits` significant digits. */
 function number(value, digits = 4) {
-  return rounded(value, digits).replace(/(\.\d*?)0+(?= |$)/, "$1").replace(/\.(?= |$)/, "");
+  return rounded(value, digits)
+    .replace(/(\.\d*?)0+(?= |$)/, "$1")
+    .replace(/\.(?= |$)/, "");
 }
 
 /** Down to the second digit of `error`, and with at least three digits. */
@@ -81,9 +103,14 @@ function interval(ends, error) {
 function plain(value) {
   if (Array.isArray(value)) return value.map(plain).join(", ");
   if (typeof value === "boolean") return value ? "yes" : "no";
-  if (typeof value === "number") return Number.isInteger(value) && Math.abs(value) < 1e9 ? withMinus(String(value)) : number(value, 5);
+  if (typeof value === "number")
+    return Number.isInteger(value) && Math.abs(value) < 1e9
+      ? withMinus(String(value))
+      : number(value, 5);
   if (value && typeof value === "object")
-    return entries(value).map(([key, item]) => `${key}: ${plain(item)}`).join(", ");
+    return entries(value)
+      .map(([key, item]) => `${key}: ${plain(item)}`)
+      .join(", ");
   return value ?? "";
 }
 

@@ -78,6 +78,7 @@ def _command(name: str, summary: str) -> Command:
 check = _command("check", "Validates a study and its data without solving.")
 estimability = _command("estimability", "Ranks the parameters, and fits those that can be fitted.")
 fit = _command("fit", "Estimates parameters, spectra and variances, with intervals.")
+identify = _command("identify", "Chooses a rate law for each reaction, and fits the winners.")
 inspect = _command("inspect", "Shows how data is read, and its rank. `study` may be the data alone.")
 simulate = _command("simulate", "Profiles and sensitivities at the given values; synthetic data.")
 variances = _command("variances", "Estimates the variances of the noise alone.")

@@ -20,11 +20,12 @@ const Command& command_named(const std::string& name) {
     static const std::map<std::string, Command> commands{
         {"check", {run_check, print_check, Needs::fit}},
         {"estimability", {run_estimability, print_estimability, Needs::fit}},
-        {"inspect", {run_inspect, print_inspect, Needs::data}},
-        {"wavelengths", {run_wavelengths, print_wavelengths, Needs::fit}},
         {"fit", {run_fit, print_fit, Needs::fit}},
+        {"identify", {run_identify, print_identify, Needs::fit}},
+        {"inspect", {run_inspect, print_inspect, Needs::data}},
         {"simulate", {run_simulate, print_simulate, Needs::simulation}},
         {"variances", {run_variances, print_variances, Needs::fit}},
+        {"wavelengths", {run_wavelengths, print_wavelengths, Needs::fit}},
     };
     const auto found = commands.find(name);
     if (found == commands.end()) throw InputError({}, "There is no command '" + name + "'.");

@@ -115,7 +115,7 @@ void write_result(Result& result, const std::string& folder, const WriteOptions&
         stale.erase(name);
     }
     if (options.report) {
-        staging.add(report_name, render_report(result));
+        staging.stream(report_name, [&](const Staging::Sink& sink) { write_report(result, sink); });
         stale.erase(report_name);
     }
     staging.add(document_name, to_json(result.document, 2) + '\n');

@@ -1,8 +1,8 @@
 #include "framework/report/report.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <utility>
 
 #include "framework/output/number_format.hpp"
 #include "framework/output/summary.hpp"
@@ -16,7 +16,7 @@ namespace {
 
 /// About how many numbers a page holds, however large the result.
 constexpr std::size_t cells_per_page = 400'000;
-constexpr std::size_t most_cells_per_table = 16'000, least_cells_per_table = 600;
+constexpr std::size_t most_cells_per_table = 12'000, least_cells_per_table = 600;
 /// Enough for a zoomed chart. The first column, an axis, keeps all that the CSV file has.
 constexpr int drawn_digits = 7, axis_digits = 10;
 
@@ -58,21 +58,22 @@ void append_plain_answer(std::string& page, const Result& result) {
 }
 
 void append_column(std::string& page, ConstSpan column, int digits) {
-    std::array<char, number_buffer_size> text{};
     page += '[';
+    constexpr std::size_t longest_number = 20;
+    const std::size_t start = page.size();
+    page.resize(start + column.size() * longest_number + number_buffer_size);
+    char* end = &page[start];
     for (const double& value : column) {
-        if (&value != column.data()) page += ',';
-        if (std::isfinite(value))
-            page.append(text.data(), format_number(text.data(), value, digits));
-        else
-            page += "null";
+        if (&value != column.data()) *end++ = ',';
+        end =
+            std::isfinite(value) ? format_number(end, value, digits) : std::copy_n("null", 4, end);
     }
-    page += ']';
+    *end++ = ']';
+    page.resize(std::size_t(end - page.data()));
 }
 
 /// `whole` is the table that `table` was thinned from.
 void append_table(std::string& page, const Table& table, const Table& whole) {
-    if (page.back() != '[') page += ",\n";
     append_json(
         page,
         Node::object({{"kind", table.kind},
@@ -93,24 +94,42 @@ void append_table(std::string& page, const Table& table, const Table& whole) {
 
 }  // namespace
 
-std::string render_report(const Result& result) {
+void write_report(const Result& result, const std::function<void(std::string_view)>& sink) {
     const std::size_t cells = std::clamp(cells_per_page / (result.tables.size() + 1),
                                          least_cells_per_table, most_cells_per_table);
-    std::string page = page_template();
-    append_plain_answer(page, result);
-    page += R"(<script type="application/json" id="result">{"document":)";
-    append_json(page, result.document);
-    page += ",\n\"tables\":[";
+    // The template's memory then serves each further piece.
+    std::string piece = page_template();
+    const auto send = [&] {
+        sink(piece);
+        piece.clear();
+    };
+    send();
+    append_plain_answer(piece, result);
+    piece += R"(<script type="application/json" id="result">{"document":)";
+    append_json(piece, result.document);
+    piece += R"(,"tables":[)";
+    const char* separator = "\n";
+    const auto add = [&](const Table& table, const Table& whole) {
+        piece += std::exchange(separator, ",\n");
+        append_table(piece, table, whole);
+        send();
+    };
     for (const Table& table : result.tables) {
         if (!holds_spectra(table)) {
-            append_table(page, thin_rows(table, cells), table);
+            add(thin_rows(table, cells), table);
             continue;
         }
-        append_table(page, thin_grid(table, cells), table);
-        for (const Table& view : spectra_views(result, table, cells))
-            append_table(page, view, view);
+        add(thin_grid(table, cells), table);
+        for (const Table& view : spectra_views(result, table, cells)) add(view, view);
     }
-    return page + "]}</script>\n";
+    piece += "]}</script>\n";
+    send();
+}
+
+std::string render_report(const Result& result) {
+    std::string page;
+    write_report(result, [&](std::string_view piece) { page += piece; });
+    return page;
 }
 
 }  // namespace kinest

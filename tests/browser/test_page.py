@@ -14,6 +14,11 @@ from browser import Browser
 ROOT = Path(__file__).resolve().parents[2]
 TITLES = "figure svg > text[font-weight]"
 FIT = ["Residuals", "Parity", "95% intervals", "Correlations", "Sensitivity of"]
+CANDIDATES = [
+    'model.reactions.0={"equation":"A + B -> P","candidates":"auto"}',
+    "parameters.k1=null",
+    'parameters.c_dose={"value":2.2,"fixed":true}',
+]
 
 
 def example(name):
@@ -68,6 +73,10 @@ PAGES = {
     "reduced_hessian": (
         ["estimability", example("fed_batch"), *settings("estimability.type=reduced_hessian")],
         ["Eigenvalues"],
+    ),
+    "identify": (
+        ["identify", example("fed_batch"), *settings(*CANDIDATES)],
+        ["Laws for A + B → P", "Extents of reaction", "Measured and fitted"],
     ),
     "check": (["check", example("aspirin")], []),
     "several": (["fit", example("fed_batch"), example("spectra")], ["k1", "c_dose"]),
@@ -181,6 +190,9 @@ def test_a_chart_answers_the_pointer(browser, spectra_page):
     for kind in ("mousePressed", "mouseReleased"):
         browser.mouse(kind, x, y, clicks=2)
     assert browser.texts("figure .tick") == whole
+
+    browser.evaluate("document.querySelector('.tools button').click()")
+    assert browser.texts("figure .tick")[:2] == ["0.01", "0.1"]
 
     curves = len(browser.texts(".marks path"))
     browser.evaluate("document.querySelector('.key').dispatchEvent(new Event('click'))")

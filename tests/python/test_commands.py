@@ -47,6 +47,15 @@ def test_saved_files_are_those_of_the_command_line(examples, command_line, tmp_p
     assert all(not result.table(*key).empty for key in result.tables)
 
 
+def test_identify_chooses_the_true_law(decay):
+    open_law = {"equation": "A -> B", "candidates": ["k*A^2", "k*A"]}
+    changes = {"model.reactions": [open_law], "parameters": None}
+    data = pd.DataFrame({"time": [0, 1, 2, 3, 4, 6], "A": [1, 0.6, 0.37, 0.22, 0.14, 0.05]})
+    result = kinest.identify(decay(data), overrides=changes)
+    assert result["reactions"][0]["selected"] == 1
+    assert "k*A" in repr(result)
+
+
 def test_results_have_data_frames(examples):
     result = kinest.fit(examples / "arrhenius/study.json", overrides={"uncertainty.profile": True})
     assert result.converged

@@ -125,3 +125,24 @@ TEST_CASE("the Arrhenius line meets k_ref and its interval at T_ref, in the decl
     const double slope = std::log(k[middle] / k[0]) / (1 / kelvin[0] - 1 / kelvin[middle]);
     CHECK(slope * 8.314462618e-3 == doctest::Approx(parameters["E1"]["value"].number()));
 }
+
+TEST_CASE("a law that is written out is drawn alike, but only if it is linear in 1/T") {
+    const auto laws = [](const std::vector<std::string>& changes) {
+        return table_in(data_in(render_report(run_fit(example("arrhenius", changes)))),
+                        "arrhenius");
+    };
+    const Node declared = laws({"estimation.starts=1"});
+    const Node written =
+        laws({"estimation.starts=1", "parameters.E1.unit=null", "parameters.E2.unit=null",
+              "model.reactions.0.k=k1*exp(E1/0.008314462618*(1/323.15 - 1/T))",
+              "model.reactions.1.k=k2*exp(E2/0.008314462618*(1/323.15 - 1/T))"});
+    REQUIRE(written["labels"].texts().at(0) == "k of A -> B");
+    for (std::size_t column = 0; column < 4; ++column)
+        for (const std::size_t row : {0, 20, 41})
+            CHECK(column_of(written, column).at(row) / column_of(declared, column).at(row) ==
+                  doctest::Approx(1).epsilon(1e-5));
+
+    const Node curved = laws({"estimation.starts=1", "parameters.E1.unit=null",
+                              "model.reactions.0.k=k1*exp(E1*120*(1/596 - 1/(T + 273)))"});
+    CHECK(curved["labels"].texts() == std::vector<std::string>(21, "k2"));
+}

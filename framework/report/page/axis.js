@@ -3,6 +3,11 @@
 /** The lists of a layer that lie along each axis. */
 const COORDINATES = {x: ["x", "left", "right"], y: ["y", "low", "high"]};
 
+function stretched(low, high, share, log) {
+  if (log) return [low / (high / low) ** share, high * (high / low) ** share];
+  return [low - share * (high - low), high + share * (high - low)];
+}
+
 class Axis {
   /** `side` is "x" or "y". `view` overrides the range. */
   constructor(spec, layers, side, view) {
@@ -25,19 +30,30 @@ class Axis {
     return isNumber(value) && (!this.spec.log || value > 0);
   }
 
-  /** Bands are left out: one wide band would flatten all curves. */
+  /** Bands count only near the rest: one wide band would flatten all curves. */
   rangeOf(layers) {
     const {spec} = this;
-    const values = layers
-      .filter(layer => layer.type !== "band")
-      .flatMap(layer => COORDINATES[this.side].flatMap(key => layer[key] ?? []));
-    let [low = 1, high = 1] = d3.extent(values.filter(value => this.shows(value)));
+    const shown = bands =>
+      layers
+        .filter(layer => (layer.type === "band") === bands)
+        .flatMap(layer => COORDINATES[this.side].flatMap(key => layer[key] ?? []))
+        .filter(value => this.shows(value));
+    let [low = 1, high = 1] = d3.extent(shown(false));
+    const [floor, ceiling] = stretched(low, high, 0.25, spec.log);
+    [low, high] = d3.extent([
+      low,
+      high,
+      ...shown(true).filter(value => value > floor && value < ceiling),
+    ]);
     if (spec.symmetric) [low, high] = [-Math.max(-low, high), Math.max(-low, high)];
     if (spec.zero) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
-    const share = this.side === "x" && !spec.padded ? 0.015 : 0.06;
-    if (spec.log) return [low / (high / low) ** share, high * (high / low) ** share];
-    const margin = share * (high - low);
-    return [spec.zero && low === 0 ? 0 : low - margin, high + margin];
+    const [start, end] = stretched(
+      low,
+      high,
+      this.side === "x" && !spec.padded ? 0.015 : 0.05,
+      spec.log,
+    );
+    return [spec.zero && low === 0 ? 0 : start, end];
   }
 
   widened([low, high]) {

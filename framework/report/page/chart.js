@@ -1,7 +1,7 @@
 // One chart as SVG. All styling is in attributes, so that a saved chart looks the same elsewhere.
 //
 // A chart is {title, caption, x, y, layers, ramp, height}. An axis is {label, log, zero, symmetric,
-// integer, domain}, or {label, names} for categories at 0, 1, 2... A layer is {type, name, color}
+// integer, padded, mayBeLog, domain}, or {label, names} for categories at 0, 1, 2... A layer is {type, name, color}
 // and the lists that its type in marks.js takes. Named layers make the legend. `ramp` is
 // {label, domain, colors}: a colour bar.
 
@@ -100,7 +100,7 @@ class Chart {
         this.draw();
       });
     editable(
-      addText(svg, shortened(spec.title, WIDTH - 60, 16), 12, 22, {
+      addText(svg, shortened(spec.title, WIDTH - 30, 16), 12, 22, {
         "font-size": 15,
         "font-weight": "bold",
       }),

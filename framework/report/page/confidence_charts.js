@@ -151,11 +151,15 @@ function arrheniusCharts(result) {
     return distinct(series.map(({name}) => units.get(name))).map(unit => ({
       title: "Arrhenius plot",
       caption: `The fitted law within its ${result.level} confidence band. Dashed lines mark the temperatures of the experiments.`,
-      x: {label: "1000/T (1/K)"},
+      x: {label: "1000/T (1/K)", padded: true},
       y: {label: withUnit("Rate constant", unit), log: true},
       layers: [
         ...series.flatMap(({name, temperature, value, low, high}, i) => {
-          const shared = {name, color: paletteColor(i), x: reciprocal(temperature)};
+          const shared = {
+            name: withArrows(name),
+            color: paletteColor(i),
+            x: reciprocal(temperature),
+          };
           return units.get(name) === unit
             ? [
                 {type: "band", low, high, ...shared},
@@ -167,7 +171,9 @@ function arrheniusCharts(result) {
           type: "rules",
           dashed: true,
           x: reciprocal(marked),
-          notes: marked.map(kelvin => `${number(kelvin - 273.15, 4)} °C`),
+          notes: marked.map(kelvin =>
+            marked.every(Number.isInteger) ? `${kelvin} K` : `${number(kelvin - 273.15, 3)} °C`,
+          ),
         },
       ],
     }));

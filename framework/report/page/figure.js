@@ -81,6 +81,11 @@ function zoom(chart, view) {
   chart.draw();
 }
 
+function toggleLog(chart) {
+  chart.spec.x.log = !chart.spec.x.log;
+  zoom(chart, null);
+}
+
 function svgText(chart) {
   const copy = d3
     .select(chart.svg.node().cloneNode(true))
@@ -130,6 +135,7 @@ function figure(spec) {
     element("figcaption", spec.caption, note),
     element(
       "div.tools",
+      spec.x.mayBeLog && button("Log time", () => toggleLog(chart)),
       button("SVG", () => saveSvg(chart)),
       button("PNG", () => savePng(chart)),
     ),

@@ -23,7 +23,7 @@ function stroke(layer) {
 function dot(layer) {
   return layer.hollow
     ? {fill: "#fff", stroke: layer.color, "stroke-width": 1.5}
-    : {fill: layer.color, "fill-opacity": layer.opacity ?? 0.7};
+    : {fill: layer.color, "fill-opacity": layer.opacity ?? (layer.x.length > 100 ? 0.45 : 0.7)};
 }
 
 /** The index of the item of ascending `list` that is nearest to `value`. */
@@ -47,7 +47,7 @@ const MARKS = {
   band(group, layer, {x, y}) {
     const area = d3.svg
       .area()
-      .defined(i => y.shows(layer.low[i]) && y.shows(layer.high[i]))
+      .defined(i => x.shows(layer.x[i]) && y.shows(layer.low[i]) && y.shows(layer.high[i]))
       .x(i => pixel(x.scale(layer.x[i])))
       .y0(i => pixel(y.scale(layer.low[i])))
       .y1(i => pixel(y.scale(layer.high[i])));

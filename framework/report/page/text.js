@@ -121,10 +121,12 @@ function sentence(text) {
 
 /** A formula with dots for products and raised powers. What is in brackets is a name. */
 function formula(text) {
-  return text.split(/(\[[^\]]*\]|\^[\w.]+|\*\*?| - |^-)/).map(part => {
-    if (part[0] === "^" && part.length > 1) return element("sup", part.slice(1));
-    return part === "*" ? " · " : part === " - " || part === "-" ? withMinus(part) : part;
-  });
+  return text
+    .split(/(\[[^\]]*\]|\^(?:[\d.]+(?:e[+-]?\d+)?|\w+(?![\w(]))|\*\*?| - |^-)/)
+    .map(part => {
+      if (/^\^[\w.+-]+$/.test(part)) return element("sup", part.slice(1));
+      return part === "*" ? " · " : part === " - " || part === "-" ? withMinus(part) : part;
+    });
 }
 
 const withArrows = equation => equation.replace("<=>", "⇌").replace("->", "→");

@@ -63,7 +63,7 @@ function timeChart(result, table, title, label, layers, caption) {
     title: result.title(title, table),
     caption,
     thinned: table.thinned,
-    x: {label: result.timeLabel},
+    x: {label: result.timeLabel, mayBeLog: true},
     y: {label},
     layers,
   };

@@ -48,15 +48,28 @@ FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
     return point;
 }
 
+/// The spectral term magnifies any gap in the constraints, so that a solver of the simultaneous
+/// form wanders unless it starts near a minimum.
+FitPoint approach(const Problem& problem, const FitPoint& start,
+                  const std::vector<std::size_t>& free) {
+    if (!problem.has_spectra() ||
+        !dynamic_cast<const ConstrainedSolver*>(problem.study().solver.get()))
+        return start;
+    const FitPoint near = fit_sequentially(problem, start, free, {.rough = true});
+    return near.evaluated() ? near : start;
+}
+
 }  // namespace
 
 FitPoint fit_locally(const Problem& problem, const FitPoint& start,
                      const LocalFitOptions& options) {
     const std::vector<std::size_t> free = options.free.value_or(problem.free_parameters());
     // Near a minimum, and for a search's many draws, the sequential form is the cheaper one.
-    const bool simultaneous = !free.empty() && !options.warm && !options.logarithmic;
-    const auto reached =
-        simultaneous ? fit_simultaneously(problem, start, free, options.rough) : std::nullopt;
+    const bool simultaneous = !free.empty() && !options.warm && !options.logarithmic &&
+                              !(options.rough && problem.has_spectra());
+    const auto reached = simultaneous ? fit_simultaneously(problem, approach(problem, start, free),
+                                                           free, options.rough)
+                                      : std::nullopt;
     if (!reached) return fit_sequentially(problem, start, free, options);
 
     // One test of optimality serves every solver and discretizer, and usually passes at once.

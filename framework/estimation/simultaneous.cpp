@@ -98,10 +98,12 @@ std::optional<FitPoint> fit_simultaneously(const Problem& problem, const FitPoin
     auto nlp = transcribe(objective, start.parameters, free, !start.evaluated());
 
     std::optional<FitPoint> reached;
-    for (int round = 0; nlp && round < most_rounds; ++round) {
+    // Spectra start near their minimum, and the last fit makes up for a mesh that has aged.
+    const bool near = problem.has_spectra() && start.evaluated();
+    for (int round = 0; nlp && round < (near ? 1 : most_rounds); ++round) {
         Solution solution;
         try {
-            solution = solver->solve_constrained(*nlp, {rough, round > 0});
+            solution = solver->solve_constrained(*nlp, {rough, round > 0 || near});
         } catch (const Interruption&) {
             break;
         }

@@ -62,7 +62,7 @@ bool set_option(Ipopt::OptionsList& list, const std::string& name, const Node& v
 Node default_options(SolveRequest request) {
     const double push = request.warm ? 1e-8 : 1e-3;
     return Node::object({{"sb", "yes"},
-                         {"max_iter", request.rough ? 60 : 300},
+                         {"max_iter", request.rough || request.warm ? 60 : 300},
                          {"nlp_scaling_method", "none"},
                          {"bound_relax_factor", 0.0},
                          {"bound_push", push},

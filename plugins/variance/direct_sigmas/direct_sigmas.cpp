@@ -58,17 +58,26 @@ private:
                 device_grid(service.blocks()[b], service.device_only().blocks[b], points_));
         }
         std::vector<SpeciesVariances> rows;
-        Vector deviances, previous;
+        std::vector<Vector> row_devices;
+        Vector deviances;
+        const SearchLimits rough{std::max(limits_.tolerance, 1e-2), limits_.max_iterations};
+        const auto deviance_of = [&](const SpeciesVariances& row) {
+            return service.decompose(row.noise, row.search.fit.parameters).deviance;
+        };
         for (std::size_t point = 0; point < std::size_t(points_); ++point) {
             Vector devices;
             for (const Vector& grid : grids) devices.push_back(grid[point]);
-            if (devices == previous) continue;
-            previous = devices;
-            rows.push_back(find_species_variances(service, devices, limits_));
-            deviances.push_back(
-                service.decompose(rows.back().noise, rows.back().search.fit.parameters).deviance);
+            if (!rows.empty() && devices == row_devices.back()) continue;
+            // More device noise leaves less to the model, so the last row lies above this one.
+            const Vector starts = rows.empty() ? Vector() : rows.back().search.variances;
+            rows.push_back(find_species_variances(service, devices, rough, starts));
+            row_devices.push_back(devices);
+            deviances.push_back(deviance_of(rows.back()));
         }
         const auto best = std::size_t(std::ranges::min_element(deviances) - deviances.begin());
+        rows[best] = find_species_variances(service, row_devices[best], limits_,
+                                            rows[best].search.variances);
+        deviances[best] = deviance_of(rows[best]);
         for (std::size_t point = 0; point < rows.size(); ++point) {
             for (std::size_t b = 0; b < blocks; ++b) {
                 Node row = scan_row(service, b, rows[point].noise.blocks[b]);

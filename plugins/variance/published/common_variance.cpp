@@ -111,10 +111,10 @@ CommonVariances find_common_variances(SpectralFitService& service,
 }
 
 SpeciesVariances find_species_variances(SpectralFitService& service, const Vector& devices,
-                                        const SearchLimits& limits) {
-    CommonVarianceSearch search{devices};
+                                        const SearchLimits& limits, const Vector& starts) {
+    CommonVarianceSearch search{devices, starts};
     const SpectralFit& start = service.device_only();
-    for (std::size_t b = 0; b < start.blocks.size(); ++b) {
+    for (std::size_t b = starts.size(); b < start.blocks.size(); ++b) {
         const Matrix& model = start.blocks[b].model;
         // Nearly dependent spectra leave M free to be larger than the concentrations.
         const double largest = 1e-2 * squared_norm(model.values()) / double(model.values().size());

@@ -44,8 +44,9 @@ struct SpeciesVariances {
 };
 
 /// Each species' mean square of M at the minimum, reached from above, of
-/// sum E^2/device + (cells of M) log(mean M^2).
+/// sum E^2/device + (cells of M) log(mean M^2). `starts`, if any, are common variances that are
+/// known not to lie far below it.
 SpeciesVariances find_species_variances(SpectralFitService& service, const Vector& devices,
-                                        const SearchLimits& limits);
+                                        const SearchLimits& limits, const Vector& starts = {});
 
 }  // namespace kinest::published

@@ -103,11 +103,11 @@ public:
         Table table{.kind = "traces",
                     .experiment = residuals_.experiment,
                     .block = residuals_.block,
-                    .header = {"column", "time", "measured", "fitted"},
+                    .header = {"column", "time", "measured", "fitted", "residual"},
                     .digits = 5};
         const auto matches = common_times();
         const std::set<std::size_t> wavelengths = telling_wavelengths();
-        table.values.reset(matches.size() * wavelengths.size(), 3);
+        table.values.reset(matches.size() * wavelengths.size(), 4);
         for (const std::size_t wavelength : wavelengths) {
             for (const auto& [row, profile_row] : matches) {
                 const std::size_t i = table.labels.size();
@@ -119,6 +119,7 @@ public:
                         absorptivity(part, wavelength) *
                         (part.profile ? profiles_->values(profile_row, *part.profile)
                                       : amounts_->values(row, part.column));
+                table.values(i, 3) = table.values(i, 1) - table.values(i, 2);
             }
         }
         return table;

@@ -112,7 +112,7 @@ function residualMaps(result) {
       table,
       "Residuals of the spectra",
       {label: "Residual", domain: [-reach, reach], colors: DIVERGING},
-      "Measured less fitted. A good model leaves even speckle; patches point to a missing species or a drift.",
+      "What no mixture of the pure spectra explains. A good model leaves even speckle; patches point to a missing species or a drift.",
     );
   });
 }

@@ -107,30 +107,24 @@ function measuredCharts(result, ...kinds) {
 }
 
 function residualCharts(result) {
-  return result
-    .tables("values", "area_fractions")
-    .map(table =>
-      measuredGroups(result, table).map(({label, series}) => ({
-        ...timeChart(
-          result,
-          table,
-          "Residuals",
-          "",
-          [
-            zeroLine,
-            ...series.map(({name, color, time, residual}) => ({
-              type: "points",
-              name,
-              color,
-              x: time,
-              y: residual,
-            })),
-          ],
-          "Measured less fitted. A good model leaves an even scatter about zero.",
-        ),
+  const caption =
+    "Measured less the kinetic model. A good model leaves an even scatter about zero.";
+  return result.tables("values", "area_fractions", "traces").map(table =>
+    measuredGroups(result, table).map(({label, series}) => {
+      const points = series.map(({name, color, time, residual}) => ({
+        type: "points",
+        name,
+        color,
+        x: time,
+        y: residual,
+      }));
+      const title = table.kind === "traces" ? "Residuals at single wavelengths" : "Residuals";
+      return {
+        ...timeChart(result, table, title, label, [zeroLine, ...points], caption),
         y: {label, symmetric: true},
-      })),
-    );
+      };
+    }),
+  );
 }
 
 /** One chart for each quantity, over all experiments. */

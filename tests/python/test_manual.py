@@ -1,0 +1,19 @@
+"""The code in the manual's page on Python."""
+
+import re
+import shutil
+
+import pytest
+
+
+@pytest.mark.filterwarnings("error::kinest.ResultWarning")
+def test_the_manual_runs_and_shows_the_real_answer(examples, tmp_path, monkeypatch):
+    page = (examples.parent / "docs/python.md").read_text()
+    shutil.copytree(examples, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(code, names)
+    shown = float(re.search(r"^k1 +([\d.]+)", page, re.MULTILINE)[1])
+    assert names["result"].parameters.value["k1"] == pytest.approx(shown, rel=1e-4)
+    assert (tmp_path / "results/spectra/report.html").exists()

@@ -1,0 +1,1 @@
+target_sources(test_solvers PRIVATE problems.cpp ../estimation/two_steps.cpp)

@@ -13,6 +13,9 @@ constexpr std::size_t most_swaps = 10;
 constexpr std::size_t most_rounds = 6;
 /// A best minimum that this many fits have reached is taken to be the global one.
 constexpr std::size_t convincing_hits = 3;
+/// But from this many minima on, each one that is found makes another one likely, and calls for
+/// further draws.
+constexpr std::size_t many_minima = 3, draws_per_minimum = 8;
 
 class Searcher {
 public:
@@ -39,13 +42,15 @@ public:
             points.clear();
             const Minimum* best = minima_.list().empty() ? nullptr : &minima_.list().front();
             const bool is_new = best != nullptr && best->point.deviance < explored - 0.5;
-            const bool doubtful = best == nullptr || best->hits < convincing_hits;
+            const bool rugged = is_rugged();
+            const bool doubtful = best == nullptr || best->hits < convincing_hits || rugged;
             if (is_new) {
                 explored = best->point.deviance;
-                points = starts_.swaps(best->point.parameters, most_swaps);
+                points = starts_.swaps(best->point.parameters, most_swaps * (rugged ? 3 : 1));
             }
             if (best != nullptr && (is_new || doubtful)) add_redraws(*best, doubtful, points);
             if (doubtful) add_draws(points);
+            if (rugged) add_draws(points);
             if (points.empty()) return;
             fit(points);
         }
@@ -57,6 +62,12 @@ public:
     }
 
 private:
+    [[nodiscard]] bool is_rugged() const {
+        const auto found = std::size_t(std::ranges::count_if(
+            minima_.list(), [](const Minimum& minimum) { return minimum.point.converged; }));
+        return found >= many_minima && draws_ < draws_per_minimum * found;
+    }
+
     void add_draws(std::vector<Vector>& points) {
         for (std::size_t i = 0; i < draws_per_round; ++i) points.push_back(starts_.draw(draws_++));
     }

@@ -26,7 +26,11 @@ double log_uniform_within(Random& random, double low, double high, double lower,
 }  // namespace
 
 StartPoints::StartPoints(const Problem& problem, std::vector<std::size_t> free)
-    : study_(&problem.study()), scales_(problem), free_(std::move(free)), guess_(problem.guess()) {
+    : study_(&problem.study()),
+      anonymous_species_(problem.has_spectra()),
+      scales_(problem),
+      free_(std::move(free)),
+      guess_(problem.guess()) {
     for (const Parameter& parameter : study_->parameters) {
         const std::string owner =
             parameter.experiment ? study_->experiments[*parameter.experiment].name : "";
@@ -41,10 +45,18 @@ Random StartPoints::generator(std::size_t parameter, std::size_t index) const {
 
 bool StartPoints::alike(std::size_t first, std::size_t second) const {
     const Parameter &a = study_->parameters[first], &b = study_->parameters[second];
-    if (a.experiment != b.experiment || a.reaction_order != b.reaction_order) return false;
-    if (a.reaction_order) return true;
+    if (a.experiment != b.experiment) return false;
+    if (a.reaction_order && b.reaction_order && anonymous_species_) return true;
+    if (a.reaction_order || b.reaction_order) return a.reaction_order == b.reaction_order;
     const double ratio = a.value == b.value ? 1 : a.value / b.value;
     return a.to_base.dimension == b.to_base.dimension && ratio > 0.01 && ratio < 100;
+}
+
+/// Between rate constants of different orders, it is the time scale that is kept.
+double StartPoints::carry_over(double value, std::size_t from, std::size_t to) const {
+    const auto source = scales_.rate_range(from), target = scales_.rate_range(to);
+    if (source && target) value *= target->slowest / source->slowest;
+    return std::clamp(value, study_->parameters[to].lower, study_->parameters[to].upper);
 }
 
 std::vector<Vector> StartPoints::swaps(const Vector& from, std::size_t limit) const {
@@ -55,10 +67,8 @@ std::vector<Vector> StartPoints::swaps(const Vector& from, std::size_t limit) co
             const std::size_t a = free_[i], b = free_[i + gap];
             if (!alike(a, b) || from[a] == from[b]) continue;
             Vector& point = points.emplace_back(from);
-            point[a] =
-                std::clamp(from[b], study_->parameters[a].lower, study_->parameters[a].upper);
-            point[b] =
-                std::clamp(from[a], study_->parameters[b].lower, study_->parameters[b].upper);
+            point[a] = carry_over(from[b], b, a);
+            point[b] = carry_over(from[a], a, b);
         }
     }
     return points;

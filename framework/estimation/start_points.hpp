@@ -32,8 +32,11 @@ private:
     [[nodiscard]] Random generator(std::size_t parameter, std::size_t index) const;
     [[nodiscard]] double draw_value(std::size_t parameter, bool near_guess, Random& random) const;
     [[nodiscard]] bool alike(std::size_t first, std::size_t second) const;
+    [[nodiscard]] double carry_over(double value, std::size_t from, std::size_t to) const;
 
     const Study* study_;
+    /// Spectra do not say which species is which, so steps of any order may change places.
+    bool anonymous_species_;
     ParameterScales scales_;
     std::vector<std::size_t> free_;
     Vector guess_;

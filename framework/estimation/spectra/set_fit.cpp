@@ -79,6 +79,18 @@ void hold_drift_share(const SpectraSet& set, const Matrix& previous, Matrix& spe
     }
 }
 
+/// What a species with a free spectrum and free model noise gains on device noise alone. It finds
+/// the noise's largest eigenvalue, which is at the edge of the Marchenko-Pastur law.
+double gain_by_chance(const std::vector<BlockFit>& blocks) {
+    double times = 0, wavelengths = 0;
+    for (const BlockFit& block : blocks) {
+        times += double(block.source().samples.size());
+        wavelengths = std::max(wavelengths, double(block.source().wavelengths.size()));
+    }
+    const double edge = std::pow(1 + std::sqrt(wavelengths / times), 2);
+    return times * (edge - 1 - std::log(edge));
+}
+
 }  // namespace
 
 SetFit::SetFit(const SpectraSet& set, std::vector<BlockFit> blocks, Matrix spectra)
@@ -236,7 +248,8 @@ bool SetFit::solve(bool rough) {
         rival->descend(rough);
     }
     descend(rough);
-    if (rival && rival->objective() < objective()) *this = std::move(*rival);
+    if (rival && rival->objective() < objective() - gain_by_chance(blocks_))
+        *this = std::move(*rival);
     return std::isfinite(objective());
 }
 

@@ -72,6 +72,8 @@ Node default_options(SolveRequest request) {
                          {"acceptable_iter", 0},
                          // From nodes on the data, the objective must rise by any factor.
                          {"obj_max_inc", 100},
+                         // With MUMPS's matching, the factors of a long mesh fill in.
+                         {"mumps_permuting_scaling", 0},
                          // MUMPS's default reserves eleven times the memory that it needs.
                          {"mumps_mem_percent", 100}});
 }

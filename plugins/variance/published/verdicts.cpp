@@ -40,8 +40,11 @@ void check_for_drift(VarianceEstimate& estimate, const std::string& method,
     const Vector& start = service.device_only().parameters;
     const double loss = service.decompose(estimate.noise, parameters).deviance -
                         service.decompose(estimate.noise, start).deviance;
-    // Four standard errors, and the one unit that chance gives each parameter.
-    if (!(loss > 16 + double(start.size()))) return;
+    // Four standard errors, the one unit that chance gives each parameter, and the misfit that
+    // would raise one species' variance by half.
+    double allowance = 16 + double(start.size());
+    for (const SpectraView& block : service.blocks()) allowance += double(block.times.size()) / 2;
+    if (!(loss > allowance)) return;
     estimate.warnings.push_back(
         {"variance_drift", "The variance method '" + method +
                                "' drifted: it moved the parameters to where -2 log likelihood is " +

@@ -7,7 +7,6 @@ import json
 import math
 import statistics
 import sys
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,7 +38,6 @@ DOUBTS = {"variance_drift", "variance_not_converged", "variance_mismatch"}
 @dataclass
 class Trial:
     result: Json
-    seconds: float
 
     @property
     def variances(self) -> Json:
@@ -71,31 +69,28 @@ def simulate(folder: Path, noise: dict[str, float], seed: int) -> Json:
 
 def fit(folder: Path, study: Json) -> Trial:
     path = write_study(folder / "study.json", study)
-    start = time.perf_counter()
     result = run("fit", path, "--no-report", "--threads", "1", "--set", "estimation.starts=1")
-    return Trial(result, time.perf_counter() - start)
+    return Trial(result)
 
 
 def summary(trials: Sequence[Trial]) -> list[str]:
-    def median(key: str) -> str:
-        found = (trial.variances["species"].get(key, trial.variances["device"]) for trial in trials)
-        return f"{statistics.median(found):.2g}" if key in "ABC" else f"{statistics.median(found):.2e}"
-
+    device = statistics.median(trial.variances["device"] for trial in trials)
+    species = [statistics.median(t.variances["species"][name] for t in trials) for name in "ABC"]
     errors = [trial.result["parameters"]["k1"]["value"] / TRUTH["k1"] - 1 for trial in trials]
     covered = [trial.covers(name) for trial in trials for name in TRUTH]
     doubted = [bool(DOUBTS & set(warning_codes(trial.result))) for trial in trials]
     return [
-        *map(median, ["device", "A", "B", "C"]),
+        f"{device:.2e}",
+        *(f"{variance:.2g}" for variance in species),
         f"{math.sqrt(statistics.fmean(error**2 for error in errors)):.2%}",
         f"{statistics.fmean(covered):.0%}",
         f"{statistics.fmean(doubted):.0%}",
-        f"{1000 * statistics.median(trial.seconds for trial in trials):.0f}",
     ]
 
 
 def main() -> None:
     runs = int(sys.argv[1]) if len(sys.argv) > 1 else 100
-    header = ["method", "device", "A", "B", "C", "error of k1", "coverage", "warned", "ms"]
+    header = ["method", "device", "A", "B", "C", "error of k1", "coverage", "warned"]
     for title, noise in NOISES.items():
         trials: dict[str, list[Trial]] = {name: [] for name in METHODS}
         with scratch() as folder:
@@ -106,7 +101,7 @@ def main() -> None:
         truth = ["truth", f"{DEVICE:.2e}", *(f"{value:.2g}" for value in noise.values())]
         rows = [[name, *summary(found)] for name, found in trials.items()]
         print(f"{title}, {runs} runs:\n")
-        print_table(header, [[*truth, "", "95%", "", ""], *rows])
+        print_table(header, [[*truth, "", "95%", ""], *rows])
 
 
 if __name__ == "__main__":

@@ -49,8 +49,9 @@ void check_for_drift(VarianceEstimate& estimate, const std::string& method,
         {"variance_drift", "The variance method '" + method +
                                "' drifted: it moved the parameters to where -2 log likelihood is " +
                                to_text(loss, 3) +
-                               " worse than at its start, so its variances may be biased. Compare "
-                               "with the default method, 'likelihood'."});
+                               " worse than at its start, so its variances may be biased. A wrong "
+                               "model or a poor minimum makes this likelier. Compare with the "
+                               "defaults: the method 'likelihood', and 'starts' set to \"auto\"."});
 }
 
 Node block_row(const SpectralFitService& service, std::size_t block) {

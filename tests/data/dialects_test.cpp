@@ -101,6 +101,7 @@ TEST_CASE("words for a missing value are never zero") {
 
 TEST_CASE("thousands are grouped only where that is certain") {
     CHECK(values_in("t,A\n0,\"1,800\"\n1,0.5\n") == "A | 0: 1800 | 1: 0.5");
+    CHECK(spectra_in("t,990,\"1,000\"\n0,0.5,2\n") == "990 1000 | 0: 0.5 2");
     CHECK(values_in("t;A\n0;1.800,5\n1;0,5\n") == "A | 0: 1800.5 | 1: 0.5");
     CHECK_CONTAINS(values_in("t;A\n0;1.800\n1;0,5\n"), "data:2: '1.800' is not a number as it");
     const std::string doubtful = "t\tA\n0\t1,800\n1\t1,200\n";

@@ -1,6 +1,7 @@
 #include "kinest/delimited.hpp"
 
 #include "dialect.hpp"
+#include "kinest/labels.hpp"
 #include "layouts.hpp"
 
 namespace kinest {
@@ -45,6 +46,11 @@ DataTable read_delimited(const SourceFile& file, const TableOptions& options, So
     // Where commas part the cells, only quotes can hold a decimal comma.
     if (dialect.delimiter != ',' || decoded.has_quotes())
         tables::find_decimal_mark(outline.body, options, file.name, dialect, table.warnings);
+    // Whoever reads a heading later cannot know that its mark groups thousands.
+    if (dialect.decimal_given)
+        for (std::string& heading : outline.header)
+            if (const auto number = tables::read_number(heading, dialect))
+                heading = exact_text(*number);
     table.reading =
         Node::object({{"encoding", decoded.encoding()},
                       {"delimiter", tables::delimiter_name(dialect.delimiter)},

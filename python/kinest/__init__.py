@@ -8,7 +8,17 @@ NumPy and pandas are imported on first use, so that the `kinest` command starts 
 """
 
 from . import _core
-from ._commands import check, estimability, fit, identify, inspect, load, simulate, variances, wavelengths
+from ._commands import (
+    check,
+    estimability,
+    fit,
+    identify,
+    inspect,
+    load,
+    simulate,
+    variances,
+    wavelengths,
+)
 from ._errors import Error, InputError, PluginError, ResultWarning
 from ._result import Result
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._errors import InputError, ResultWarning
@@ -33,21 +33,16 @@ Raises:
 """
 
 
-class Command(Protocol):
+class Command:
+    def __init__(self, name: str, summary: str) -> None:
+        self.__name__ = name
+        self.__doc__ = summary + ARGUMENTS
+
+    def __repr__(self) -> str:
+        return f"kinest.{self.__name__}"
+
     def __call__(
         self,
-        study: Path | Mapping[str, Any] | Data,
-        data: Mapping[str, Data] | None = None,
-        *,
-        overrides: Mapping[str, Any] | None = None,
-        folder: Path | None = None,
-        threads: int | None = None,
-        plugin_dirs: Sequence[Path] = (),
-    ) -> Result: ...
-
-
-def _command(name: str, summary: str) -> Command:
-    def run(
         study: Path | Mapping[str, Any] | Data,
         data: Mapping[str, Data] | None = None,
         *,
@@ -62,7 +57,9 @@ def _command(name: str, summary: str) -> Command:
             raise InputError(f"`threads` must be at least 1, not {threads}.")
         if isinstance(plugin_dirs, str | os.PathLike):
             plugin_dirs = [plugin_dirs]
-        call = CallBuilder(name).build(study, folder, {} if data is None else data, overrides or {})
+        call = CallBuilder(self.__name__).build(
+            study, folder, {} if data is None else data, overrides or {}
+        )
         call.plugin_folders = [os.fsencode(each) for each in plugin_dirs]
         call.threads = threads or 0
         result = Result(call.run())
@@ -70,19 +67,15 @@ def _command(name: str, summary: str) -> Command:
             warnings.warn(f"{doubt['code']}: {doubt['message']}", ResultWarning, stacklevel=2)
         return result
 
-    run.__name__ = run.__qualname__ = name
-    run.__doc__ = summary + ARGUMENTS
-    return run
 
-
-check = _command("check", "Validates a study and its data without solving.")
-estimability = _command("estimability", "Ranks the parameters, and fits those that can be fitted.")
-fit = _command("fit", "Estimates parameters, spectra and variances, with intervals.")
-identify = _command("identify", "Chooses a rate law for each reaction, and fits the winners.")
-inspect = _command("inspect", "Shows how data is read, and its rank. `study` may be the data alone.")
-simulate = _command("simulate", "Profiles and sensitivities at the given values; synthetic data.")
-variances = _command("variances", "Estimates the variances of the noise alone.")
-wavelengths = _command("wavelengths", "Chooses wavelengths, and fits again on them.")
+check = Command("check", "Validates a study and its data without solving.")
+estimability = Command("estimability", "Ranks the parameters, and fits those that can be fitted.")
+fit = Command("fit", "Estimates parameters, spectra and variances, with intervals.")
+identify = Command("identify", "Chooses a rate law for each reaction, and fits the winners.")
+inspect = Command("inspect", "How data is read, and its rank. `study` may be the data alone.")
+simulate = Command("simulate", "Profiles and sensitivities at the given values; synthetic data.")
+variances = Command("variances", "Estimates the variances of the noise alone.")
+wavelengths = Command("wavelengths", "Chooses wavelengths, and fits again on them.")
 
 
 def load(folder: Path) -> Result:

@@ -87,6 +87,11 @@ class Result:
         return _with_numeric_columns(frame) if kind in GRIDS else frame
 
     @property
+    def files(self) -> dict[str, str]:
+        """The text of each further file, such as the study that `identify` writes, by name."""
+        return dict(self._native.files())
+
+    @property
     def synthetic(self) -> dict[str, pd.DataFrame]:
         """The data that `simulate` made, by file name: ready to be the `data` of a fit."""
         import pandas as pd
@@ -96,7 +101,7 @@ class Result:
             name: _with_numeric_columns(
                 pd.read_csv(io.StringIO(text), index_col=0, float_precision="round_trip")
             )
-            for name, text in self._native.files()
+            for name, text in self.files.items()
             if name in made
         }
 

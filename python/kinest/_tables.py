@@ -12,9 +12,10 @@ from ._errors import InputError
 
 Data: TypeAlias = pd.DataFrame | pd.Series | npt.NDArray[Any] | tuple[Any, Any, Any]
 
-# "T" is a temperature. pandas calls a column without a heading "Unnamed: 0".
+# "T", "S" and "t-BuOH" are no times. pandas calls a column without a heading "Unnamed: 0".
 AXIS_NAME = re.compile(
-    r"^t(\b|_)|^Unnamed: 0$|(?i:time|elapsed|^date|^wave|^(s|sec|seconds|min|minutes|h|hours)$)"
+    r"(?i:time|elapsed|^date|^wave)|^t *($|[(\[/])|^(t_)?(s|sec|seconds|min|minutes|h|hours)$"
+    r"|^Unnamed: 0$"
 )
 
 
@@ -32,7 +33,7 @@ def _counts_rows(index: pd.Index) -> bool:
 
 def _index_by_time(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     """Where it is not plain which are the times, a guess could give a wrong answer in silence."""
-    if frame.empty or _names_axis(frame.index.name):
+    if frame.empty or _names_axis(frame.index.name) or frame.index.dtype.kind in "fmM":
         return frame
     first = frame.columns[0]
     bare = _counts_rows(frame.columns) and frame.index.dtype.kind == "i" and not frame.index.name

@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-import sys
 
 FLAGS = [
     "--headless",
@@ -17,13 +16,13 @@ FLAGS = [
     "--window-size=1280,900",
 ]
 # The browser reads descriptor 3, and writes to 4.
-LAUNCH = "import os, sys; os.dup2(0, 3); os.dup2(1, 4); os.dup2(2, 1); os.execvp('chromium', sys.argv)"
+LAUNCH = ["sh", "-c", 'exec chromium "$@" 3<&0 4>&1 1>&2', "sh"]
 
 
 class Browser:
     def __init__(self, profile):
         self.process = subprocess.Popen(
-            [sys.executable, "-c", LAUNCH, *FLAGS, f"--user-data-dir={profile}"],
+            [*LAUNCH, *FLAGS, f"--user-data-dir={profile}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -10,10 +10,9 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import kinest
 import pandas as pd
 import pytest
-
-import kinest
 
 ENDLESS = {"uncertainty.bootstrap": 100_000}
 
@@ -54,6 +53,7 @@ def test_identify_chooses_the_true_law(decay):
     result = kinest.identify(decay(data), overrides=changes)
     assert result["reactions"][0]["selected"] == 1
     assert "k*A" in repr(result)
+    assert "identified.json" in result.files
 
 
 def test_results_have_data_frames(examples):
@@ -63,7 +63,9 @@ def test_results_have_data_frames(examples):
     assert [row.value, row.low, row.high] == [entry["value"], *entry["interval"]]
     assert [row.profile_low, row.profile_high, row.unit] == [*entry["profile_interval"], "kJ/mol"]
     assert list(result.constants.index) == ["k1_pre_exponential", "k2_pre_exponential"]
-    assert result.table("profiles", "hot")["B"].iloc[-1] == result["experiments"]["hot"]["final"]["B"]
+    assert (
+        result.table("profiles", "hot")["B"].iloc[-1] == result["experiments"]["hot"]["final"]["B"]
+    )
     assert result.table("correlations").loc["k1", "k1"] == 1
     with pytest.raises(KeyError, match="'profiles', 'warm'"):
         result.table("profiles")

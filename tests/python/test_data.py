@@ -2,11 +2,10 @@
 
 import json
 
+import kinest
 import numpy as np
 import pandas as pd
 import pytest
-
-import kinest
 
 TIMES = np.array([0, 1, 2, 3, 4, 6])
 VALUES = np.array(
@@ -45,6 +44,19 @@ def test_each_form_fits_as_the_file_does(decay, tmp_path, form):
     result = kinest.fit(decay(data, **block))
     assert result["parameters"] == expected["parameters"]
     assert result["fit"]["observations"] == 11
+
+
+@pytest.mark.parametrize("name", ["S", "H", "T", "t-BuOH"])
+def test_a_species_is_not_taken_for_the_time(name):
+    frame = FRAME.rename_axis(None).rename(columns={"A": name})
+    assert kinest.inspect(frame)["data"][0]["time_range"] == [0, 6]
+
+
+def test_a_logged_input_may_be_a_frame(examples):
+    study = examples / "aspirin/study.json"
+    pump = pd.read_csv(examples / "aspirin/pump.csv")
+    held = kinest.simulate(study, overrides={"experiments.0.inputs.0.file": pump})
+    assert held.table("profiles").equals(kinest.simulate(study).table("profiles"))
 
 
 def test_spectra_replace_a_file_by_name(examples):

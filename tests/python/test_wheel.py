@@ -13,7 +13,8 @@ ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = """
 import json, pathlib, kinest, pandas
 example = pathlib.Path(kinest.__file__).parent / "share/kinest/examples/spectra"
-result = kinest.fit(example / "study.json", {"spectra.csv": pandas.read_csv(example / "spectra.csv")})
+data = {"spectra.csv": pandas.read_csv(example / "spectra.csv")}
+result = kinest.fit(example / "study.json", data)
 print(json.dumps({
     "k1": result.parameters.value["k1"],
     "report": len(result.report()),
@@ -31,7 +32,8 @@ def test_the_wheel_fits_outside_the_checkout(tmp_path):
 
     run(sys.executable, "-m", "venv", "--system-site-packages", "venv")
     pip, python, program = (tmp_path / "venv/bin" / name for name in ("pip", "python", "kinest"))
-    if subprocess.run([pip, "download", "--retries=0", "scikit-build-core"], cwd=tmp_path).returncode:
+    probe = subprocess.run([pip, "download", "--retries=0", "scikit-build-core"], cwd=tmp_path)
+    if probe.returncode != 0:
         pytest.skip("pip cannot fetch the build backend")
 
     # Beside the main build tree, the compiler sees the same relative paths.

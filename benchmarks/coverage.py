@@ -1,4 +1,4 @@
-"""How often 95% intervals hold the truth, on seeded data of A -> B -> C in six settings."""
+"""How often 95% intervals hold the truth, on seeded data of A -> B -> C."""
 
 import argparse
 import csv
@@ -23,8 +23,10 @@ def peak(center: float, width: float, height: float) -> Json:
     return {"center": center, "width": width, "height": height}
 
 
-NARROW = {"A": [peak(270, 14, 0.9)], "B": [peak(320, 14, 1)], "C": [peak(370, 14, 0.8)]}
-LIFTED = {name: [*peaks, peak(320, 120, 0.2)] for name, peaks in NARROW.items()}
+APART = {"A": [peak(270, 14, 0.9)], "B": [peak(320, 14, 1)], "C": [peak(370, 14, 0.8)]}
+# B is dark where the others absorb, so that noise presses on its bound from one side only.
+NESTED = {"A": [peak(320, 40, 1)], "B": [peak(290, 15, 1)], "C": [peak(300, 60, 1)]}
+LIFTED = {name: [*peaks, peak(320, 120, 0.2)] for name, peaks in APART.items()}
 SPECTRA = {
     "type": "spectra",
     "times": TIMES,
@@ -55,8 +57,8 @@ SETTINGS = {
     "drift": Setting(
         "spectra with a drift", {**SPECTRA, "drift": [peak(300, 50, 0.2)]}, {"unwanted": "drift"}
     ),
-    "zero": Setting("spectra that touch zero, model noise", {**NOISY, "peaks": NARROW}),
-    "zero_device": Setting("spectra that touch zero, device noise", {**SPECTRA, "peaks": NARROW}),
+    "zero": Setting("a spectrum that touches zero", {**NOISY, "peaks": NESTED, "model_noise": 1e-3}),
+    "all_zero": Setting("all spectra touch zero", {**NOISY, "peaks": APART}),
 }
 
 

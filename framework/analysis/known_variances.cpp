@@ -9,19 +9,19 @@ namespace {
 
 class GivenVariances : public VarianceMethod {
 public:
-    explicit GivenVariances(std::vector<Variances> blocks) : blocks_(std::move(blocks)) {}
+    explicit GivenVariances(NoiseModel noise) : noise_(std::move(noise)) {}
 
     [[nodiscard]] std::vector<Variances> known(
         const std::vector<SpectraView>& /*blocks*/) const override {
-        return blocks_;
+        return noise_.blocks;
     }
 
     [[nodiscard]] VarianceEstimate estimate(SpectralFitService& /*service*/) const override {
-        return {.noise = {.blocks = blocks_, .estimate_device = false}};
+        return {.noise = noise_};
     }
 
 private:
-    std::vector<Variances> blocks_;
+    NoiseModel noise_;
 };
 
 void require_estimated(double variance, const DataBlock& block) {
@@ -32,6 +32,15 @@ void require_estimated(double variance, const DataBlock& block) {
 }
 
 }  // namespace
+
+bool found_model_noise(const Assessment& assessment) {
+    const Problem& problem = assessment.problem();
+    if (!problem.study().variance->known(problem.spectra_views()).empty()) return false;
+    for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
+        if (assessment.objective().spectra().block(source).has_model_noise()) return true;
+    }
+    return false;
+}
 
 Study with_known_variances(const Assessment& assessment) {
     const Problem& problem = assessment.problem();
@@ -45,7 +54,10 @@ Study with_known_variances(const Assessment& assessment) {
         blocks.push_back(assessment.variances(source));
         require_estimated(blocks.back().device, *problem.spectra().sources[source].block);
     }
-    study.variance = std::make_shared<GivenVariances>(std::move(blocks));
+    study.variance = std::make_shared<GivenVariances>(
+        NoiseModel{.blocks = std::move(blocks),
+                   .estimate_device = false,
+                   .estimate_species = found_model_noise(assessment)});
     return study;
 }
 

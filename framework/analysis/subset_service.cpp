@@ -24,6 +24,16 @@ std::vector<Candidate> candidates_of(const Problem& problem) {
     return candidates;
 }
 
+/// For each block of spectra, the sum of squares of the concentrations last simulated.
+Vector concentration_squares(const Objective& objective) {
+    Vector squares;
+    for (const SpectraSource& source : objective.problem().spectra().sources) {
+        const Matrix& values = objective.samples()[source.experiment].values;
+        squares.push_back(squared_norm(select_columns(values, source.outputs).values()));
+    }
+    return squares;
+}
+
 /// A root of `information`. Each column keeps its digits, whatever the parameter's unit.
 Matrix square_root(Matrix information) {
     const std::size_t count = information.rows();
@@ -52,7 +62,10 @@ SubsetService::SubsetService(const Problem& problem)
         return;
     }
     const Estimate full = estimate(problem);
-    Study known = with_known_variances(Assessment(problem, full.best(), free_));
+    const Assessment found(problem, full.best(), free_);
+    if (problem.has_spectra() && found_model_noise(found))
+        concentration_squares_ = concentration_squares(found.objective());
+    Study known = with_known_variances(found);
     known.estimation.least_squares = false;
     problem_ = std::make_unique<Problem>(std::move(known), &problem);
     noise_ = {problem_->study().variance->known({}), false};
@@ -68,6 +81,16 @@ SubsetService::SubsetService(const Problem& problem)
 Matrix SubsetService::sensitivities(const Vector& parameters) {
     FitPoint point{problem_->guess(), noise_};
     for (std::size_t i = 0; i < free_.size(); ++i) point.parameters[free_[i]] = parameters.at(i);
+    if (!concentration_squares_.empty()) {
+        Objective objective(*problem_, point);
+        if (!objective.simulate(point.parameters, false)) throw InputError({objective.fault()});
+        const Vector squares = concentration_squares(objective);
+        for (std::size_t source = 0; source < squares.size(); ++source) {
+            if (!(concentration_squares_[source] > 0)) continue;
+            for (double& variance : point.noise.blocks[source].species)
+                variance *= squares[source] / concentration_squares_[source];
+        }
+    }
     const Assessment assessment(*problem_, point, free_);
     return square_root(select_rows(select_columns(assessment.information(), free_), free_));
 }

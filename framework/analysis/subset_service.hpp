@@ -28,9 +28,11 @@ private:
 
     std::vector<std::size_t> free_;
     std::vector<Candidate> candidates_;
-    /// With all variances known.
     std::unique_ptr<Problem> problem_;
+    /// The variances of the spectra, and the size of each block's concentrations that its model
+    /// noise belongs to. No sizes where that noise was given.
     NoiseModel noise_;
+    Vector concentration_squares_;
     /// The part of the deviance that is no sum of squares.
     double deviance_offset_ = 0;
 };

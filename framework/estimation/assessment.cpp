@@ -13,6 +13,10 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// With less left over, a variance cannot be estimated.
 constexpr double least_freedom = 0.1;
+/// In standard errors. Noise explains no more, and a first-order step says little beyond it.
+constexpr double largest_shift = 4;
+/// However far an interval is moved, this share of its half-width stays on each side of the value.
+constexpr double least_margin = 0.25;
 
 }  // namespace
 
@@ -44,6 +48,7 @@ Assessment::Assessment(const Problem& problem, const FitPoint& point, std::vecto
         }
     }
     invert(true);
+    find_shifts();
 }
 
 void Assessment::add_values() {
@@ -114,6 +119,30 @@ void Assessment::invert(bool corrected) {
     covariance_ = Covariance(gauss_newton, gross, free_);
 }
 
+/// One scoring step, from the forces with which the bounds hold the spectra.
+void Assessment::find_shifts() {
+    Vector pull(point_.parameters.size());
+    for (std::size_t index = 0; index < spectra_.size(); ++index) {
+        const Matrix forces = objective_.spectra().sets()[index].bound_forces();
+        if (forces.empty() || std::isnan(set(index).correction())) continue;
+        const SetInformation& part = spectra_[index].information;
+        for (std::size_t a = 0; a < part.parameters.size(); ++a) {
+            pull[part.parameters[a]] +=
+                dot(part.responses[a].values(), forces.values()) / set(index).correction();
+        }
+    }
+    shifts_ = multiply(covariance_.matrix(), pull);
+    double largest = largest_shift;
+    for (const std::size_t index : free_) {
+        const double errors = std::abs(shifts_[index]) / covariance_.standard_error(index);
+        if (errors > largest) largest = errors;
+        if (errors > largest_shift &&
+            std::abs(shifts_[index]) > 1e-4 * std::abs(point_.parameters[index]))
+            pressed_.push_back(index);
+    }
+    for (double& shift : shifts_) shift *= largest_shift / largest;
+}
+
 const Assessment::Part& Assessment::set(std::size_t index) const {
     return parts_[1 + problem().values().pools.size() + index];
 }
@@ -152,11 +181,19 @@ Assessment::Estimation Assessment::estimation(ConstSpan gradient,
 }
 
 std::array<double, 2> Assessment::offsets(ConstSpan gradient,
-                                          const std::vector<std::size_t>& parameters) const {
-    const double reach = covariance_.standard_error(gradient, parameters) *
-                         kinest::interval_factor(problem().study().estimation.confidence,
-                                                 estimation(gradient, parameters).freedom);
-    return {-reach, reach};
+                                          const std::vector<std::size_t>& parameters,
+                                          std::optional<double> factor) const {
+    if (!factor) {
+        factor = kinest::interval_factor(problem().study().estimation.confidence,
+                                         estimation(gradient, parameters).freedom);
+    }
+    const double reach = *factor * covariance_.standard_error(gradient, parameters);
+    if (std::isnan(reach)) return {not_a_number, not_a_number};
+    double centre = 0;
+    for (std::size_t a = 0; a < parameters.size(); ++a)
+        centre += gradient[a] * shifts_[parameters[a]];
+    return {std::min(centre - reach, -least_margin * reach),
+            std::max(centre + reach, least_margin * reach)};
 }
 
 double Assessment::interval_factor() const {

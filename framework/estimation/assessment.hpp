@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "framework/estimation/covariance.hpp"
@@ -48,9 +49,13 @@ public:
     /// Observations less what spectra and parameters use up.
     [[nodiscard]] double freedom() const;
 
-    /// From the value of a function with this gradient to the two ends of its interval.
+    /// From the value of a function with this gradient to the two ends of its interval. Noise that
+    /// presses spectra against a bound biases the estimate, so the interval is centred where
+    /// spectra without bounds would put it. `factor` is the multiple of the error; by default its
+    /// own.
     [[nodiscard]] std::array<double, 2> offsets(ConstSpan gradient,
-                                                const std::vector<std::size_t>& parameters) const;
+                                                const std::vector<std::size_t>& parameters,
+                                                std::optional<double> factor = {}) const;
     /// The multiple of a standard error for the study's confidence, where no gradient is at hand.
     [[nodiscard]] double interval_factor() const;
     /// The rise of the objective at which a parameter's profile interval ends.
@@ -58,6 +63,8 @@ public:
     /// Within the parameter's bounds; NaN where it is not determined.
     [[nodiscard]] std::array<double, 2> interval(std::size_t parameter) const;
     [[nodiscard]] bool at_bound(std::size_t parameter) const;
+    /// The parameters that the bounds on the spectra move further than noise explains.
+    [[nodiscard]] const std::vector<std::size_t>& pressed() const { return pressed_; }
 
     /// Values of known variance, one pool of unknown variance, and one set of spectra.
     [[nodiscard]] const Part& known_values() const { return parts_.front(); }
@@ -85,6 +92,7 @@ private:
     void add_values();
     void add_spectra();
     void invert(bool corrected);
+    void find_shifts();
 
     Objective objective_;
     FitPoint point_;
@@ -93,6 +101,9 @@ private:
     std::vector<Spectra> spectra_;
     Matrix information_;
     Covariance covariance_;
+    /// How far each parameter would move if the spectra had no bounds.
+    Vector shifts_;
+    std::vector<std::size_t> pressed_;
 };
 
 }  // namespace kinest

@@ -85,6 +85,16 @@ void warn_bounds_and_weak(Result& result, const Assessment& assessment) {
     }
 }
 
+void warn_pressed_spectra(Result& result, const Assessment& assessment) {
+    if (assessment.pressed().empty()) return;
+    result.warn({"spectra_at_bound",
+                 "The bounds on the pure spectra move " +
+                     join(parameter_labels(assessment.problem().study(), assessment.pressed())) +
+                     " further than noise explains, so the values may be biased beyond their "
+                     "intervals. Look for a baseline or a missing species; if the spectra may be "
+                     "negative, set spectra.nonnegative to false."});
+}
+
 void warn_rivals(Result& result, const Estimate& estimate, const Problem& problem) {
     const Study& study = problem.study();
     const double reach = deviance_scatter(problem) +
@@ -168,6 +178,7 @@ void add_parameter_warnings(Result& result, const Estimate& estimate,
     warn_rivals(result, estimate, assessment.problem());
     warn_bounds_and_weak(result, assessment);
     warn_spectra(result, assessment);
+    warn_pressed_spectra(result, assessment);
     warn_unshared(result, assessment.problem());
 }
 

@@ -39,10 +39,9 @@ Table band_table(const Vector& times, const std::vector<std::string>& names, con
         for (std::size_t i = 0; i < times.size(); ++i) {
             for (std::size_t a = 0; a < gradient.size(); ++a)
                 gradient[a] = samples.sensitivities[a](i, k);
-            const double reach =
-                factor * assessment.covariance().standard_error(gradient, parameters);
-            bands(i, 2 * k) = samples.values(i, k) - reach;
-            bands(i, 2 * k + 1) = samples.values(i, k) + reach;
+            const auto [below, above] = assessment.offsets(gradient, parameters, factor);
+            bands(i, 2 * k) = samples.values(i, k) + below;
+            bands(i, 2 * k + 1) = samples.values(i, k) + above;
         }
     }
     Table table = with_axis("time", times, std::move(header), bands);

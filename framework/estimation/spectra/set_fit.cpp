@@ -203,6 +203,22 @@ Matrix SetFit::gradient(bool rough) const {
     return out;
 }
 
+Matrix SetFit::bound_forces() const {
+    Matrix forces, slope;
+    for (std::size_t k = 0; k < spectra_.columns(); ++k) {
+        for (std::size_t l = 0; l < spectra_.rows(); ++l) {
+            if ((spectra_(l, k) <= set_->lower(k, l)) == (spectra_(l, k) >= set_->upper(k, l)))
+                continue;
+            if (slope.empty()) {
+                slope = gradient(false);
+                forces.reset(slope.rows(), slope.columns());
+            }
+            forces(l, k) = slope(l, k);
+        }
+    }
+    return forces;
+}
+
 /// One damped scoring step. False when it has nothing to gain, or finds no way down.
 bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
     slope_ = gradient(rough);

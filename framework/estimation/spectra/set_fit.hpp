@@ -25,6 +25,9 @@ public:
     [[nodiscard]] double shortfall() const { return shortfall_; }
     /// What is left of half the objective's gradient by the spectra. Empty where it is not known.
     [[nodiscard]] const Matrix& slope() const { return slope_; }
+    /// Half the objective's gradient by the spectra that lie on a bound, and zero for the rest.
+    /// Empty where none does.
+    [[nodiscard]] Matrix bound_forces() const;
 
 private:
     [[nodiscard]] bool latent() const;

@@ -1,0 +1,1 @@
+target_sources(test_analysis PRIVATE ../estimation/two_steps.cpp)

@@ -16,7 +16,9 @@ const INK = "#1c2430",
   SOFT = "#5b6675",
   FAINT = "#a9b2bd",
   GRID = "#e9ecf0";
-const paletteColor = index => PALETTE[index % PALETTE.length];
+/** Beyond the palette, hues step by the golden angle. */
+const paletteColor = index =>
+  PALETTE[index] ?? String(d3.hcl(137.5 * index, 50, 40 + 12 * (index % 3)));
 
 class Table {
   constructor(fields) {

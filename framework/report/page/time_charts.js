@@ -249,7 +249,6 @@ function sensitivityCharts(result) {
             type: "line",
             name: parameter,
             color: paletteColor(j),
-            dashed: j >= PALETTE.length,
             x,
             y: y.map(slope => (slope === null ? null : slope * value)),
           };

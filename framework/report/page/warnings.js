@@ -12,6 +12,10 @@ const ADVICE = new Map(
       "Do not report one law as established. Add an experiment at concentrations where the rivals' rates differ.",
     ],
     area_sums: ["Area fractions do not add up", "Check that every peak is listed under `columns`."],
+    assumed_columns: [
+      "The columns were matched by position",
+      "Check under Data and fit that each curve is the species you meant.",
+    ],
     assumed_start: [
       "The start of the reaction was assumed",
       "Check it against your notes: a wrong start biases the fastest constants most.",
@@ -38,6 +42,10 @@ const ADVICE = new Map(
     correlated_residuals: [
       "The model misses a trend in the data",
       "Look under Residuals for when and where it departs, and treat the intervals as too narrow until the trend is gone.",
+    ],
+    dose_at_sample: [
+      "A fitted dose time stopped at a sample",
+      "Do not quote that time with its error.",
     ],
     dose_before_start: [
       "A dose precedes the start",
@@ -97,6 +105,10 @@ const ADVICE = new Map(
     profile_open: [
       "The data give only a limit",
       "Measure on the time scale of that step to pin it down.",
+    ],
+    renamed_column: [
+      "A column was read under another name",
+      "Check `columns` against the header of the file.",
     ],
     samples_after_end: [
       "There are samples after the end",

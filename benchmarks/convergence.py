@@ -36,7 +36,10 @@ def make_data(kind: str, network: Network, folder: Path, draw: random.Random) ->
             "wavelengths": {"from": 200, "to": 500, "count": 40},
             "device_noise": 0.002,
         }
-        return {"type": "spectra", "file": str(simulate(network, folder, block, draw.randrange(10**6)))}
+        return {
+            "type": "spectra",
+            "file": str(simulate(network, folder, block, draw.randrange(10**6))),
+        }
     if kind == "values of half the species":
         species = sorted(draw.sample(species, (len(species) + 1) // 2))
     return noisy_values(network, folder, species, 0.02, draw)
@@ -82,12 +85,19 @@ def row(name: str, outcomes: list[Outcome]) -> list[object]:
         sum(o.converged for o in outcomes),
     ]
     starts = statistics.median(o.starts for o in outcomes)
-    return [name, len(outcomes), *(f"{count / len(outcomes):.1%}" for count in counts), f"{starts:.0f}"]
+    return [
+        name,
+        len(outcomes),
+        *(f"{count / len(outcomes):.1%}" for count in counts),
+        f"{starts:.0f}",
+    ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", type=int, default=100, help="for each kind of data (default: 100)")
+    parser.add_argument(
+        "--networks", type=int, default=100, help="for each kind of data (default: 100)"
+    )
     parser.add_argument("--first-seed", type=int, default=0, help="for other networks (default: 0)")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.networks)

@@ -42,12 +42,18 @@ class Reaction:
         return self.backward.constant > 0
 
     def equation(self) -> str:
-        return f"{self.forward.side()} {'<=>' if self.reversible() else '->'} {self.backward.side()}"
+        return (
+            f"{self.forward.side()} {'<=>' if self.reversible() else '->'} {self.backward.side()}"
+        )
 
     def law(self, forward: str = "k", backward: str = "k2") -> str:
         """As `identify` writes it."""
         law = "*".join([forward, *self.forward.factors()])
-        return law + " - " + "*".join([backward, *self.backward.factors()]) if self.reversible() else law
+        return (
+            law + " - " + "*".join([backward, *self.backward.factors()])
+            if self.reversible()
+            else law
+        )
 
 
 @dataclass
@@ -92,7 +98,9 @@ class Network:
         concentrations, totals = dict(self.initial), [0.0] * len(self.reactions)
         for _ in range(steps):
             for i, reaction in enumerate(self.reactions):
-                made = step * (reaction.forward.rate(concentrations) - reaction.backward.rate(concentrations))
+                made = step * (
+                    reaction.forward.rate(concentrations) - reaction.backward.rate(concentrations)
+                )
                 totals[i] += made
                 for name, n in reaction.forward.coefficients.items():
                     concentrations[name] = max(0.0, concentrations[name] - n * made)
@@ -109,9 +117,13 @@ def log_uniform(draw: random.Random, low: float, high: float) -> float:
     return math.exp(draw.uniform(math.log(low), math.log(high)))
 
 
-def draw_reaction(draw: random.Random, species: list[str], product: str, odd_orders: float) -> Reaction:
+def draw_reaction(
+    draw: random.Random, species: list[str], product: str, odd_orders: float
+) -> Reaction:
     first, second = draw.sample(species, 2)
-    reactants = draw.choice([{first: 1}, {first: 1}, {first: 2}, {first: 1, second: 1}, {first: 1, second: 1}])
+    reactants = draw.choice(
+        [{first: 1}, {first: 1}, {first: 2}, {first: 1, second: 1}, {first: 1, second: 1}]
+    )
     orders = {name: 3 - n if draw.random() < odd_orders else n for name, n in reactants.items()}
     constant = log_uniform(draw, 0.1, 3)
     backward = constant * log_uniform(draw, 0.1, 1) if draw.random() < 0.2 else 0
@@ -125,14 +137,20 @@ def draw_network(draw: random.Random, reactions: int, odd_orders: float = 0) -> 
     """
     names = list(string.ascii_uppercase[: 2 + reactions])
     while True:
-        scheme = [draw_reaction(draw, names[: 2 + i], names[2 + i], odd_orders) for i in range(reactions)]
+        scheme = [
+            draw_reaction(draw, names[: 2 + i], names[2 + i], odd_orders) for i in range(reactions)
+        ]
         reactor = draw.choice(["batch", "fed batch", "tank"])
         initial = dict.fromkeys(names, 0.0) | {"A": 1.0, "B": draw.uniform(0.6, 1.6)}
         flow = 0 if reactor == "batch" else draw.uniform(0.05, 0.2)
         network = Network(initial, scheme, flow, draw.uniform(1, 3), reactor == "tank")
         sides = {tuple(sorted(reaction.forward.coefficients.items())) for reaction in scheme}
         used = {name for side in sides for name, _ in side}
-        if len(sides) == reactions and {"A", "B"} <= used and min(network.turnovers()) > LEAST_TURNOVER:
+        if (
+            len(sides) == reactions
+            and {"A", "B"} <= used
+            and min(network.turnovers()) > LEAST_TURNOVER
+        ):
             return network
 
 
@@ -144,7 +162,9 @@ def simulate(network: Network, folder: Path, block: Json, seed: int = 0) -> Path
     return folder / "truth" / "data.csv"
 
 
-def noisy_values(network: Network, folder: Path, columns: list[str], noise: float, draw: random.Random) -> Json:
+def noisy_values(
+    network: Network, folder: Path, columns: list[str], noise: float, draw: random.Random
+) -> Json:
     """A data block of 41 samples. Each column's deviation is `noise` times its largest value."""
     block = {"type": "values", "columns": columns, "times": {"to": DURATION, "count": 41}}
     with simulate(network, folder, block).open() as file:

@@ -31,7 +31,9 @@ def identify(seed: int, size: int, noise: float, flags: list[str]) -> Outcome:
     reactions = [{"equation": r.equation(), "candidates": "auto"} for r in network.reactions]
     with scratch() as folder:
         data = noisy_values(network, folder, list(network.initial), noise, draw)
-        study = network.study(reactions, [data]) | {"identification": {"max_order": 2, "bootstrap": 0}}
+        study = network.study(reactions, [data]) | {
+            "identification": {"max_order": 2, "bootstrap": 0}
+        }
         result = run("identify", write_study(folder / "study.json", study), "--no-report", *flags)
     truth = [reaction.law() for reaction in network.reactions]
     combinations = result["identification"]["combinations"]
@@ -63,7 +65,9 @@ def shares(outcomes: list[Outcome]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", type=int, default=50, help="of each size (default: 50)")
-    parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="as for kinest")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="PATH=VALUE", help="as for kinest"
+    )
     arguments = parser.parse_args()
     flags = [word for change in arguments.set for word in ("--set", change)]
 

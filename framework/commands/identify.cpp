@@ -11,14 +11,18 @@ Result run_identify(const Study& study) {
     const identify::Selection selection = identify::select_laws(scheme, incremental);
     const Assessment assessment(*selection.problem, selection.estimate.best(),
                                 selection.estimate.free);
+    // A charge or a flow that was only guessed has distorted the first estimates.
+    if (!study.parameters.empty())
+        incremental = identify::IncrementalStep(
+            scheme, scheme.declared_values(assessment.point().parameters));
     incremental.bootstrap(assessment);
 
     Result result = begin_result("identify", study);
+    add_fit(result, selection.estimate, assessment);
     const identify::Findings findings{scheme, incremental, selection};
     identify::add_reactions(result, findings);
     identify::add_combinations(result, findings);
     identify::add_winning_study(result, selection);
-    add_fit(result, selection.estimate, assessment);
     add_uncertainty(result, assessment, requested_uncertainty(study));
     return result;
 }

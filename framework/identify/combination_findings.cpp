@@ -102,6 +102,15 @@ std::string summary_of(const Selection& selection, const Node& reactions) {
            to_text(rival_margin) + " in AICc, and the best has an Akaike weight of " + weight + ".";
 }
 
+std::string caveat_of(const Result& result) {
+    const auto shows_misfit = [](const Node& warning) {
+        return warning["code"].text() == "correlated_residuals";
+    };
+    if (std::ranges::none_of(result.document["warnings"].items(), shows_misfit)) return "";
+    return " But its residuals follow a pattern: the differences in AICc are then overstated, and "
+           "the right law may be none of the candidates.";
+}
+
 std::string rivals_of(const Findings& findings) {
     const Selection& selection = findings.selection;
     const std::size_t count = selection.contenders() - 1;
@@ -145,7 +154,7 @@ void add_combinations(Result& result, const Findings& findings) {
 
     const Node& settings = findings.scheme.study().settings["identification"];
     const bool incremental = findings.incremental.taken();
-    const std::string summary = summary_of(selection, reactions);
+    const std::string summary = summary_of(selection, reactions) + caveat_of(result);
     result.document.set("identification",
                         Node::object({{"method", incremental ? settings["method"] : "simultaneous"},
                                       {"metric", settings["metric"]},

@@ -23,7 +23,8 @@ inline const std::string& formula_of(const Scheme& scheme, const Trial& trial,
 /// `reactions`, and the tables of laws, extents or rates, and rebuilt concentrations.
 void add_reactions(Result& result, const Findings& findings);
 
-/// `identification`, the table of combinations, and the doubts about the choice.
+/// `identification`, the table of combinations, and the doubts about the choice. Comes after
+/// add_fit() and add_reactions(), whose keys it reads.
 void add_combinations(Result& result, const Findings& findings);
 
 /// The winner as a study that `fit` runs from any folder.

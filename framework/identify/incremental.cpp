@@ -15,9 +15,9 @@ constexpr std::size_t most_bootstrapped = 20;
 
 }  // namespace
 
-IncrementalStep::IncrementalStep(const Scheme& scheme) : scheme_(&scheme) {
+IncrementalStep::IncrementalStep(const Scheme& scheme, const Vector& values) : scheme_(&scheme) {
     if (scheme.settings().method == Method::simultaneous) return;
-    const Study reactor = scheme.without_reactions();
+    const Study reactor = scheme.without_reactions(values);
     Applicability applicability = find_applicability(scheme, reactor);
     warning_ = std::move(applicability.warning);
     if (applicability.experiments.empty()) return;

@@ -22,8 +22,9 @@ struct Incremental {
 /// The incremental step: each reaction's candidates, fitted to its extents or rates.
 class IncrementalStep {
 public:
-    /// The scheme must outlive this object. Throws InputError.
-    explicit IncrementalStep(const Scheme& scheme);
+    /// The scheme must outlive this object. The initial charge and the flows are taken at `values`,
+    /// one per parameter of the study, or else at its guesses. Throws InputError.
+    explicit IncrementalStep(const Scheme& scheme, const Vector& values = {});
 
     /// False where the settings, the model or the data rule it out.
     [[nodiscard]] bool taken() const { return !rankings_.empty(); }

@@ -145,12 +145,14 @@ Vector Scheme::declared_values(const Vector& values) const {
     return declared;
 }
 
-Study Scheme::without_reactions() const {
+Study Scheme::without_reactions(const Vector& values) const {
     Node model = study_->settings["model"];
     Node& reactions = model.member("reactions");
     for (std::size_t j = 0; j < reactions.size(); ++j)
         give_rate(reactions.item(j), 0, reactions.item(j).where());
-    return with_model(*study_, model, study_->settings["parameters"]);
+    Study reactor = with_model(*study_, model, study_->settings["parameters"]);
+    set_guesses(reactor, values);
+    return reactor;
 }
 
 void set_guesses(Study& study, const Vector& values) {

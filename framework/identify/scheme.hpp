@@ -54,8 +54,9 @@ public:
     /// The study's parameters among `values`, which are one per parameter of any problem above.
     [[nodiscard]] Vector declared_values(const Vector& values) const;
 
-    /// The reactor with its flows and doses, in which nothing reacts.
-    [[nodiscard]] Study without_reactions() const;
+    /// The reactor with its flows and doses, in which nothing reacts. `values` are those of the
+    /// study's parameters, or none for its guesses.
+    [[nodiscard]] Study without_reactions(const Vector& values) const;
 
 private:
     [[nodiscard]] Study decided(const std::vector<const Candidate*>& laws,

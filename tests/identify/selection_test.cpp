@@ -73,6 +73,12 @@ TEST_CASE("The search finds what fitting every combination finds") {
     }
 }
 
+TEST_CASE("A winner among wrong laws comes with a caveat") {
+    const Result result =
+        second_order(0.002).identify({R"(model.reactions.0.candidates=["k*A", "k*B"])"});
+    CHECK_CONTAINS(result.document["identification"]["summary"].text(), "none of the candidates");
+}
+
 TEST_CASE("A search that is cut short says so") {
     const Result result = second_order(0.01).identify({"identification.max_combinations=2"});
     CHECK(result.document["identification"]["fitted"].number() == 2);
@@ -115,6 +121,12 @@ TEST_CASE("A known law is mixed in, and its constant fitted") {
         CHECK(result.document["parameters"]["k2"]["value"].number() == about(0.4, 0.03));
         CHECK(law(result, 1) == "k*C^2");
     }
+}
+
+TEST_CASE("A badly guessed charge does not reach the incremental estimates") {
+    const Result result = second_order(0.002).identify({"model.species.B=b0", "parameters.b0=0.5"});
+    CHECK(law(result, 0) == "k*A*B");
+    CHECK(incremental_constant(result, 0) == about(0.4, 0.02));
 }
 
 TEST_CASE("Without extents, the simultaneous fit alone compares the laws") {

@@ -128,8 +128,12 @@ void BlockFit::marginalize() {
 }
 
 /// Keeps the logarithm finite on data without noise, and above the rounding of the subtraction.
+/// That grows where the model is far larger than the data and model noise has to cancel it, and
+/// would pass for a perfect fit.
 double BlockFit::floored(double squares) const {
-    return std::max(squares, 1e-13 * squares_) + 1e-20 * source_->absorbance->squares();
+    const double data = source_->absorbance->squares();
+    return std::max(squares, 1e-13 * squares_) + 1e-20 * data +
+           1e-6 * std::max(0.0, squares_ - 100 * data);
 }
 
 double BlockFit::misfit() const {

@@ -41,7 +41,7 @@ public:
     }
 
 private:
-    int intervals_ = 20;
+    int intervals_ = 50;
     Accuracy accuracy_;
 };
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "../sensitivities.hpp"
 #include "compiled.hpp"
 
 namespace kinest::reactor {
@@ -13,7 +14,8 @@ public:
           states_(layout().states.size()),
           time_(states_ + layout().parameters.size()),
           registers_(compiled_->program.registers()),
-          results_(compiled_->longest_result) {}
+          results_(compiled_->longest_result),
+          work_(sensitivity_work(layout())) {}
 
     [[nodiscard]] const Layout& layout() const override { return compiled_->layout; }
 
@@ -42,7 +44,10 @@ public:
     }
 
     void evaluate_with_sensitivities(double t, ConstSpan state, Span f) override {
-        System::evaluate_with_sensitivities(t, state, f);
+        run(rates_and_jacobian_routine, t, state, results_);
+        std::copy_n(results_.begin(), states_, f.begin());
+        sensitivity_rates(layout(), ConstSpan(results_).subspan(states_, layout().jacobian.size()),
+                          state.subspan(states_), f.subspan(states_), work_);
     }
 
     void outputs(double t, ConstSpan state, Span values) override {
@@ -95,7 +100,7 @@ private:
     std::size_t states_;
     /// The register of time.
     std::size_t time_;
-    Vector registers_, results_;
+    Vector registers_, results_, work_;
 
     std::vector<Event> events_;
     /// For each timer, how many events have happened once it has.

@@ -1,0 +1,43 @@
+"""COPASI's parameter estimation task, through basico."""
+
+import os
+import basico
+import pandas as pd
+from contestant import Problem, Solve, compete
+
+
+def prepare(problem: Problem) -> Solve:
+    model = basico.new_model(name="network")
+    for j, equation in enumerate(problem.equations):
+        basico.add_reaction(f"R{j}", equation)
+    for i, experiment in enumerate(problem.experiments):
+        table = pd.DataFrame(experiment.measured, columns=[f"[{name}]" for name in problem.species])
+        table.insert(0, "Time", experiment.times)
+        initial = zip(problem.species, experiment.initial, strict=True)
+        table = table.assign(**{f"[{name}]_0": value for name, value in initial})
+        basico.add_experiment(f"run{i}", table, data_dir=problem.folder)
+
+    # Equal weights. By default they follow the size of each column, and 1 may count as that default.
+    experiments = model.getTask(basico.T.PARAMETER_ESTIMATION).getProblem().getExperimentSet()
+    for i in range(len(problem.experiments)):
+        experiment = experiments.getExperiment(i)
+        experiment.setNormalizeWeightsPerExperiment(False)
+        for column in range(1, len(problem.species) + 1):
+            experiment.getObjectMap().setScale(column, 2)
+    tolerances = {
+        "Relative Tolerance": problem.relative_tolerance,
+        "Absolute Tolerance": problem.absolute_tolerance,
+    }
+    basico.set_task_settings(basico.T.TIME_COURSE, {"method": tolerances})
+    basico.set_fit_parameters(
+        [
+            {"name": f"(R{j}).k1", "start": k, "lower": 1e-3 * k, "upper": 1e3 * k}
+            for j, k in enumerate(problem.guess.tolist())
+        ]
+    )
+    return lambda: basico.run_parameter_estimation(
+        method=os.environ.get("M", basico.PE.NL2SOL), update_model=False, calculate_statistics=False
+    )["sol"]
+
+
+compete(prepare)

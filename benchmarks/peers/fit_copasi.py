@@ -1,6 +1,5 @@
 """COPASI's parameter estimation task, through basico."""
 
-import os
 import basico
 import pandas as pd
 from contestant import Problem, Solve, compete
@@ -35,8 +34,10 @@ def prepare(problem: Problem) -> Solve:
             for j, k in enumerate(problem.guess.tolist())
         ]
     )
+    # The faster of its two least-squares methods, at each size.
+    method = basico.PE.NL2SOL if len(problem.guess) < 20 else basico.PE.LEVENBERG_MARQUARDT
     return lambda: basico.run_parameter_estimation(
-        method=os.environ.get("M", basico.PE.NL2SOL), update_model=False, calculate_statistics=False
+        method=method, update_model=False, calculate_statistics=False
     )["sol"]
 
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sensitivities.hpp"
-
 namespace kinest {
 
 void System::typical_sizes(Span sizes) {
@@ -21,13 +19,25 @@ void System::typical_sizes(Span sizes) {
 void System::evaluate_with_sensitivities(double t, ConstSpan state, Span f) {
     const Layout& shape = layout();
     const std::size_t states = shape.states.size();
-    const std::size_t entries = shape.jacobian.size();
+    const std::size_t parameters = shape.parameters.size();
     evaluate(t, state.first(states), f.first(states));
-    jacobian_values_.resize(entries + sensitivity_work(shape));
-    const Span memory = jacobian_values_;
-    jacobian(t, state.first(states), memory.first(entries));
-    sensitivity_rates(shape, memory.first(entries), state.subspan(states), f.subspan(states),
-                      memory.subspan(entries));
+    jacobian_values_.resize(shape.jacobian.size());
+    jacobian(t, state.first(states), jacobian_values_);
+
+    const ConstSpan sensitivities = state.subspan(states);
+    const Span rates = f.subspan(states);
+    std::fill(rates.begin(), rates.end(), 0.0);
+    for (std::size_t i = 0; i < shape.jacobian.size(); ++i) {
+        const auto row = std::size_t(shape.jacobian[i].row);
+        const auto column = std::size_t(shape.jacobian[i].column);
+        if (column < states) {
+            for (std::size_t p = 0; p < parameters; ++p) {
+                rates[p * states + row] += jacobian_values_[i] * sensitivities[p * states + column];
+            }
+        } else if (column < states + parameters) {
+            rates[(column - states) * states + row] += jacobian_values_[i];
+        }
+    }
 }
 
 }  // namespace kinest

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <tuple>
 
 #include "kinest/formula_program.hpp"
 #include "operations.hpp"
@@ -6,23 +7,54 @@
 namespace kinest::formula {
 namespace {
 
+using Cursor = const Program::Instruction*;
+
+/// Runs the instructions at `next` for as long as they are of one kind.
+template <Operation Kind>
+[[gnu::always_inline]] inline void execute_run(Cursor& next, Cursor end, const double* registers,
+                                               double*& target) {
+    do {
+        *target++ = compute(Kind, registers[next->a], registers[next->b]);
+    } while (++next != end && next->operation == Kind);
+}
+
 void execute(const Program::Routine& routine, double* registers) {
     double* target = registers + routine.first;
-    for (const auto& [operation, a, b] : routine.instructions) {
-        *target++ = compute(operation, registers[a], registers[b]);
+    Cursor next = routine.instructions.data();
+    for (const Cursor end = next + routine.instructions.size(); next != end;) {
+        if (next->operation == Operation::multiply) {
+            execute_run<Operation::multiply>(next, end, registers, target);
+        } else if (next->operation == Operation::add) {
+            execute_run<Operation::add>(next, end, registers, target);
+        } else if (next->operation == Operation::subtract) {
+            execute_run<Operation::subtract>(next, end, registers, target);
+        } else if (next->operation == Operation::negate) {
+            execute_run<Operation::negate>(next, end, registers, target);
+        } else {
+            *target++ = compute(next->operation, registers[next->a], registers[next->b]);
+            ++next;
+        }
     }
 }
 
 /// Code for those of `terms` that change with `kinds` and with nothing that changes more often.
-Program::Routine translate(const Graph& graph, const std::vector<Term>& terms, unsigned kinds,
+/// Like operations that do not wait for each other are put side by side.
+Program::Routine translate(const Graph& graph, std::vector<Term> terms, unsigned kinds,
                            std::size_t first, std::vector<std::uint32_t>& register_of) {
+    std::erase_if(terms, [&](Term term) {
+        return is_leaf(graph[term].operation) || !graph.depends(term, kinds) ||
+               graph[term].dependence >= 2 * kinds;
+    });
+    std::vector<std::uint32_t> depths(terms.empty() ? 0 : terms.back() + 1);
+    for (const Term term : terms) {
+        depths[term] = 1 + std::max(depths[graph[term].a], depths[graph[term].b]);
+    }
+    std::ranges::sort(terms, {}, [&](Term term) {
+        return std::tuple(depths[term], graph[term].operation, term);
+    });
     Program::Routine routine{.first = std::uint32_t(first)};
     for (const Term term : terms) {
         const Graph::Vertex& vertex = graph[term];
-        if (is_leaf(vertex.operation) || !graph.depends(term, kinds) ||
-            vertex.dependence >= 2 * kinds) {
-            continue;
-        }
         register_of[term] = std::uint32_t(first + routine.instructions.size());
         routine.instructions.push_back(
             {vertex.operation, register_of[vertex.a], register_of[vertex.b]});
@@ -73,6 +105,7 @@ void Program::run(std::size_t routine, Span registers, Span results) const {
     const Routine& code = routines_[routine];
     execute(code, registers.data());
     double* target = results.data();
+#pragma GCC unroll 4
     for (const std::uint32_t source : code.results) *target++ = registers[source];
 }
 

@@ -25,6 +25,7 @@ public:
         choose_columns();
         write_routines();
         lay_out_mode();
+        result_.sensitivity_rates = SensitivityRates(result_.layout);
         result_.program = formula::Program(graph_, variables_, routines_);
         for (const auto& routine : routines_) {
             result_.longest_result = std::max(result_.longest_result, routine.size());

@@ -6,6 +6,7 @@
 
 #include "equations.hpp"
 #include "kinest/formula_program.hpp"
+#include "sensitivity_rates.hpp"
 
 namespace kinest::reactor {
 
@@ -33,6 +34,7 @@ struct Compiled {
 
     Layout layout;
     formula::Program program;
+    SensitivityRates sensitivity_rates;
     Pattern initial_pattern, time_pattern, switch_pattern;
     /// One per timer.
     std::vector<std::optional<Jump>> jumps;

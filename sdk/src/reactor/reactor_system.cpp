@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../sensitivities.hpp"
 #include "compiled.hpp"
 
 namespace kinest::reactor {
@@ -15,7 +14,7 @@ public:
           time_(states_ + layout().parameters.size()),
           registers_(compiled_->program.registers()),
           results_(compiled_->longest_result),
-          work_(sensitivity_work(layout())) {}
+          work_(compiled_->sensitivity_rates.work_size()) {}
 
     [[nodiscard]] const Layout& layout() const override { return compiled_->layout; }
 
@@ -46,8 +45,8 @@ public:
     void evaluate_with_sensitivities(double t, ConstSpan state, Span f) override {
         run(rates_and_jacobian_routine, t, state, results_);
         std::copy_n(results_.begin(), states_, f.begin());
-        sensitivity_rates(layout(), ConstSpan(results_).subspan(states_, layout().jacobian.size()),
-                          state.subspan(states_), f.subspan(states_), work_);
+        compiled_->sensitivity_rates(results_.data() + states_, state.data() + states_,
+                                     f.data() + states_, work_.data());
     }
 
     void outputs(double t, ConstSpan state, Span values) override {

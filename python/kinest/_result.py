@@ -98,9 +98,7 @@ class Result:
 
         made = {entry["file"] for entry in self.document.get("synthetic", [])}
         return {
-            name: _with_numeric_columns(
-                pd.read_csv(io.StringIO(text), index_col=0, float_precision="round_trip")
-            )
+            name: _with_numeric_columns(pd.read_csv(io.StringIO(text), index_col=0))
             for name, text in self.files.items()
             if name in made
         }
@@ -154,7 +152,9 @@ class Result:
 
 def _estimate_row(entry: dict[str, Any]) -> dict[str, Any]:
     """Intervals become two columns, and a number that does not exist becomes NaN."""
-    numbers = {key: entry[key] for key in ("value", "standard_error") if key in entry}
+    numbers: dict[str, Any] = {
+        key: entry[key] for key in ("value", "standard_error") if key in entry
+    }
     for prefix in ("", "profile_", "bootstrap_"):
         if f"{prefix}interval" in entry:
             low, high = entry[f"{prefix}interval"] or (None, None)

@@ -58,7 +58,7 @@ def _to_frame(data: Any, name: str) -> tuple[pd.DataFrame, bool]:
         if isinstance(data, tuple):
             times, columns, values = data
             return pd.DataFrame(np.ma.asarray(values), index=times, columns=columns), True
-        rows = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
+        rows: npt.NDArray[Any] = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
         return pd.DataFrame(rows[:, 1:], index=rows[:, 0]), False
     except (IndexError, TypeError, ValueError) as error:
         raise InputError(

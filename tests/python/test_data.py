@@ -61,7 +61,7 @@ def test_a_logged_input_may_be_a_frame(examples):
 
 def test_spectra_replace_a_file_by_name(examples):
     study = examples / "spectra/study.json"
-    frame = pd.read_csv(examples / "spectra/spectra.csv", index_col=0, float_precision="round_trip")
+    frame = pd.read_csv(examples / "spectra/spectra.csv", index_col=0)
     expected = kinest.fit(study)
     wavelengths = frame.columns.astype(float).to_numpy()
     for data in (frame, (frame.index.to_numpy(), wavelengths, frame.to_numpy())):

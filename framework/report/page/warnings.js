@@ -127,6 +127,10 @@ const ADVICE = new Map(
       "Smoothing has made the errors unreliable",
       "Compare with a fit to the spectra as measured.",
     ],
+    spectra_at_bound: [
+      "The bounds on the spectra pull the parameters",
+      "Fit again with `spectra.nonnegative` set to false, and compare.",
+    ],
     spectra_not_shared: [
       "Experiments have separate spectra",
       "Measure and preprocess them on the same wavelengths to narrow the intervals.",

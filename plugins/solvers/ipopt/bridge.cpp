@@ -208,8 +208,8 @@ bool Bridge::eval_h(Index n, const double* u, bool, double factor, Index, const 
 }
 
 /// After a step that was cut short, adds the curvature that would have made it that short. Where
-/// residuals are large, Gauss-Newton lacks curvature and overshoots to and fro, which Ipopt's filter
-/// allows: a step that undoes much of the last shows how much is lacking.
+/// residuals are large, Gauss-Newton lacks curvature and overshoots to and fro, which Ipopt's
+/// filter allows: a step that undoes much of the last shows how much is lacking.
 void Bridge::adapt_damping(const Vector& step, double step_share, Index trials) {
     double squares = 0, last_squares = 0, overlap = 0;
     last_step_.resize(step.size());

@@ -150,9 +150,9 @@ Blemishes read_values(const Outline& outline, const std::vector<Record>& records
     return all;
 }
 
-void report(Blemishes blemishes, const Outline& outline, Source::Use use, DataTable& table) {
+void report(const Blemishes& blemishes, const Outline& outline, Source::Use use, DataTable& table) {
     if (!blemishes.unreadable.empty()) table.unreadable.resize(table.values.columns());
-    for (auto& [column, fault] : blemishes.unreadable) table.unreadable[column] = std::move(fault);
+    for (const auto& [column, fault] : blemishes.unreadable) table.unreadable[column] = fault;
     if (blemishes.short_line == 0) return;
     if (use == Source::Use::spectra)
         throw InputError({outline.file, blemishes.short_line},

@@ -27,6 +27,9 @@ if(KINEST_WERROR)
     add_compile_options(-Werror)
 endif()
 if(KINEST_SANITIZE)
+    # Precompiled for the large libraries. The usual build goes without, as ccache would refuse it.
+    set(KINEST_COMMON_HEADERS <algorithm> <cmath> <filesystem> <functional> <map> <memory>
+                              <optional> <set> <span> <stdexcept> <string> <vector>)
     # Enough optimisation for the tests to run quickly, and no more, as it is slow to compile.
     set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS")
     add_compile_options(-fsanitize=${KINEST_SANITIZE} -fno-sanitize-recover=all

@@ -4,6 +4,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(kinest_sdk SHARED ${sources})
 add_library(kinest::sdk ALIAS kinest_sdk)
 target_include_directories(kinest_sdk PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_precompile_headers(kinest_sdk PRIVATE ${KINEST_COMMON_HEADERS})
 target_compile_features(kinest_sdk PUBLIC cxx_std_20)
 # One alignment whatever a plugin's vector flags, or Eigen frees with another allocator than it took.
 target_compile_definitions(kinest_sdk PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_MAX_STATIC_ALIGN_BYTES=16)

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
+#include <tuple>
 
 #include "framework/cli/terminal.hpp"
 #include "framework/runtime/tasks.hpp"
@@ -21,6 +22,9 @@ void on_interrupt(int signal) {
     const double now = double(clock.tv_sec) + 1e-9 * double(clock.tv_nsec);
     if (double never = 0; first.compare_exchange_strong(never, now)) {
         set_interrupted(true);
+        constexpr std::string_view notice = "\nStopping. Ctrl-C again quits without saving.\n";
+        if (signal == SIGINT && isatty(STDERR_FILENO))
+            std::ignore = write(STDERR_FILENO, notice.data(), notice.size());
         // Nobody is there to send a second SIGTERM.
         if (signal == SIGTERM) alarm(10);
     } else if (now - first > 0.05) {

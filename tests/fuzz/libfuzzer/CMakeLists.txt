@@ -5,6 +5,8 @@ cmake_path(SET root NORMALIZE "${PROJECT_SOURCE_DIR}/../../..")
 
 set(KINEST_SANITIZE address,undefined,fuzzer-no-link)
 include("${root}/cmake/CompilerSettings.cmake")
+# Optimising instrumented code would take longer than the fuzzing.
+add_compile_options(-O0)
 include("${root}/sdk/cmake/KinestPlugin.cmake")
 
 file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/src/*/*.cpp"
@@ -17,6 +19,7 @@ add_library(kinest::sdk ALIAS parsers)
 target_include_directories(parsers PUBLIC "${root}" "${root}/sdk/include")
 target_compile_definitions(parsers PRIVATE BOOST_DLL_USE_STD_FS
                            KINEST_EIGEN_VERSION="${KINEST_EIGEN_VERSION}")
+target_precompile_headers(parsers PRIVATE ${KINEST_COMMON_HEADERS})
 target_link_libraries(parsers PRIVATE Eigen3::Eigen xxhash)
 # The shapes of other commands' settings share files with code that is never called here.
 target_link_options(parsers INTERFACE LINKER:--allow-shlib-undefined)

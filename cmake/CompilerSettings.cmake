@@ -28,7 +28,7 @@ if(KINEST_WERROR)
 endif()
 if(KINEST_SANITIZE)
     # Precompiled for the large libraries. The usual build goes without, as ccache would refuse it.
-    set(KINEST_COMMON_HEADERS <algorithm> <cmath> <filesystem> <functional> <map> <memory>
+    set(KINEST_COMMON_HEADERS <algorithm> <cmath> <functional> <map> <memory>
                               <optional> <set> <span> <stdexcept> <string> <vector>)
     # Enough optimisation for the tests to run quickly, and no more, as it is slow to compile.
     set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS")

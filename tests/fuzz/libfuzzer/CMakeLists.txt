@@ -12,7 +12,7 @@ include("${root}/sdk/cmake/KinestPlugin.cmake")
 file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/src/*/*.cpp"
      "${root}/framework/data/*.cpp" "${root}/framework/registry/*.cpp"
      "${root}/framework/runtime/*.cpp" "${root}/framework/study/*.cpp"
-     "${root}/framework/simulation/settings.cpp" "${root}/framework/spectroscopy/selection.cpp")
+     "${root}/framework/*/settings.cpp" "${root}/framework/spectroscopy/selection.cpp")
 list(FILTER sources EXCLUDE REGEX "/sdk/src/conformance/|/decompositions.cpp")
 add_library(parsers SHARED ${sources})
 add_library(kinest::sdk ALIAS parsers)

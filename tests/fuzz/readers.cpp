@@ -1,3 +1,4 @@
+#include <array>
 #include <boost/crc.hpp>
 
 #include "framework/registry/registry.hpp"
@@ -62,15 +63,11 @@ void read_with(const std::string& name, std::string_view bytes) {
     Source source{"input", name == "folder", {{"input", name == "xlsx" ? archive : bytes}}};
     if (source.is_folder) source.files = split_files(bytes);
 
-    Faults faults;
-    bool read = false;
-    static_cast<void>(reader->recognise(source));
     using enum Source::Use;
-    for (const Source::Use use : {unknown, spectra, values, spectrum}) {
-        source.use = use;
-        read |= faults.attempt([&] { require_consistent(reader->read(source)); });
-    }
-    if (!read) faults.raise();
+    // The length chooses, so that an input remains a plain file of its format.
+    source.use = std::array{unknown, spectra, values, spectrum}[bytes.size() % 4];
+    static_cast<void>(reader->recognise(source));
+    require_consistent(reader->read(source));
 }
 
 }  // namespace kinest::fuzz

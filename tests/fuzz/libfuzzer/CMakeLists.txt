@@ -13,7 +13,10 @@ file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/src/*/*
      "${root}/framework/data/*.cpp" "${root}/framework/registry/*.cpp"
      "${root}/framework/runtime/*.cpp" "${root}/framework/study/*.cpp"
      "${root}/framework/*/settings.cpp" "${root}/framework/spectroscopy/selection.cpp")
-list(FILTER sources EXCLUDE REGEX "/sdk/src/conformance/|/decompositions.cpp")
+list(FILTER sources EXCLUDE REGEX "/sdk/src/conformance/")
+# Eigen is slow to instrument, and parses nothing.
+set_source_files_properties("${root}/sdk/src/linalg/decompositions.cpp" PROPERTIES
+                            COMPILE_OPTIONS -fno-sanitize=all SKIP_PRECOMPILE_HEADERS ON)
 add_library(parsers SHARED ${sources})
 add_library(kinest::sdk ALIAS parsers)
 target_include_directories(parsers PUBLIC "${root}" "${root}/sdk/include")

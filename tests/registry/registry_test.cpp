@@ -101,7 +101,8 @@ TEST_CASE("only the plugins that a study needs are loaded") {
     const DecayFolder folder;
     const std::string loaded = folder.run("LD_DEBUG=files kinest fit decay.json").err;
     CHECK(contains(loaded, "solver_trust_region.so"));
-    for (const char* unused : {"ipopt", "nlopt", "udunits", "executor_mpi", "collocation"})
+    for (const char* unused :
+         {"ipopt", "nlopt", "udunits", "executor_mpi", "libmpi", "collocation"})
         CHECK_MESSAGE(!contains(loaded, unused), unused);
 }
 

@@ -28,7 +28,7 @@ target_link_libraries(parsers PRIVATE Eigen3::Eigen xxhash)
 target_link_options(parsers INTERFACE LINKER:--allow-shlib-undefined)
 file(COPY "${root}/config" DESTINATION share/kinest)
 
-add_executable(fuzzer main.cpp ../targets.cpp ../readers.cpp)
+add_executable(fuzzer main.cpp json_mutator.cpp ../targets.cpp ../readers.cpp)
 target_compile_definitions(fuzzer PRIVATE KINEST_FUZZ_STUDY_FILES="${root}/tests/fuzz/study_files")
 target_link_libraries(fuzzer PRIVATE parsers -fsanitize=fuzzer)
 

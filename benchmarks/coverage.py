@@ -119,7 +119,7 @@ def trial(setting: Setting, flags: list[str], root: Path, seed: int) -> dict[str
     truth["simulation"] = {"seed": seed, "sensitivities": False, "data": [setting.simulated]}
     quick = ["--no-report", "--threads", "1"]
     run("simulate", write_study(folder / "truth.json", truth), *quick, out=folder / "data")
-    study = study_of(setting, {"k1": 1, "k2": 0.1})
+    study = study_of(setting, {"k1": 1, "k2": 0.2})
     study["estimation"] = {"seed": seed}
     out = folder / "fit"
     result = run("fit", write_study(folder / "study.json", study), *quick, *flags, out=out)

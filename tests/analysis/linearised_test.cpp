@@ -28,12 +28,15 @@ TEST_CASE("separate combinations are named separately") {
 }
 
 TEST_CASE("spectra do not determine the amount in a first-order scheme") {
-    const std::vector<DataTable> data{TwoSteps{.model_noise = 0.002}.spectra()};
-    const Result known = run_fit(two_step_study(one_spectral_run, data));
-    const Result unknown = run_fit(
-        two_step_study(one_spectral_run, data, {"parameters.a0=0.7", "model.species.A=a0"}));
-    CHECK(to_json(unknown.document["not_identifiable"]) == R"([["a0"]])");
-    check_same_fit(known, unknown);
+    for (const std::string method : {"variance.type=likelihood", "variance.type=device_only"}) {
+        const std::vector<DataTable> data{TwoSteps{.model_noise = 0.002}.spectra()};
+        const Result known = run_fit(two_step_study(one_spectral_run, data, {method}));
+        const Result unknown = run_fit(two_step_study(
+            one_spectral_run, data, {method, "parameters.a0=0.7", "model.species.A=a0"}));
+        CHECK(to_json(unknown.document["not_identifiable"]) == R"([["a0"]])");
+        CHECK_MESSAGE(unknown.document["status"].text() == "converged", method, to_json(unknown.document["fit"]), to_json(unknown.document["optima"]));
+        check_same_fit(known, unknown);
+    }
 }
 
 TEST_CASE("a half-life and a ratio get the errors of the delta method") {
@@ -71,15 +74,18 @@ TEST_CASE("where spectra press on their bounds, intervals are those of a fit wit
         for (std::size_t l = 0; l < table.values.columns(); ++l)
             add_scaled(table.values.column(l), baseline, amounts.column(1));
         return run_fit(two_step_study(one_spectral_run, {table},
-                                      {"estimation.starts=1", "variance.type=device_only", signs}));
+                                      {"estimation.starts=1", "variance.type=device_only", signs,
+                                       R"(uncertainty={"profile": true, "bootstrap": 20})"}));
     };
     const Result bounded = fit(-0.05, "spectra.nonnegative=true"),
                  free = fit(-0.05, "spectra.nonnegative=false");
     const double error = error_of(free, "k2");
     CHECK(std::abs(value_of(bounded, "k2") - value_of(free, "k2")) > 0.2 * error);
-    for (const std::size_t end : {0, 1}) {
-        CHECK(std::abs(ends_of(bounded, "k2", "interval")[end] -
-                       ends_of(free, "k2", "interval")[end]) < 0.1 * error);
+    for (const char* key : {"interval", "profile_interval", "bootstrap_interval"}) {
+        for (const std::size_t end : {0, 1}) {
+            CHECK(std::abs(ends_of(bounded, "k2", key)[end] - ends_of(free, "k2", key)[end]) <
+                  0.1 * error);
+        }
     }
     CHECK(!warns(bounded.document, "spectra_at_bound"));
     CHECK(warns(fit(-0.1, "spectra.nonnegative=true").document, "spectra_at_bound"));

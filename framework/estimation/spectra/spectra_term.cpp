@@ -257,6 +257,10 @@ void SpectraTerm::add_derivatives(const TermInput& input, Derivatives& derivativ
         for (const BlockFit& block : set.blocks()) add_gradient(block, input, derivatives);
         const SetInformation part = information(set, input, SpectraHessian::Kind::objective);
         add_at(derivatives.curvature, 2, part.information, part.parameters);
+        // Where the spectra absorb a parameter's whole effect, its gradient is rounding. Without
+        // any curvature against that, the solver would follow it for ever.
+        for (std::size_t a = 0; a < part.parameters.size(); ++a)
+            derivatives.curvature(part.parameters[a], part.parameters[a]) += 1e-11 * part.gross[a];
         // Without this, spectra just short of their best would push along flat directions.
         for (std::size_t a = 0; !set.slope().empty() && a < part.parameters.size(); ++a) {
             derivatives.by_parameter[part.parameters[a]] -=

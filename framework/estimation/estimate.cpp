@@ -65,11 +65,18 @@ public:
         procedure.search();
         std::vector<FitPoint> points = std::move(out_.optima);
         const std::vector<FitPoint>& found = procedure.out_.optima;
+        const StartPoints starts(problem_, out_.free);
         for (std::size_t i = 0; i < std::min(found.size(), refitted_for_spectra); ++i) {
             FitPoint start = initial_point(problem_);
             start.parameters =
                 fit_locally(simpler, found[i], {.free = out_.free, .warm = true}).parameters;
             points.push_back(fit_locally(problem_, start, {.free = out_.free, .warm = true}));
+            if (i > 0 || study_.estimation.starts == 1) continue;
+            // Each order of the steps has a well of its own.
+            for (Vector& swapped : starts.swaps(points.back().parameters, refitted_for_spectra)) {
+                start.parameters = std::move(swapped);
+                points.push_back(fit_locally(problem_, start, {.free = out_.free, .warm = true}));
+            }
         }
         rank(std::move(points));
     }

@@ -17,8 +17,8 @@ double deviance_scatter(const Problem& problem) {
     for (const SpectraSource& source : problem.spectra().sources) {
         if (source.drifts()) free_values += double(source.samples.size());
     }
-    // Two standard deviations of the difference of two chi-squares.
-    return 4 * std::sqrt(free_values);
+    // Three standard deviations of the difference of two chi-squares.
+    return 6 * std::sqrt(free_values);
 }
 
 Minima::Minima(const Problem& problem, const StartPoints& starts, std::vector<std::size_t> free,

@@ -34,7 +34,7 @@ TEST_CASE("spectra do not determine the amount in a first-order scheme") {
         const Result unknown = run_fit(two_step_study(
             one_spectral_run, data, {method, "parameters.a0=0.7", "model.species.A=a0"}));
         CHECK(to_json(unknown.document["not_identifiable"]) == R"([["a0"]])");
-        CHECK_MESSAGE(unknown.document["status"].text() == "converged", method, to_json(unknown.document["fit"]), to_json(unknown.document["optima"]));
+        CHECK(unknown.document["status"].text() == "converged");
         check_same_fit(known, unknown);
     }
 }

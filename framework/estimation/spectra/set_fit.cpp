@@ -124,8 +124,15 @@ void SetFit::regress(bool rough, bool hold_noise) {
     }
     Matrix spectra =
         spectra_.empty() ? Matrix(right_side.rows(), right_side.columns(), 1) : spectra_;
-    SpectraHessian(*set_, blocks_).minimize_separable(right_side, spectra);
+    SpectraHessian hessian(*set_, blocks_);
+    hessian.minimize_separable(right_side, spectra);
+    const double device = blocks_.front().device();
     move_to(std::move(spectra), rough, hold_noise);
+    if (blocks_.size() > 1 || latent()) return;
+    // No step follows, and the ridge of the solve has left a slope.
+    slope_ = hessian.separable(spectra_);
+    add_scaled(slope_.values(), -1, right_side.values());
+    for (double& value : slope_.values()) value *= device / blocks_.front().device();
 }
 
 /// From any spectrum, a few EM steps turn a drift towards the largest structure in the residuals.

@@ -20,6 +20,9 @@ function(add_pytest name)
                          "KINEST=${PROJECT_BINARY_DIR}/bin/kinest;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endfunction()
 
+# The leak check can crash where it guesses the size of a plugin's thread-local variables.
+set(sanitizer_options ASAN_OPTIONS=intercept_tls_get_addr=0 UBSAN_OPTIONS=print_stacktrace=1)
+
 # Each folder with *_test.cpp files is one test program, test_<folder>.
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *)
 foreach(folder IN LISTS entries)
@@ -28,6 +31,7 @@ foreach(folder IN LISTS entries)
         add_executable(test_${folder} ${sources})
         target_link_libraries(test_${folder} PRIVATE test_support)
         add_test(NAME ${folder} COMMAND test_${folder})
+        set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${sanitizer_options}")
         if(folder IN_LIST system_tests)
             set_tests_properties(${folder} PROPERTIES LABELS system)
         endif()

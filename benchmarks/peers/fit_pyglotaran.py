@@ -35,7 +35,9 @@ def prepare(problem: Problem) -> Solve:
     )
     initial = zip(problem.species, experiment.initial.tolist(), strict=True)
     parameters = {
-        "rate": [[f"k{j}", k, {"non-negative": True}] for j, k in enumerate(problem.guess.tolist())],
+        "rate": [
+            [f"k{j}", k, {"non-negative": True}] for j, k in enumerate(problem.guess.tolist())
+        ],
         "initial": [[name, value, {"vary": False}] for name, value in initial],
     }
     axes = [("time", experiment.times), ("spectral", np.arange(experiment.measured.shape[1]))]

@@ -29,6 +29,7 @@ PEERS = {
     "pyglotaran": "pyglotaran",
     "scipy": "SciPy",
 }
+BUILD = harness.KINEST.parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
 WARM_SECONDS = 1.0
@@ -69,9 +70,7 @@ def answer_of(line: harness.Command) -> tuple[harness.Json, harness.Cost]:
 
 
 def run_kinest(study: Path) -> list[Entry]:
-    build = harness.KINEST.parent.parent
-    subprocess.run(["cmake", "--build", build, "--target", "fit_kinest"], stdout=sys.stderr, check=True)
-    line: list[str | Path] = [build / "benchmarks/fit_kinest", study, str(WARM_SECONDS)]
+    line: list[str | Path] = [BUILD / "benchmarks/fit_kinest", study, str(WARM_SECONDS)]
     solve, result = answer_of(line)[0], answer_of([*line, "result"])[0]
     (process,) = harness.measure([harness.command_line("fit", study, "--threads", "1")], PROCESSES)
     return [
@@ -87,7 +86,9 @@ def run_peer(peer: str, python: Path, study: Path, workload: Workload) -> Entry:
     while len(runs) < PROCESSES and sum(cost.seconds for _, cost in runs) < PROCESS_SECONDS:
         runs.append(answer_of(line))
     answers = warm or [answer for answer, _ in runs]
-    process = harness.Cost(statistics.median(cost.seconds for _, cost in runs), runs[0][1].megabytes)
+    process = harness.Cost(
+        statistics.median(cost.seconds for _, cost in runs), runs[0][1].megabytes
+    )
     solve = statistics.median(answer["seconds"] for answer in answers)
     return Entry(PEERS[peer], solve, process, answers[0]["constants"])
 
@@ -137,6 +138,8 @@ def main() -> int:
     )
     arguments = parser.parse_args()
     python = install_peers(arguments.environment.absolute())
+    build: harness.Command = ["cmake", "--build", BUILD, "--target", "fit_kinest"]
+    subprocess.run(build, stdout=sys.stderr, check=True)
     os.environ.update(ONE_THREAD)
     chosen = [workload for workload in WORKLOADS if workload.name in (arguments.only or names)]
     return 0 if all([compare(workload, python) for workload in chosen]) else 1

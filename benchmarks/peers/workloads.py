@@ -49,7 +49,9 @@ class Workload:
         truth = self.study(at_truth=True) | {"simulation": {"seed": 1, "data": [self.data]}}
         for experiment in truth["experiments"]:
             experiment["end"] = self.data["times"]["to"]
-        harness.run("simulate", harness.write_study(folder / "truth.json", truth), out=folder / "data")
+        harness.run(
+            "simulate", harness.write_study(folder / "truth.json", truth), out=folder / "data"
+        )
 
         study = self.study(at_truth=False)
         kind = self.data["type"]

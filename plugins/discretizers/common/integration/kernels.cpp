@@ -1,5 +1,7 @@
 #include "common/integration/kernels.hpp"
 
+#include <memory>
+
 #include "kinest/vectorized.hpp"
 
 namespace kinest::discretizers {
@@ -19,14 +21,32 @@ template <std::size_t Groups>
                                                   std::size_t stride) {
     Group sums[Groups] = {};
     for (const double factor : factors) {
-#pragma GCC unroll 4
-        for (std::size_t g = 0; g < Groups; ++g) sums[g] += factor * group(vectors + g * lanes);
+        if (factor != 0) {
+#pragma GCC unroll 8
+            for (std::size_t g = 0; g < Groups; ++g) sums[g] += factor * group(vectors + g * lanes);
+        }
         vectors += stride;
     }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (std::size_t g = 0; g < Groups; ++g) {
         group(out + g * lanes) =
             base != nullptr ? group(base + g * lanes) + scale * sums[g] : scale * sums[g];
+    }
+}
+
+/// In passes of `Groups`, and then one pass over the rest.
+template <std::size_t Groups>
+[[gnu::always_inline]] inline void combine_all(double* out, const double* base, double scale,
+                                               ConstSpan factors, const double* vectors,
+                                               std::size_t stride, std::size_t groups) {
+    for (; groups >= Groups; groups -= Groups) {
+        combine_groups<Groups>(out, base, scale, factors, vectors, stride);
+        out += Groups * lanes;
+        vectors += Groups * lanes;
+        if (base != nullptr) base += Groups * lanes;
+    }
+    if constexpr (Groups > 1) {
+        if (groups > 0) combine_all<Groups - 1>(out, base, scale, factors, vectors, stride, groups);
     }
 }
 
@@ -70,26 +90,17 @@ KINEST_VECTORIZED void run_program(const RowProgram& program, const double* from
 
 }  // namespace
 
+Span aligned_zeros(Vector& memory, std::size_t size) {
+    memory.assign(size + lanes, 0.0);
+    void* first = memory.data();
+    std::size_t space = memory.size() * sizeof(double);
+    return {static_cast<double*>(std::align(sizeof(Group), size * sizeof(double), first, space)),
+            size};
+}
+
 KINEST_VECTORIZED void combine(double* out, const double* base, double scale, ConstSpan factors,
                                const double* vectors, std::size_t stride, std::size_t size) {
-    for (; size > 4 * lanes; size -= 4 * lanes) {
-        combine_groups<4>(out, base, scale, factors, vectors, stride);
-        out += 4 * lanes;
-        vectors += 4 * lanes;
-        if (base != nullptr) base += 4 * lanes;
-    }
-    switch (size / lanes) {
-        case 1:
-            return combine_groups<1>(out, base, scale, factors, vectors, stride);
-        case 2:
-            return combine_groups<2>(out, base, scale, factors, vectors, stride);
-        case 3:
-            return combine_groups<3>(out, base, scale, factors, vectors, stride);
-        case 4:
-            return combine_groups<4>(out, base, scale, factors, vectors, stride);
-        default:
-            return;
-    }
+    combine_all<8>(out, base, scale, factors, vectors, stride, size / lanes);
 }
 
 KINEST_VECTORIZED double weighted_squares(const double* values, const double* weights,

@@ -11,8 +11,11 @@ namespace kinest::discretizers {
 constexpr std::size_t lanes = 4;
 constexpr std::size_t padded(std::size_t size) { return (size + lanes - 1) / lanes * lanes; }
 
+/// `size` zeros within `memory`, placed so that no group straddles two cache lines.
+Span aligned_zeros(Vector& memory, std::size_t size);
+
 /// out = base + scale * (the sum of factors[j] times the j-th vector), over `size` values. The
-/// vectors lie `stride` apart, and a null `base` is zero.
+/// vectors lie `stride` apart, a null `base` is zero, and a factor of zero hides its vector.
 void combine(double* out, const double* base, double scale, ConstSpan factors,
              const double* vectors, std::size_t stride, std::size_t size);
 

@@ -30,18 +30,19 @@ Outcome RungeKutta::begin(const Stretch& stretch, const Matrix& y) {
     stretch_ = stretch;
     size_ = y.values().size();
     stride_ = padded(size_);
-    for (Vector* vector : {&before_, &after_, &point_, &weights_, &work_}) {
-        vector->assign(stride_, 0.0);
+    Span rest = aligned_zeros(memory_, (5 + table::stages + polynomial_terms) * stride_);
+    for (Span* vector : {&before_, &after_, &point_, &weights_, &work_}) {
+        *vector = rest.first(stride_);
+        rest = rest.subspan(stride_);
     }
-    rates_.reset(stride_, table::stages);
-    polynomial_.reset(stride_, polynomial_terms);
+    rates_ = rest.first(table::stages * stride_);
+    polynomial_ = rest.last(polynomial_terms * stride_);
     elapsed_ = 0;
     stiff_steps_ = 0;
 
     std::ranges::copy(y.values(), after_.begin());
-    const Span rates = rates_.column(table::result_stage).first(size_);
-    equations_.rates(stretch.start, y.values(), rates);
-    if (!all_finite(rates)) {
+    equations_.rates(stretch.start, y.values(), rates(table::result_stage));
+    if (!all_finite(rates(table::result_stage))) {
         return equations_.failure(stretch.start, y.column(0), "its sensitivities are not finite");
     }
     if (next_step_ == 0) next_step_ = first_step();
@@ -52,28 +53,29 @@ double RungeKutta::first_step() const {
     double rate = 0;
     for (std::size_t i = 0; i < equations_.states(); ++i) {
         const double size = std::max(equations_.sizes()[i], std::abs(after_[i]));
-        rate = std::max(rate, std::abs(rates_(i, table::result_stage)) / size);
+        rate = std::max(rate, std::abs(rates(table::result_stage)[i]) / size);
     }
     return rate * stretch_.length > 0.1 ? 0.1 / rate : stretch_.length;
 }
 
-void RungeKutta::stage(std::size_t index, Vector& point) {
+void RungeKutta::stage(std::size_t index, Span point) {
     combine(point.data(), before_.data(), step_, {table::coupling[index].data(), index},
             rates_.data(), stride_, stride_);
     equations_.rates(stretch_.start + (step_start_ + table::nodes[index] * step_),
-                     {point.data(), size_}, rates_.column(index).first(size_));
+                     point.first(size_), rates(index));
 }
 
 double RungeKutta::attempt() {
     for (std::size_t index = 1; index < table::result_stage; ++index) stage(index, point_);
     stage(table::result_stage, after_);
+#pragma omp simd
     for (std::size_t i = 0; i < size_; ++i) {
         work_[i] = std::max(std::abs(after_[i]), std::abs(before_[i]));
     }
     error_weights_.weigh(work_, weights_);
-    // The sums include the last rates, times zero, so that a step into NaN is rejected.
+    if (!all_finite(rates(table::result_stage))) return HUGE_VAL;
     const auto squares = [&](const table::Row& row) {
-        combine(work_.data(), nullptr, step_, {row.data(), table::result_stage + 1}, rates_.data(),
+        combine(work_.data(), nullptr, step_, {row.data(), table::result_stage}, rates_.data(),
                 stride_, stride_);
         return weighted_squares(work_.data(), weights_.data(), stride_);
     };
@@ -85,8 +87,8 @@ double RungeKutta::attempt() {
 }
 
 Outcome RungeKutta::step() {
-    before_.swap(after_);
-    std::ranges::copy(rates_.column(table::result_stage), rates_.data());
+    std::swap(before_, after_);
+    std::ranges::copy(rates(table::result_stage), rates_.data());
     step_start_ = elapsed_;
     can_interpolate_ = false;
     const double remaining = stretch_.length - elapsed_;
@@ -116,7 +118,7 @@ Failure RungeKutta::give_up(const char* cause) {
     const std::size_t n = equations_.states();
     for (std::size_t index = 1; index <= table::result_stage; ++index) {
         for (std::size_t i = 0; i < n; ++i) {
-            if (std::isfinite(rates_(i, index))) continue;
+            if (std::isfinite(rates(index)[i])) continue;
             return {stretch_.start + elapsed_, equations_.layout().states[i],
                     "its equation has no finite value"};
         }
@@ -128,8 +130,8 @@ Failure RungeKutta::give_up(const char* cause) {
 void RungeKutta::watch_stiffness() {
     linear_sum(work_.data(), 1, after_.data(), -1, point_.data(), stride_);
     const double distance = weighted_squares(work_.data(), weights_.data(), stride_);
-    linear_sum(work_.data(), step_, &rates_(0, table::result_stage), -step_,
-               &rates_(0, table::result_stage - 1), stride_);
+    linear_sum(work_.data(), step_, rates(table::result_stage).data(), -step_,
+               rates(table::result_stage - 1).data(), stride_);
     const double change = weighted_squares(work_.data(), weights_.data(), stride_);
     if (change > stiff_product * stiff_product * distance) {
         stiff_steps_ += 2;
@@ -147,19 +149,20 @@ void RungeKutta::prepare_interpolation() {
     for (std::size_t index = table::result_stage + 1; index < table::stages; ++index) {
         stage(index, point_);
     }
+#pragma omp simd
     for (std::size_t i = 0; i < size_; ++i) {
         const double change = after_[i] - before_[i];
-        polynomial_(i, 0) = change;
-        polynomial_(i, 1) = step_ * rates_(i, 0) - change;
-        polynomial_(i, 2) = change - step_ * rates_(i, table::result_stage) - polynomial_(i, 1);
+        term(0)[i] = change;
+        term(1)[i] = step_ * rates(0)[i] - change;
+        term(2)[i] = change - step_ * rates(table::result_stage)[i] - term(1)[i];
     }
     for (std::size_t k = 0; k < table::dense_output.size(); ++k) {
-        combine(&polynomial_(0, 3 + k), nullptr, step_, table::dense_output[k], rates_.data(),
-                stride_, stride_);
+        combine(term(3 + k), nullptr, step_, table::dense_output[k], rates_.data(), stride_,
+                stride_);
     }
     // The extra stages may have strayed to where the equations have no value.
-    if (!all_finite(polynomial_.values())) {
-        std::ranges::fill(polynomial_.values().subspan(3 * stride_), 0.0);
+    if (!all_finite(polynomial_.last(stride_))) {
+        std::ranges::fill(polynomial_.subspan(3 * stride_), 0.0);
     }
     can_interpolate_ = true;
 }

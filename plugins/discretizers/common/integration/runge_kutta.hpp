@@ -27,7 +27,11 @@ public:
 
 private:
     [[nodiscard]] double first_step() const;
-    void stage(std::size_t index, Vector& point);
+    [[nodiscard]] Span rates(std::size_t stage) const {
+        return rates_.subspan(stage * stride_, size_);
+    }
+    [[nodiscard]] double* term(std::size_t index) const { return &polynomial_[index * stride_]; }
+    void stage(std::size_t index, Span point);
     /// The error of a step of length `step_`, relative to what is allowed.
     double attempt();
     void watch_stiffness();
@@ -47,8 +51,9 @@ private:
     double next_step_ = 0;
     int stiff_steps_ = 0;
     bool can_interpolate_ = false;
-    Vector before_, after_, point_, weights_, work_;
-    Matrix rates_, polynomial_;
+    Vector memory_;
+    /// Parts of `memory_`. The last two hold a padded vector for each stage and term.
+    Span before_, after_, point_, weights_, work_, rates_, polynomial_;
 };
 
 }  // namespace kinest::discretizers

@@ -16,13 +16,13 @@ def prepare(problem: Problem) -> Solve:
         table = table.assign(**{f"[{name}]_0": value for name, value in initial})
         basico.add_experiment(f"run{i}", table, data_dir=problem.folder)
 
-    # Equal weights. By default they follow the size of each column, and 1 may count as that default.
+    # Equal weights, in place of those by size. A weight of 1 may be taken for the default.
     experiments = model.getTask(basico.T.PARAMETER_ESTIMATION).getProblem().getExperimentSet()
     for i in range(len(problem.experiments)):
-        experiment = experiments.getExperiment(i)
-        experiment.setNormalizeWeightsPerExperiment(False)
+        settings = experiments.getExperiment(i)
+        settings.setNormalizeWeightsPerExperiment(False)
         for column in range(1, len(problem.species) + 1):
-            experiment.getObjectMap().setScale(column, 2)
+            settings.getObjectMap().setScale(column, 2)
     tolerances = {
         "Relative Tolerance": problem.relative_tolerance,
         "Absolute Tolerance": problem.absolute_tolerance,

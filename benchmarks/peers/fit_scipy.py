@@ -25,7 +25,7 @@ def by_eigenvectors(problem: Problem) -> Concentrations:
 
 
 def written_out(problem: Problem) -> Callable[..., list[float]]:
-    """The balances in plain arithmetic, as one writes them by hand: NumPy is slower at this size."""
+    """The balances in plain arithmetic, since NumPy is slower at this size."""
     names = [f"c{i}" for i in range(len(problem.species))]
     lines = ["def balances(c, t, k):", f"{', '.join(names)} = c.tolist()"]
     for j, left in enumerate(problem.reactants):

@@ -1,4 +1,4 @@
-"""The four problems. Each is a mass-action network with seeded data, and one local fit from a guess."""
+"""The four problems: mass-action networks with seeded data, to be fitted from a guess."""
 
 import random
 from dataclasses import dataclass
@@ -76,7 +76,7 @@ def spectra(times: int, wavelengths: int) -> Json:
 
 
 def stiff_network() -> Workload:
-    """A chain through 30 species, with 21 bimolecular steps across it. Constants span six decades."""
+    """A chain of 30 species and 21 bimolecular steps, with constants over six decades."""
     draws = random.Random(1)
     names = [f"S{i}" for i in range(30)]
     equations = [f"{a} -> {b}" for a, b in zip(names, names[1:], strict=False)]

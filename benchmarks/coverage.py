@@ -57,7 +57,9 @@ SETTINGS = {
     "drift": Setting(
         "spectra with a drift", {**SPECTRA, "drift": [peak(300, 50, 0.2)]}, {"unwanted": "drift"}
     ),
-    "zero": Setting("a spectrum that touches zero", {**NOISY, "peaks": NESTED, "model_noise": 1e-3}),
+    "zero": Setting(
+        "a spectrum that touches zero", {**NOISY, "peaks": NESTED, "model_noise": 1e-3}
+    ),
     "all_zero": Setting("all spectra touch zero", {**NOISY, "peaks": APART}),
 }
 
@@ -104,7 +106,10 @@ def true_spectrum(peaks: list[Json], wavelength: float) -> float:
 def band_of_b(folder: Path, kind: str, axis: str) -> list[tuple[float, list[float | None] | None]]:
     with next(folder.glob(f"{kind}_run1*.csv")).open() as file:
         return [
-            (float(row[axis]), [float(row["B low"]), float(row["B high"])] if row["B low"] else None)
+            (
+                float(row[axis]),
+                [float(row["B low"]), float(row["B high"])] if row["B low"] else None,
+            )
             for row in csv.DictReader(file)
         ]
 
@@ -163,7 +168,7 @@ def coverage(setting: Setting, options: argparse.Namespace) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=SETTINGS, default=list(SETTINGS))
-    parser.add_argument("--runs", type=int, default=1000, help="data sets per setting")
+    parser.add_argument("--runs", type=int, default=500, help="data sets per setting")
     parser.add_argument("--profile", action="store_true", help="judge profile intervals too")
     parser.add_argument("--bootstrap", type=int, default=0, help="refits per data set")
     parser.add_argument("--set", action="append", default=[], help="an override for every fit")

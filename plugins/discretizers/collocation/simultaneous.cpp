@@ -29,7 +29,9 @@ bool Simultaneous::initialise(ConstSpan parameters) {
     stepper.keep(pieces);
     if (walk_.simulate(stepper, accuracy_, parameters, true, samples_)) return false;
     stepper.skip({.time = walk_.whole().to}, walk_.last());
-    for (Piece& piece : pieces) add_block(std::move(piece), &piece == &pieces.back());
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+        add_block(std::move(pieces[i]), i + 1 == pieces.size());
+    }
 
     for (const Event& event : equations_.system().events()) {
         events_move_ |= !event.time_gradient.empty();

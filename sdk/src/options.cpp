@@ -19,9 +19,9 @@ void limit(Shape& shape, double minimum, double maximum, bool minimum_excluded) 
     for (Shape& part : shape.parts) limit(part, minimum, maximum, minimum_excluded);
 }
 
-void restrict_text(Shape& shape, const std::vector<std::string>& choices) {
-    if (shape.kind == Shape::Kind::text) shape.choices = choices;
+void restrict_text(Shape& shape, std::vector<std::string> choices) {
     for (Shape& part : shape.parts) restrict_text(part, choices);
+    if (shape.kind == Shape::Kind::text) shape.choices = std::move(choices);
 }
 
 int to_int(const Node& value) {
@@ -95,7 +95,7 @@ Option& Option::between(double minimum, double maximum) {
 }
 
 Option& Option::one_of(std::vector<std::string> choices) {
-    restrict_text(shape, choices);
+    restrict_text(shape, std::move(choices));
     return *this;
 }
 

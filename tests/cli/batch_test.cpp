@@ -43,7 +43,8 @@ TEST_CASE("studies of one name go by their folders, and none replaces another") 
         folder.write(well + std::string("/study.json"), R"({"extends": "../decay.json"})");
     CHECK(folder.run("kinest fit A1/study.json A2/study.json A2/study.json").status == 0);
     CHECK(folder.list("results") == std::vector<std::string>{"A1_study", "A2_study", "A2_study_2",
-                                                             "result.json", "summary.csv"});
+                                                             "report.html", "result.json",
+                                                             "summary.csv"});
 }
 
 TEST_CASE("a batch with a fit that does not converge has status 1") {

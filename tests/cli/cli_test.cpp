@@ -86,8 +86,9 @@ TEST_CASE("a bad command line has status 2 and a hint") {
              {"fit absent.json", "Cannot read 'absent.json'"},
              {"fit .", "it is a folder"},
              {"plugins solvr", "Did you mean 'solver'?"}}) {
-        INFO(arguments);
-        const Finished run = folder.run("kinest " + arguments);
+        const std::string command = "kinest " + arguments;
+        INFO(command);
+        const Finished run = folder.run(command);
         CHECK(run.status == 2);
         CHECK(run.out == "");
         CHECK_CONTAINS(run.err, hint);

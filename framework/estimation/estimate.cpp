@@ -9,7 +9,7 @@ namespace {
 
 /// A rough minimum this near the best one may be the better of the two.
 constexpr double contending_deviance = 6;
-/// Ignoring model noise exaggerates differences, so this many are refitted however far behind.
+/// Ignoring model noise exaggerates differences, so this many are refitted though far behind.
 constexpr std::size_t refitted_for_spectra = 3;
 
 bool same_noise(const NoiseModel& a, const NoiseModel& b) {
@@ -93,7 +93,7 @@ public:
     /// Refits the minima under the final noise model, and ranks them by the likelihood.
     void finish() {
         if (!same_noise(noise_, out_.best().noise)) {
-            if (out_.optima.size() > refitted_for_spectra) drop_distant();
+            drop_distant();
             if (out_.optima.size() > 1) refit(out_.optima.size(), true);
             polished_ = false;
         }
@@ -126,7 +126,15 @@ private:
         }));
     }
 
-    void drop_distant() { out_.optima.resize(std::max(refitted_for_spectra, contenders())); }
+    void drop_distant() {
+        out_.optima.resize(
+            std::min(out_.optima.size(), std::max(refitted_for_spectra, contenders())));
+        // That far behind, the misfit is larger than all the noise, of whichever kind.
+        const double hopeless = out_.best().deviance + contending_deviance +
+                                deviance_scatter(problem_) + double(problem_.observations());
+        std::erase_if(out_.optima,
+                      [&](const FitPoint& point) { return point.deviance > hopeless; });
+    }
 
     /// Refits the first `count` minima, and ranks all again.
     void refit(std::size_t count, bool rough) {

@@ -76,6 +76,14 @@ void BlockFit::settle_noise() {
     infer_concentrations();
 }
 
+double BlockFit::follow_squares(double squares) {
+    if (!estimate_device_) return 0;
+    const auto cells = double(source_->mask().cells());
+    const double change = std::log(squares / cells / device_);
+    device_ = squares / cells;
+    return cells * change * change / 2;
+}
+
 void BlockFit::assume_even_noise(double size) {
     const Matrix overlap = cross(spectra_, spectra_);
     const std::size_t species = given_species_.size();

@@ -19,6 +19,8 @@ public:
     void set_spectra(Matrix spectra, bool rough, bool hold_noise);
     /// Moves the variances to their best values for the present spectra.
     void settle_noise();
+    /// Sets an estimated device variance from |D - Z S'|^2. Returns about the gain in deviance.
+    double follow_squares(double squares);
     /// Gives all species the same model noise, `size` times the device's along a typical spectrum.
     void assume_even_noise(double size);
 

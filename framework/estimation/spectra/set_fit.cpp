@@ -11,6 +11,27 @@ namespace {
 
 constexpr double least_damping = 1e-9;
 
+/// D'Z and Z'Z of one block.
+struct Regression {
+    Matrix projection;
+    GroupMatrices grams;
+
+    /// |D - Z S'|^2 by expansion, which loses its last digits.
+    [[nodiscard]] double squares(const SpectraSource& source, const Matrix& shared) const {
+        const Matrix spectra = source.take(shared);
+        Matrix fitted = source.mask().multiply_wavelengths(spectra, grams);
+        add_scaled(fitted.values(), -2, projection.values());
+        const double total = source.absorbance->squares();
+        return std::max(total + dot(fitted.values(), spectra.values()), 1e-12 * total);
+    }
+};
+
+Regression regression_of(const BlockFit& block, bool rough) {
+    const SpectraSource& source = block.source();
+    return {source.absorbance->project(block.model(), rough),
+            source.mask().cross_times(block.model(), block.model())};
+}
+
 struct Proposal {
     Matrix spectra;
     SpectraHessian::Faces faces;
@@ -114,25 +135,33 @@ void SetFit::move_to(Matrix spectra, bool rough, bool hold_noise) {
         block.set_spectra(block.source().take(spectra_), rough, hold_noise);
 }
 
-/// The exact spectra for device noise of the present sizes.
+/// The exact spectra for device noise alone. Blocks that share them are weighed by their variances,
+/// which are iterated from sums, without passing over the data again.
 void SetFit::regress(bool rough, bool hold_noise) {
-    Matrix right_side(set_->wavelengths.size(), set_->columns());
-    for (const BlockFit& block : blocks_) {
-        const SpectraSource& source = block.source();
-        source.add_to(right_side, 1 / block.device(),
-                      source.absorbance->project(block.model(), rough));
-    }
+    std::vector<Regression> parts;
+    parts.reserve(blocks_.size());
+    for (const BlockFit& block : blocks_) parts.push_back(regression_of(block, rough));
     Matrix spectra =
-        spectra_.empty() ? Matrix(right_side.rows(), right_side.columns(), 1) : spectra_;
-    SpectraHessian hessian(*set_, blocks_);
-    hessian.minimize_separable(right_side, spectra);
-    const double device = blocks_.front().device();
+        spectra_.empty() ? Matrix(set_->wavelengths.size(), set_->columns(), 1) : spectra_;
+    const auto right_side = [&] {
+        Matrix sum(set_->wavelengths.size(), set_->columns());
+        for (std::size_t b = 0; b < blocks_.size(); ++b)
+            blocks_[b].source().add_to(sum, 1 / blocks_[b].device(), parts[b].projection);
+        return sum;
+    };
+    for (int round = 0; round < 30; ++round) {
+        SpectraHessian(*set_, blocks_).minimize_separable(right_side(), spectra);
+        if (hold_noise || blocks_.size() == 1) break;
+        double gain = 0;
+        for (std::size_t b = 0; b < blocks_.size(); ++b)
+            gain += blocks_[b].follow_squares(parts[b].squares(blocks_[b].source(), spectra));
+        if (!(gain > (rough ? 1e-2 : 1e-6))) break;
+    }
     move_to(std::move(spectra), rough, hold_noise);
-    if (blocks_.size() > 1 || latent()) return;
-    // No step follows, and the ridge of the solve has left a slope.
-    slope_ = hessian.separable(spectra_);
-    add_scaled(slope_.values(), -1, right_side.values());
-    for (double& value : slope_.values()) value *= device / blocks_.front().device();
+    if (latent()) return;
+    // Perhaps no step follows, and the ridge of the solve has left a slope.
+    slope_ = SpectraHessian(*set_, blocks_).separable(spectra_);
+    add_scaled(slope_.values(), -1, right_side().values());
 }
 
 /// From any spectrum, a few EM steps turn a drift towards the largest structure in the residuals.
@@ -259,7 +288,8 @@ bool SetFit::solve(bool rough) {
     if (cold || !latent()) {
         regress(rough, latent());
         if (cold) seed_drifts(rough);
-        if (blocks_.size() == 1 && !latent() && !hidden) return std::isfinite(objective());
+        if ((rough || blocks_.size() == 1) && !latent() && !hidden)
+            return std::isfinite(objective());
     } else {
         // The old spectra miss the new profiles; that misfit must not be taken for noise.
         move_to(spectra_, rough, true);

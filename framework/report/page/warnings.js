@@ -64,6 +64,10 @@ const ADVICE = new Map(
     ignored_files: ["Some files were not read", "Check that none of them holds data."],
     ignored_rows: ["Some rows were not read", "Check that none of them holds data."],
     incomplete: ["The run was interrupted", "Do not quote these numbers."],
+    large_model_noise: [
+      "A species is not seen in the spectra",
+      "Do not use its spectrum. `kinest inspect` counts the species that absorb.",
+    ],
     late_samples: ["Sampling begins long after the start", "Check when the reaction began."],
     multiple_optima: [
       "More than one answer fits the data",

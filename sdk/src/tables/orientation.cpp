@@ -47,11 +47,11 @@ bool seem_swapped(const Vector& times, const Vector& wavelengths) {
 bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableOptions& options,
                       Source::Use use, std::vector<Warning>& warnings) {
     const Location where{outline.file, outline.header_line};
-    if (options.time == "across" && outline.header.empty())
+    if ((options.time == "across" || outline.named_rows) && outline.header.empty())
         throw InputError(where, "Time cannot run across a table that has no header.");
+    if (outline.named_rows) return true;
     if (use == Source::Use::spectrum || outline.header.empty()) return false;
     if (options.time != "auto") return options.time == "across";
-    if (outline.named_rows) return true;
     if (keys.clock != DataTable::Clock::none || !keys.unit.empty() ||
         outline.key >= outline.columns.back())
         return false;

@@ -4,7 +4,7 @@
 
 #include "framework/analysis/redraw.hpp"
 #include "framework/estimation/local_fit.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/parameter_scales.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest {
 namespace {

@@ -6,7 +6,7 @@
 #include "framework/estimation/estimate.hpp"
 #include "framework/estimation/parameter_scales.hpp"
 #include "framework/fit_result/parameter_view.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest {
 namespace {

@@ -10,7 +10,7 @@
 #include "framework/output/summary.hpp"
 #include "framework/registry/registry.hpp"
 #include "framework/runtime/files.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest::cli {
 namespace {

@@ -6,9 +6,9 @@
 #include "framework/output/text_table.hpp"
 #include "framework/runtime/tasks.hpp"
 #include "framework/simulation/doubts.hpp"
-#include "framework/simulation/settings.hpp"
 #include "framework/simulation/synthetic.hpp"
 #include "framework/simulation/trajectory.hpp"
+#include "framework/study/simulation.hpp"
 #include "kinest/text.hpp"
 
 namespace kinest {

@@ -4,9 +4,9 @@
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/output/text_table.hpp"
-#include "framework/runtime/tasks.hpp"
 #include "framework/spectroscopy/selection.hpp"
 #include "framework/spectroscopy/tables.hpp"
+#include "framework/study/tasks.hpp"
 #include "kinest/text.hpp"
 
 namespace kinest {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "framework/estimation/local_fit.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest {
 namespace {

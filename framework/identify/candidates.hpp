@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "framework/identify/settings.hpp"
+#include "framework/study/identification.hpp"
 #include "framework/study/study.hpp"
 
 namespace kinest::identify {

@@ -5,7 +5,7 @@
 #include "framework/analysis/bootstrap.hpp"
 #include "framework/analysis/redraw.hpp"
 #include "framework/identify/separability.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest::identify {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "framework/estimation/local_fit.hpp"
 #include "framework/identify/proposals.hpp"
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 
 namespace kinest::identify {
 namespace {

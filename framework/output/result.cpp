@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
-#include "framework/report/models.hpp"
+#include "framework/output/models.hpp"
 #include "framework/runtime/files.hpp"
 #include "framework/study/study.hpp"
 

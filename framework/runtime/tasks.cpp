@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "framework/runtime/progress.hpp"
-#include "framework/study/study.hpp"
 
 namespace kinest {
 namespace {
@@ -23,16 +22,17 @@ struct RunningBatch {
 
 }  // namespace
 
-std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std::size_t count,
+std::vector<Outcome> run_tasks(const Executor& executor, std::size_t threads,
+                               const std::string& label, std::size_t count,
                                const std::function<Node(std::size_t)>& task) {
     const RunningBatch running;
     std::optional<ProgressBar> bar;
-    Batch batch{.count = count, .task = task, .threads = study.threads, .cancelled = interrupted};
+    Batch batch{.count = count, .task = task, .threads = threads, .cancelled = interrupted};
     if (progress_wanted && running.outermost && count > 0) {
         bar.emplace(label, count);
         batch.progress = [&](std::size_t ended) { bar->update(ended); };
     }
-    std::vector<Outcome> outcomes = study.executor->run(batch);
+    std::vector<Outcome> outcomes = executor.run(batch);
     if (outcomes.size() != count)
         throw PluginError("The executor did not give one outcome per task.");
     // Where another process was interrupted, all must take the same path from here.

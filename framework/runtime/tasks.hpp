@@ -9,11 +9,10 @@
 
 namespace kinest {
 
-struct Study;
-
-/// Runs tasks through the study's executor. Long work shows a progress bar named `label` on a
-/// terminal, and after an interrupt the remaining tasks are skipped.
-std::vector<Outcome> run_tasks(const Study& study, const std::string& label, std::size_t count,
+/// Runs tasks through an executor. Long work shows a progress bar named `label` on a terminal, and
+/// after an interrupt the remaining tasks are skipped.
+std::vector<Outcome> run_tasks(const Executor& executor, std::size_t threads,
+                               const std::string& label, std::size_t count,
                                const std::function<Node(std::size_t)>& task);
 
 /// The cores that this process may run on.

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "framework/data/spectra_grid.hpp"
-#include "framework/simulation/settings.hpp"
+#include "framework/study/simulation.hpp"
 #include "kinest/random.hpp"
 #include "kinest/text.hpp"
 

@@ -5,8 +5,8 @@
 
 #include "framework/output/result_folder.hpp"
 #include "framework/simulation/pure_spectra.hpp"
-#include "framework/simulation/settings.hpp"
 #include "framework/simulation/trajectory.hpp"
+#include "framework/study/simulation.hpp"
 #include "kinest/linalg.hpp"
 #include "kinest/random.hpp"
 #include "kinest/text.hpp"

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "framework/estimation/spectra/decomposition.hpp"
+#include "framework/study/wavelengths.hpp"
 #include "kinest/linalg.hpp"
 
 namespace kinest {
@@ -56,19 +57,6 @@ SpectraBlock narrowed(SpectraBlock block, const std::vector<std::size_t>& column
 }
 
 }  // namespace
-
-Shape wavelengths_shape() {
-    const Shape scan = Shape::record(
-        {Option("from", Shape::number(), "The first threshold.", 0.0).between(-1, 1),
-         Option("to", Shape::number(), "The last threshold.", 0.8).between(-1, 1),
-         Option("step", Shape::number(), "From one to the next.", 0.2).between(0.005, 2)});
-    return Shape::record(
-        {{"scan", scan, "The correlation thresholds at which to refit."},
-         Option("threshold", Shape::number(),
-                "The one to report the fit at. By default, the highest of the scan whose standard "
-                "errors are all within 10% of their least.")
-             .between(-1, 1)});
-}
 
 Vector scan_thresholds(const Node& section) {
     Faults faults;

@@ -5,13 +5,9 @@
 #include <vector>
 
 #include "framework/estimation/assessment.hpp"
-#include "kinest/options.hpp"
 
 // Choosing wavelengths by how closely they follow a concentration.
 namespace kinest {
-
-/// The study's `wavelengths`.
-Shape wavelengths_shape();
 
 /// The thresholds that this section asks for, ascending. Throws InputError.
 Vector scan_thresholds(const Node& section);

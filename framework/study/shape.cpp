@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
-#include "framework/identify/settings.hpp"
-#include "framework/simulation/settings.hpp"
-#include "framework/spectroscopy/selection.hpp"
+#include "framework/study/identification.hpp"
 #include "framework/study/limits.hpp"
+#include "framework/study/simulation.hpp"
+#include "framework/study/wavelengths.hpp"
 #include "kinest/reactor.hpp"
 
 namespace kinest {

@@ -3,7 +3,7 @@
 
 #include <latch>
 
-#include "framework/runtime/tasks.hpp"
+#include "framework/study/tasks.hpp"
 #include "tests/support/decay.hpp"
 
 using namespace kinest;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "framework/estimation/spectra/spectra_hessian.hpp"
+#include "framework/estimation/spectra/spectra_step.hpp"
 #include "kinest/random.hpp"
 
 namespace kinest {
@@ -30,55 +30,6 @@ Regression regression_of(const BlockFit& block, bool rough) {
     const SpectraSource& source = block.source();
     return {source.absorbance->project(block.model(), rough),
             source.mask().cross_times(block.model(), block.model())};
-}
-
-struct Proposal {
-    Matrix spectra;
-    SpectraHessian::Faces faces;
-    /// The change from the present spectra, the model's gradient there, and its gain in deviance.
-    Matrix change, gradient;
-    double gain = 0;
-};
-
-/// Minimises the quadratic model within the bounds. For any guess of the coupling, the separable
-/// problem gives feasible spectra; Newton's method on that guess finds the bounds that hold.
-Proposal propose(SpectraHessian& hessian, const Matrix& spectra, const Matrix& gradient) {
-    Matrix base = hessian.separable(spectra);
-    add_scaled(base.values(), -1, gradient.values());
-    const auto answer = [&](const Matrix& right_side, const Matrix& guess) {
-        Proposal out{guess};
-        out.faces = hessian.minimize_separable(right_side, out.spectra);
-        out.change = out.spectra;
-        add_scaled(out.change.values(), -1, spectra.values());
-        out.gradient = hessian.separable(out.change);
-        if (hessian.coupled())
-            add_scaled(out.gradient.values(), -1, hessian.coupling(out.change).values());
-        add_scaled(out.gradient.values(), 1, gradient.values());
-        out.gain = -dot(out.change.values(), gradient.values()) -
-                   dot(out.change.values(), out.gradient.values());
-        return out;
-    };
-
-    Proposal best = answer(base, spectra);
-    for (int round = 0; hessian.coupled() && round < 8; ++round) {
-        const Matrix excess = hessian.solve(best.gradient, best.faces, 1e-2);
-        const double on_offer = dot(excess.values(), best.gradient.values());
-        if (!(on_offer > 0.01 * best.gain)) break;
-        bool improved = false;
-        for (double fraction = 1; !improved && fraction > 1e-3; fraction /= 4) {
-            Matrix change = best.change;
-            add_scaled(change.values(), -fraction, excess.values());
-            Matrix right_side = hessian.coupling(change);
-            add_scaled(right_side.values(), 1, base.values());
-            Proposal next = answer(right_side, best.spectra);
-            improved = next.gain > best.gain;
-            const bool settled = fraction == 1 && next.faces == best.faces;
-            if (improved) best = std::move(next);
-            if (settled) return best;
-        }
-        if (!improved) break;
-    }
-    return best;
 }
 
 /// A lone block's fit is the same with any multiple of its drift's spectrum added to a species'.
@@ -261,7 +212,7 @@ bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
     const double before = objective();
     for (int attempt = 0; attempt < 12; ++attempt) {
         SpectraHessian hessian(*set_, blocks_, SpectraHessian::Kind::objective, damping_);
-        Proposal proposal = propose(hessian, spectra_, slope_);
+        SpectraStep proposal = propose_step(hessian, spectra_, slope_);
         shortfall_ = std::max(proposal.gain, 0.0);
         if (!(proposal.gain > tolerance)) return false;
 

@@ -1,4 +1,4 @@
-#include "framework/report/models.hpp"
+#include "framework/output/models.hpp"
 
 #include <algorithm>
 

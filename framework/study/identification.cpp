@@ -1,4 +1,4 @@
-#include "framework/identify/settings.hpp"
+#include "framework/study/identification.hpp"
 
 #include "framework/study/limits.hpp"
 

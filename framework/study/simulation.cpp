@@ -1,4 +1,4 @@
-#include "framework/simulation/settings.hpp"
+#include "framework/study/simulation.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -66,7 +66,8 @@ double Random::normal() {
     for (;;) {
         const std::uint64_t bits = next();
         const std::size_t layer = bits % Ziggurat::layers;
-        const double x = double(std::int64_t(bits) / 2048) * 0x1p-52 * ziggurat.edge[layer];
+        const std::int64_t high_bits = std::int64_t(bits) / 2048;
+        const double x = double(high_bits) * 0x1p-52 * ziggurat.edge[layer];
         if (std::abs(x) < ziggurat.edge[layer + 1]) return x;
         if (layer > 0) {
             if (uniform(ziggurat.height[layer], ziggurat.height[layer + 1]) < bell(x)) return x;

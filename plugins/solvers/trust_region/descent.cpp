@@ -10,6 +10,11 @@ namespace {
 
 constexpr int rough_iterations = 80;
 
+/// Many variables share one radius, and must not each crawl for that reason.
+double first_radius(std::size_t variables) {
+    return std::max(1.0, std::sqrt(double(variables) / 16));
+}
+
 class Descent {
 public:
     Descent(Nlp& problem, SolveRequest request, const Settings& settings)
@@ -17,6 +22,7 @@ public:
           rough_(request.rough),
           limit_(rough_ ? std::min(settings.max_iterations, rough_iterations)
                         : settings.max_iterations),
+          radius_(first_radius(problem.variables().start.size())),
           approaching_(problem.variables().start.size(), request.warm) {}
 
     Solution run() {
@@ -146,7 +152,7 @@ private:
     bool rough_;
     int limit_;
     int iterations_ = 0;
-    double radius_ = 1;
+    double radius_;
 
     Quadratic corrected_;
     SecantMemory memory_;

@@ -111,6 +111,17 @@ TEST_CASE("direct_sigmas goes on with the likeliest row of its scan") {
     CHECK(is_within(1e-3, species_of(single, "B"), best["variance_B"].number()));
 }
 
+TEST_CASE("direct_sigmas warns where it misses model noise that is there") {
+    const auto result_at = [](double model_noise) {
+        return estimated(of_type("direct_sigmas"),
+                         TwoSteps{.model_noise = model_noise, .times = 120}.spectra());
+    };
+    const Node missed = result_at(0.0015);
+    REQUIRE(species_of(missed, "B") == 0);
+    CHECK(warns(missed, "variance_mismatch"));
+    CHECK_FALSE(warns(result_at(0), "variance_mismatch"));
+}
+
 TEST_CASE("a method that runs out of iterations says so") {
     for (const std::string& type : published) {
         CAPTURE(type);

@@ -104,15 +104,21 @@ private:
         for (std::size_t b = 0; b < service.blocks().size(); ++b) {
             const Variances& variances = estimate.noise.blocks[b];
             const Decomposition& fit = service.device_only().blocks[b];
-            const double chance = 4 * std::sqrt(2 / double(fit.cells));
-            const bool none =
-                std::ranges::all_of(variances.species, [](double v) { return v == 0; });
-            if (!none || total_variance(fit) < (1 + chance) * variances.device) continue;
+            if (std::ranges::any_of(variances.species, [](double v) { return v > 0; })) continue;
+            const auto exceeds = [&](double device, double values) {
+                return total_variance(fit) >
+                       (1 + 4 * std::sqrt(2 * values) / double(fit.cells)) * device;
+            };
+            // A scan that collapses ends on a device variance that has swallowed the model noise.
+            const double free = free_concentrations(service.blocks()[b], fit).device;
+            const bool swallowed = exceeds(free, double(fit.model.values().size()));
+            if (!swallowed && !exceeds(variances.device, double(fit.cells))) continue;
             estimate.warnings.push_back(
                 {"variance_mismatch",
                  "'direct_sigmas' found no model noise in '" + service.blocks()[b].experiment +
                      "', yet the residuals' mean square, " + to_text(total_variance(fit), 3) +
-                     ", exceeds the device variance, " + to_text(variances.device, 3) +
+                     ", exceeds the device variance, " +
+                     to_text(swallowed ? free : variances.device, 3) +
                      ". Standard errors may be too small: use the default method, 'likelihood'."});
         }
     }

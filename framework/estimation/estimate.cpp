@@ -23,17 +23,13 @@ bool same_noise(const NoiseModel& a, const NoiseModel& b) {
     return a.estimate_device == b.estimate_device && !has_model_noise(a) && !has_model_noise(b);
 }
 
-/// False if there was none.
-bool remove_drifts(Study& study) {
-    bool any = false;
+Study without_drifts(Study study) {
     for (Experiment& experiment : study.experiments) {
         for (SpectraBlock& block : experiment.spectra) {
-            if (block.unwanted != Unwanted::drift) continue;
-            block.unwanted = Unwanted::none;
-            any = true;
+            if (block.unwanted == Unwanted::drift) block.unwanted = Unwanted::none;
         }
     }
-    return any;
+    return study;
 }
 
 class Procedure {
@@ -58,9 +54,9 @@ public:
     /// A drift can stand in for any one species, which leaves only a narrow well around the true
     /// constants where the drift is weak. The fit without it lands in that well.
     void search_without_drift() {
-        Study steady = study_;
-        if (!remove_drifts(steady) || out_.free.empty()) return;
-        const Problem simpler(std::move(steady), &problem_);
+        const bool drifts = std::ranges::any_of(problem_.spectra().sources, &SpectraSource::drifts);
+        if (!drifts || out_.free.empty()) return;
+        const Problem simpler(without_drifts(study_), &problem_);
         Procedure procedure(simpler);
         procedure.search();
         std::vector<FitPoint> points = std::move(out_.optima);

@@ -1,6 +1,6 @@
 #include <array>
-#include <cctype>
 
+#include "kinest/labels.hpp"
 #include "kinest/text.hpp"
 #include "search.hpp"
 
@@ -36,11 +36,6 @@ constexpr std::array algorithms{
     Algorithm{"esch", "GN_ESCH", NLOPT_GN_ESCH, Family::global},
     Algorithm{"mlsl", "G_MLSL_LDS", NLOPT_G_MLSL_LDS, Family::global},
 };
-
-std::string lower_case(std::string text) {
-    for (char& letter : text) letter = char(std::tolower(static_cast<unsigned char>(letter)));
-    return text;
-}
 
 class NloptSolver : public Solver {
 public:

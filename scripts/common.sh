@@ -2,6 +2,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 packages_changed=false
+# With relative paths in its keys, clones of the project share what ccache holds.
+export CCACHE_BASEDIR=$root
 
 # install_packages JOB... installs what packages.txt lists for those jobs and is missing.
 install_packages() {

@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.22)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
-    set(CMAKE_CXX_COMPILER_LAUNCHER "${CCACHE}")
+    # Without this setting, ccache refuses sources that use a precompiled header.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros "${CCACHE}")
 endif()
 
 project(kinest VERSION 0.1.0 DESCRIPTION "Reaction kinetics from spectra and concentrations"
@@ -13,12 +14,14 @@ set(KINEST_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,u
 option(KINEST_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/CompilerSettings.cmake)
+include(cmake/PrecompiledHeaders.cmake)
 include(sdk/cmake/KinestPlugin.cmake)
 
 add_subdirectory(sdk)
 add_subdirectory(framework)
 add_subdirectory(plugins)
 add_subdirectory(python)
+share_precompiled_headers(product_headers HEADERS ${KINEST_COMMON_HEADERS} FOLDERS sdk framework plugins)
 include(cmake/Packaging.cmake)
 
 if(KINEST_TESTS)

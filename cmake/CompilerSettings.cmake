@@ -23,13 +23,14 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
     # GCC 12 misreads std::string concatenation (its bug 105329).
     add_compile_options(-Wno-restrict)
 endif()
+# Nearly every source needs these, and parsing them would take a third of the build.
+set(KINEST_COMMON_HEADERS <algorithm> <array> <charconv> <cmath> <filesystem> <functional> <limits>
+                          <map> <memory> <numeric> <optional> <set> <span> <stdexcept> <string>
+                          <vector>)
 if(KINEST_WERROR)
     add_compile_options(-Werror)
 endif()
 if(KINEST_SANITIZE)
-    # Precompiled for the large libraries. The usual build goes without, as ccache would refuse it.
-    set(KINEST_COMMON_HEADERS <algorithm> <cmath> <functional> <map> <memory>
-                              <optional> <set> <span> <stdexcept> <string> <vector>)
     # Enough optimisation for the tests to run quickly, and no more, as it is slow to compile.
     set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS")
     add_compile_options(-fsanitize=${KINEST_SANITIZE} -fno-sanitize-recover=all

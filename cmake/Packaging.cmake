@@ -8,7 +8,8 @@ install(DIRECTORY config DESTINATION share/kinest)
 
 set_target_properties(kinest_sdk PROPERTIES EXPORT_NAME sdk)
 install(TARGETS kinest_sdk EXPORT kinest LIBRARY DESTINATION lib INCLUDES DESTINATION include)
-install(DIRECTORY sdk/include/kinest DESTINATION include)
+# The forwarding headers go where version 0.1 had them, so that any build system still finds them.
+install(DIRECTORY sdk/include/kinest sdk/compat/kinest DESTINATION include)
 install(EXPORT kinest NAMESPACE kinest:: FILE kinestTargets.cmake DESTINATION lib/cmake/kinest)
 write_basic_package_version_file(kinestConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES sdk/cmake/kinestConfig.cmake sdk/cmake/KinestPlugin.cmake sdk/cmake/plugin.map

@@ -2,7 +2,6 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/framework/cli/")
 add_library(kinest_framework SHARED ${sources})
 target_include_directories(kinest_framework PUBLIC "${PROJECT_SOURCE_DIR}")
-target_precompile_headers(kinest_framework PRIVATE ${KINEST_COMMON_HEADERS})
 target_link_libraries(kinest_framework PUBLIC kinest::sdk)
 target_link_options(kinest_framework INTERFACE LINKER:--allow-shlib-undefined)
 

@@ -10,6 +10,7 @@ import hashlib
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -22,6 +23,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "kine
 CLANG_TIDY = "clang-tidy-16"
 PYTHON_TOOLS = ["ruff==0.6.9", "mypy==1.11.2"]
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
+OUTPUTS_AND_PRECOMPILED = re.compile(r' -(include|o|c) ("[^"]*"|\S+)')
 NOISE = re.compile(r"^\d+ warnings? (and \d+ errors? )?generated\.\n", re.MULTILINE)
 
 
@@ -64,18 +66,23 @@ def standalone_flags() -> list[str]:
     return ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/sdk/include", f"-isystem{python}"]
 
 
+def build_flags(command: str) -> list[str]:
+    """The build's flags without its precompiled header, which would hide a missing include."""
+    return shlex.split(OUTPUTS_AND_PRECOMPILED.sub("", command))[1:]
+
+
 def tidy(files: list[Path]) -> bool:
     """Checks the sources, and through them their headers."""
     database = json.loads((ROOT / "build/compile_commands.json").read_text())
-    compiled = {Path(entry["file"]).resolve() for entry in database}
+    compiled = {Path(entry["file"]).resolve(): entry["command"] for entry in database}
     sources = sorted(filter(Path.is_file, {file.with_suffix(".cpp") for file in files}))
     version = subprocess.check_output([CLANG_TIDY, "--version"]).splitlines()[0]
     salt = version + (ROOT / ".clang-tidy").read_bytes()
 
     def check(source: Path) -> bool:
         mark = CACHE / fingerprint(source, salt)
-        flags = ["-p", "build"] if source in compiled else ["--", *standalone_flags()]
-        if mark.exists() or passes(CLANG_TIDY, "--quiet", source, *flags):
+        flags = build_flags(compiled[source]) if source in compiled else standalone_flags()
+        if mark.exists() or passes(CLANG_TIDY, "--quiet", source, "--", *flags):
             mark.touch()
         return mark.exists()
 

@@ -40,3 +40,5 @@ foreach(folder IN LISTS entries)
         add_subdirectory(${folder})
     endif()
 endforeach()
+
+share_precompiled_headers(test_headers HEADERS ${KINEST_COMMON_HEADERS} <ostream> FOLDERS . ONLY "^test_")

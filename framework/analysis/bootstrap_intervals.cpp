@@ -5,7 +5,7 @@
 #include "framework/analysis/uncertainty.hpp"
 #include "framework/fit_result/fitted_constant.hpp"
 #include "framework/fit_result/parameter_view.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

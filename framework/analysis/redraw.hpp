@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "framework/estimation/assessment.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/random.hpp"
 
 namespace kinest {
 

@@ -9,7 +9,7 @@
 #include "framework/registry/registry.hpp"
 #include "framework/runtime/tasks.hpp"
 #include "framework/study/limits.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::cli {
 namespace {

@@ -12,8 +12,8 @@
 #include "framework/output/staging.hpp"
 #include "framework/output/text_table.hpp"
 #include "framework/starter/starter.hpp"
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "framework/commands/commands.hpp"
 #include "framework/output/text_table.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "kinest/variance.hpp"
 
 namespace kinest {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "framework/study/study.hpp"
-#include "kinest/conformance.hpp"
+#include "kinest/toolkit/conformance.hpp"
 
 namespace kinest {
 

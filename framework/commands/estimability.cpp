@@ -7,7 +7,7 @@
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/registry/registry.hpp"
 #include "framework/runtime/tasks.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -1,7 +1,7 @@
 #include "framework/commands/commands.hpp"
 #include "framework/identify/candidates.hpp"
 #include "framework/output/text_table.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -7,7 +7,7 @@
 #include "framework/spectroscopy/rank.hpp"
 #include "framework/spectroscopy/tables.hpp"
 #include "framework/study/overrides.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 namespace {

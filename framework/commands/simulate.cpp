@@ -9,7 +9,7 @@
 #include "framework/simulation/synthetic.hpp"
 #include "framework/simulation/trajectory.hpp"
 #include "framework/study/simulation.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

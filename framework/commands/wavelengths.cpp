@@ -7,7 +7,7 @@
 #include "framework/spectroscopy/selection.hpp"
 #include "framework/spectroscopy/tables.hpp"
 #include "framework/study/tasks.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

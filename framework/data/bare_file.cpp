@@ -6,7 +6,7 @@
 #include "framework/data/spectra.hpp"
 #include "framework/data/timeline.hpp"
 #include "framework/data/values.hpp"
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest {
 namespace {

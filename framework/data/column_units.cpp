@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "framework/data/columns.hpp"
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest {
 namespace {

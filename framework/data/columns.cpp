@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinest/labels.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

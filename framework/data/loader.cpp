@@ -7,7 +7,7 @@
 #include "framework/data/spectra.hpp"
 #include "framework/data/timeline.hpp"
 #include "framework/data/values.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "framework/data/timeline.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "framework/data/preprocess.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 namespace {

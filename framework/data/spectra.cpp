@@ -6,7 +6,7 @@
 
 #include "framework/data/preprocess.hpp"
 #include "framework/data/timeline.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

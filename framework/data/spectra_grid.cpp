@@ -6,9 +6,9 @@
 #include <map>
 
 #include "framework/data/timeline.hpp"
-#include "kinest/labels.hpp"
-#include "kinest/linalg.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

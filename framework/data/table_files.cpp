@@ -6,7 +6,7 @@
 
 #include "framework/registry/registry.hpp"
 #include "framework/runtime/files.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

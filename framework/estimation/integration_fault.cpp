@@ -1,6 +1,6 @@
 #include "framework/estimation/integration_fault.hpp"
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "framework/estimation/integration_fault.hpp"
+#include "kinest/toolkit/helpers.hpp"
 
 namespace kinest {
 namespace {
@@ -28,10 +29,6 @@ void chain_experiment(const Samples& samples, const Matrix& by_sample, const Mat
             jacobian(i, a) = roots[i] * sensitivity[weighed[i]];
     }
     if (!weighed.empty()) add_at(out.curvature, 1, cross(jacobian, jacobian), parameters);
-}
-
-bool all_finite(ConstSpan values) {
-    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
 
 }  // namespace

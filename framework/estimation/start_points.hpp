@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "framework/estimation/parameter_scales.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/random.hpp"
 
 namespace kinest {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "kinest/linalg.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -5,8 +5,8 @@
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/simulation/trajectory.hpp"
-#include "kinest/linalg.hpp"
-#include "kinest/parameter_formulas.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/parameter_formulas.hpp"
 
 namespace kinest {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "framework/study/study.hpp"
-#include "kinest/parameter_formulas.hpp"
+#include "kinest/toolkit/parameter_formulas.hpp"
 
 namespace kinest {
 

@@ -2,7 +2,7 @@
 
 #include "framework/estimation/distributions.hpp"
 #include "framework/fit_result/fit_result.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

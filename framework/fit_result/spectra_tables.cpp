@@ -4,7 +4,7 @@
 #include "framework/estimation/spectra/decomposition.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

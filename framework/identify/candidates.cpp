@@ -5,9 +5,9 @@
 
 #include "framework/study/document.hpp"
 #include "framework/study/limits.hpp"
-#include "kinest/formula_parser.hpp"
-#include "kinest/reaction_equation.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/formula_parser.hpp"
+#include "kinest/toolkit/reaction_equation.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::identify {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/identify/findings.hpp"
-#include "kinest/formula_parser.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/formula_parser.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::identify {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "framework/estimation/integration_fault.hpp"
 #include "framework/identify/candidates.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::identify {
 namespace {

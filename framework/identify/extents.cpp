@@ -5,7 +5,7 @@
 
 #include "framework/identify/separability.hpp"
 #include "framework/identify/spline.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::identify {
 namespace {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <map>
 
-#include "kinest/formula_scope.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/formula_scope.hpp"
+#include "kinest/toolkit/random.hpp"
 
 namespace kinest::identify {
 

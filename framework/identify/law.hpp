@@ -6,7 +6,7 @@
 
 #include "framework/identify/candidates.hpp"
 #include "framework/identify/course.hpp"
-#include "kinest/formula_program.hpp"
+#include "kinest/toolkit/formula_program.hpp"
 
 namespace kinest::identify {
 

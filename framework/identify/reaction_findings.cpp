@@ -4,7 +4,7 @@
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/identify/findings.hpp"
 #include "framework/simulation/trajectory.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::identify {
 namespace {

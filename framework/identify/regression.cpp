@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "kinest/linalg.hpp"
 #include "kinest/solver.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::identify {
 namespace {

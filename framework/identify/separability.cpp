@@ -3,9 +3,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "kinest/formula_parser.hpp"
-#include "kinest/linalg.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/formula_parser.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::identify {
 namespace {

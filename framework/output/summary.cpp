@@ -5,7 +5,7 @@
 
 #include "framework/output/csv.hpp"
 #include "framework/output/text_table.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <sstream>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -6,7 +6,7 @@
 #include <sstream>
 
 #include "framework/runtime/files.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

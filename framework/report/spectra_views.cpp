@@ -6,7 +6,7 @@
 #include <set>
 
 #include "framework/report/thinning.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "framework/data/spectra_grid.hpp"
 #include "framework/study/simulation.hpp"
-#include "kinest/random.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/random.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

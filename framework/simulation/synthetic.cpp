@@ -7,9 +7,9 @@
 #include "framework/simulation/pure_spectra.hpp"
 #include "framework/simulation/trajectory.hpp"
 #include "framework/study/simulation.hpp"
-#include "kinest/linalg.hpp"
-#include "kinest/random.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/random.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

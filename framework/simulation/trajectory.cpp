@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "framework/estimation/integration_fault.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 

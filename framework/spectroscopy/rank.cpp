@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "framework/estimation/spectra/spectra_layout.hpp"
-#include "kinest/linalg.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

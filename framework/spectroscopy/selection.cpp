@@ -5,7 +5,7 @@
 
 #include "framework/estimation/spectra/decomposition.hpp"
 #include "framework/study/wavelengths.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 namespace {

@@ -1,6 +1,6 @@
 #include "framework/spectroscopy/tables.hpp"
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest {
 namespace {

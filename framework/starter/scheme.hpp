@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "kinest/reaction_equation.hpp"
+#include "kinest/toolkit/reaction_equation.hpp"
 
 namespace kinest {
 

@@ -7,9 +7,9 @@
 #include "framework/spectroscopy/components.hpp"
 #include "framework/starter/guesses.hpp"
 #include "framework/study/overrides.hpp"
-#include "kinest/formula_parser.hpp"
-#include "kinest/labels.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/formula_parser.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

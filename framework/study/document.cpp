@@ -6,7 +6,7 @@
 #include "framework/runtime/files.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/overrides.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

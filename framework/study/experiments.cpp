@@ -8,8 +8,8 @@
 #include "framework/study/model_builder.hpp"
 #include "framework/study/parameters.hpp"
 #include "framework/study/shape.hpp"
-#include "kinest/parameter_formulas.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/parameter_formulas.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

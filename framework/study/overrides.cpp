@@ -4,7 +4,7 @@
 #include <charconv>
 
 #include "framework/study/shape.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

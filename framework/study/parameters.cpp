@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "framework/study/overrides.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

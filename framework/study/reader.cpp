@@ -13,7 +13,7 @@
 #include "kinest/discretizer.hpp"
 #include "kinest/executor.hpp"
 #include "kinest/solver.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "kinest/variance.hpp"
 
 namespace kinest {

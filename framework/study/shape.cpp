@@ -7,7 +7,7 @@
 #include "framework/study/limits.hpp"
 #include "framework/study/simulation.hpp"
 #include "framework/study/wavelengths.hpp"
-#include "kinest/reactor.hpp"
+#include "kinest/toolkit/reactor.hpp"
 
 namespace kinest {
 namespace {

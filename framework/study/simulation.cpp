@@ -5,7 +5,7 @@
 
 #include "framework/data/loader.hpp"
 #include "framework/study/shape.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "kinest/node.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

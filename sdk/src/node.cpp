@@ -4,17 +4,14 @@
 #include <cmath>
 #include <limits>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/helpers.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
 
 [[noreturn]] void refuse(const Node& node, const std::string& wanted) {
     throw InputError(node.where(), "Expected " + wanted + ", but found " + describe(node) + ".");
-}
-
-std::size_t position(const std::vector<std::string>& keys, std::string_view key) {
-    return std::size_t(std::find(keys.begin(), keys.end(), key) - keys.begin());
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <optional>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "unit_expression.hpp"
 
 namespace kinest {

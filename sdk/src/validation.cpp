@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "kinest/options.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "kinest/model.hpp"
-#include "kinest/reactor.hpp"
+#include "kinest/toolkit/reactor.hpp"
 
 namespace {
 

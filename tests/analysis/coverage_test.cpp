@@ -1,7 +1,7 @@
 #include <functional>
 
 #include "fits.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 // A quick form of benchmarks/coverage.py.
 namespace kinest::testing {

@@ -2,7 +2,7 @@
 
 #include "fits.hpp"
 #include "framework/registry/registry.hpp"
-#include "kinest/conformance.hpp"
+#include "kinest/toolkit/conformance.hpp"
 
 namespace kinest::testing {
 namespace {

@@ -1,5 +1,5 @@
 #include "fits.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::testing {
 namespace {

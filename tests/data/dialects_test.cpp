@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/random.hpp"
 #include "tests/data/reading.hpp"
 
 using namespace kinest;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::testing {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "framework/registry/registry.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "tests/support/support.hpp"
 
 namespace kinest::testing {

@@ -1,8 +1,8 @@
 #include <numeric>
 
-#include "kinest/linalg.hpp"
-#include "kinest/random.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/random.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "two_steps.hpp"
 
 namespace kinest::testing {

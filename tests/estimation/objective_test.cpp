@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "framework/estimation/estimate.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "two_steps.hpp"
 
 namespace kinest::testing {

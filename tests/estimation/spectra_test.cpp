@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "two_steps.hpp"
 
 namespace kinest::testing {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "kinest/random.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/random.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::testing {
 namespace {

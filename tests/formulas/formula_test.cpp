@@ -1,9 +1,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "kinest/formula_parser.hpp"
-#include "kinest/parameter_formulas.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/formula_parser.hpp"
+#include "kinest/toolkit/parameter_formulas.hpp"
+#include "kinest/toolkit/random.hpp"
 #include "tests/support/support.hpp"
 
 namespace kinest::testing {

@@ -1,4 +1,4 @@
-#include "kinest/reaction_equation.hpp"
+#include "kinest/toolkit/reaction_equation.hpp"
 
 #include "tests/support/support.hpp"
 

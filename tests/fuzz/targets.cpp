@@ -4,9 +4,9 @@
 
 #include "framework/registry/registry.hpp"
 #include "framework/study/reader.hpp"
-#include "kinest/parameter_formulas.hpp"
-#include "kinest/reaction_equation.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/parameter_formulas.hpp"
+#include "kinest/toolkit/reaction_equation.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::fuzz {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "kinest/random.hpp"
+#include "kinest/toolkit/random.hpp"
 
 using namespace kinest;
 using identify::SmoothingSpline;

@@ -1,11 +1,11 @@
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 #include <doctest/doctest.h>
 
 #include <cmath>
 
-#include "kinest/box_qp.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/box_qp.hpp"
+#include "kinest/toolkit/random.hpp"
 
 using namespace kinest;
 

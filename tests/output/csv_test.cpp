@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "framework/output/packing.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/random.hpp"
 #include "tests/support/support.hpp"
 
 using namespace kinest;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <limits>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::testing {
 namespace {

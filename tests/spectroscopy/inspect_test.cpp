@@ -1,6 +1,6 @@
 #include "framework/commands/commands.hpp"
 #include "framework/spectroscopy/components.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "tests/spectroscopy/mixture.hpp"
 
 using namespace kinest;

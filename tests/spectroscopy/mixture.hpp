@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "framework/output/csv.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/random.hpp"
 #include "tests/support/support.hpp"
 
 namespace kinest::testing {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "kinest/linalg.hpp"
-#include "kinest/vectorized.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/vectorized.hpp"
 
 namespace kinest {
 namespace {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <limits>
 
-#include "kinest/box_qp.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/box_qp.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 namespace {

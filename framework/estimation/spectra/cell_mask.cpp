@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 namespace {

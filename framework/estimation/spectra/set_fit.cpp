@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "framework/estimation/spectra/spectra_step.hpp"
-#include "kinest/random.hpp"
+#include "kinest/toolkit/random.hpp"
 
 namespace kinest {
 namespace {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "framework/estimation/spectra/block_fit.hpp"
-#include "kinest/box_qp.hpp"
+#include "kinest/toolkit/box_qp.hpp"
 
 namespace kinest {
 

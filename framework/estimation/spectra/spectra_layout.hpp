@@ -9,7 +9,7 @@
 
 #include "framework/estimation/run.hpp"
 #include "framework/estimation/spectra/absorbance.hpp"
-#include "kinest/parameter_formulas.hpp"
+#include "kinest/toolkit/parameter_formulas.hpp"
 
 namespace kinest {
 

@@ -4,6 +4,8 @@
 #include <limits>
 #include <map>
 
+#include "kinest/toolkit/helpers.hpp"
+
 namespace kinest {
 namespace {
 
@@ -86,10 +88,6 @@ std::size_t nearest(const Vector& grid, double wavelength) {
         --above;
     }
     return std::size_t(above - grid.begin());
-}
-
-std::size_t position(const std::vector<std::string>& names, const std::string& name) {
-    return std::size_t(std::ranges::find(names, name) - names.begin());
 }
 
 /// Returns the number of columns.

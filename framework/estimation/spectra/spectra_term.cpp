@@ -3,7 +3,7 @@
 #include <cmath>
 #include <map>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "element.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::discretizers {
 

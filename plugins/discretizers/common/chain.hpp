@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/walk.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::discretizers {
 

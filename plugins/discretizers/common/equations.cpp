@@ -7,13 +7,6 @@
 
 namespace kinest::discretizers {
 
-bool all_finite(ConstSpan values) {
-    double zero = 0;
-#pragma omp simd reduction(+ : zero)
-    for (std::size_t i = 0; i < values.size(); ++i) zero += values[i] * 0;
-    return zero == 0;
-}
-
 Equations::Equations(std::unique_ptr<System> system)
     : system_(std::move(system)),
       layout_(&system_->layout()),

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kinest/discretizer.hpp"
+#include "kinest/toolkit/helpers.hpp"
 
 namespace kinest::discretizers {
 
@@ -75,7 +76,5 @@ private:
     Mode mode_;
     Matrix by_parameter_, jump_jacobian_, before_jump_;
 };
-
-bool all_finite(ConstSpan values);
 
 }  // namespace kinest::discretizers

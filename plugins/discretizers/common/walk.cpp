@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest::discretizers {
 

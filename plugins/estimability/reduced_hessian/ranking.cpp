@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 

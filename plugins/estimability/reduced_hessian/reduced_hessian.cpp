@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "kinest/estimability.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "ranking.hpp"
 
 namespace kinest {

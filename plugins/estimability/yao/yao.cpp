@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "kinest/estimability.hpp"
-#include "kinest/linalg.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

@@ -1,4 +1,4 @@
-#include "kinest/reactor.hpp"
+#include "kinest/toolkit/reactor.hpp"
 
 namespace kinest {
 namespace {

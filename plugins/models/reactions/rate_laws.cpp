@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinest/reaction_equation.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/reaction_equation.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {

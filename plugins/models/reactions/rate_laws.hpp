@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kinest/reactor.hpp"
+#include "kinest/toolkit/reactor.hpp"
 
 namespace kinest {
 

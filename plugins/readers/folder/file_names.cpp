@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <set>
 
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/helpers.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest::folder {
 namespace {
 
 constexpr std::string_view digits = "0123456789";
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// The digits that stand under the '#' of the last match of `form`, where '_' is any one
 /// separator. Empty where there is none.

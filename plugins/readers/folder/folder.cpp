@@ -6,8 +6,8 @@
 #include <set>
 
 #include "file_names.hpp"
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest::folder {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "kinest/labels.hpp"
+#include "kinest/toolkit/labels.hpp"
 
 namespace kinest::xlsx {
 namespace {

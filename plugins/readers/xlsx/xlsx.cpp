@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "kinest/delimited.hpp"
-#include "kinest/labels.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "workbook.hpp"
 
 namespace kinest::xlsx {

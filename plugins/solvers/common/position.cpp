@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::solvers {
 namespace {
@@ -19,10 +19,6 @@ Vector clamped_start(const Variables& variables) {
 }
 
 }  // namespace
-
-bool all_finite(ConstSpan values) {
-    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-}
 
 double noise_of(double value, double precision) {
     return std::max({precision, 1e-14 * std::abs(value), 1e-7});

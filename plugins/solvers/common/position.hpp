@@ -5,6 +5,7 @@
 #include <string>
 
 #include "kinest/solver.hpp"
+#include "kinest/toolkit/helpers.hpp"
 #include "quadratic.hpp"
 
 namespace kinest::solvers {
@@ -12,8 +13,6 @@ namespace kinest::solvers {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// The distance from the minimum that will do, in standard errors.
 constexpr double default_tolerance = 1e-4;
-
-bool all_finite(ConstSpan values);
 
 /// Differences in the value below this are judged by gradients, which are more accurate.
 double noise_of(double value, double precision);

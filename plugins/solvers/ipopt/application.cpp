@@ -7,7 +7,7 @@
 #include <sstream>
 
 #include "bridge.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "position.hpp"
 
 namespace kinest::solvers {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "position.hpp"
 
 namespace kinest::solvers {

@@ -1,7 +1,7 @@
 #include <array>
 
-#include "kinest/labels.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "search.hpp"
 
 namespace kinest::solvers {

@@ -4,7 +4,7 @@
 #include <exception>
 #include <memory>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::solvers {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::solvers {
 namespace {

@@ -1,8 +1,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "kinest/linalg.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "projection.hpp"
 #include "regression.hpp"
 #include "verdicts.hpp"

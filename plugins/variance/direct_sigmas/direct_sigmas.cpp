@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "common_variance.hpp"
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "projection.hpp"
 #include "verdicts.hpp"
 

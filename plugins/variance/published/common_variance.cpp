@@ -5,7 +5,7 @@
 #include <numeric>
 #include <optional>
 
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "projection.hpp"
 #include "verdicts.hpp"
 

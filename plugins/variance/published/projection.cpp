@@ -4,7 +4,7 @@
 #include <limits>
 #include <optional>
 
-#include "kinest/box_qp.hpp"
+#include "kinest/toolkit/box_qp.hpp"
 
 namespace kinest::published {
 namespace {

@@ -1,6 +1,6 @@
 #include "verdicts.hpp"
 
-#include "kinest/text.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "projection.hpp"
 
 namespace kinest::published {

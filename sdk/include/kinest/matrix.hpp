@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -11,8 +12,9 @@ using Vector = std::vector<double>;
 using Span = std::span<double>;
 using ConstSpan = std::span<const double>;
 
-/// Dense storage, column by column. It keeps Eigen out of the interfaces: see `kinest/linalg.hpp`
-/// for the usual operations and `kinest/eigen.hpp` for views.
+/// Dense storage, column by column. It keeps Eigen out of the interfaces: see
+/// `kinest/toolkit/linalg.hpp` for the usual operations and `kinest/toolkit/eigen.hpp` for views.
+/// Builds without NDEBUG assert that indices are in range.
 class Matrix {
 public:
     Matrix() = default;
@@ -24,14 +26,20 @@ public:
     [[nodiscard]] bool empty() const { return values_.empty(); }
 
     double& operator()(std::size_t row, std::size_t column) {
+        assert(row < rows_ && column < columns_);
         return values_[column * rows_ + row];
     }
     double operator()(std::size_t row, std::size_t column) const {
+        assert(row < rows_ && column < columns_);
         return values_[column * rows_ + row];
     }
 
-    Span column(std::size_t index) { return {values_.data() + index * rows_, rows_}; }
+    Span column(std::size_t index) {
+        assert(index < columns_);
+        return {values_.data() + index * rows_, rows_};
+    }
     [[nodiscard]] ConstSpan column(std::size_t index) const {
+        assert(index < columns_);
         return {values_.data() + index * rows_, rows_};
     }
     Span values() { return values_; }

@@ -9,13 +9,14 @@ include("${root}/cmake/CompilerSettings.cmake")
 add_compile_options(-O0)
 include("${root}/sdk/cmake/KinestPlugin.cmake")
 
-file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/src/*/*.cpp"
+file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/toolkit/*.cpp"
+     "${root}/sdk/toolkit/*/*.cpp"
      "${root}/framework/data/*.cpp" "${root}/framework/registry/*.cpp"
      "${root}/framework/runtime/*.cpp" "${root}/framework/study/*.cpp"
      "${root}/framework/*/settings.cpp" "${root}/framework/spectroscopy/selection.cpp")
-list(FILTER sources EXCLUDE REGEX "/sdk/src/conformance/")
+list(FILTER sources EXCLUDE REGEX "/sdk/toolkit/conformance/")
 # Eigen is slow to instrument, and parses nothing.
-set_source_files_properties("${root}/sdk/src/linalg/decompositions.cpp" PROPERTIES
+set_source_files_properties("${root}/sdk/toolkit/linalg/decompositions.cpp" PROPERTIES
                             COMPILE_OPTIONS -fno-sanitize=all SKIP_PRECOMPILE_HEADERS ON)
 add_library(parsers SHARED ${sources})
 add_library(kinest::sdk ALIAS parsers)

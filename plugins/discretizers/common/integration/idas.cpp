@@ -6,7 +6,7 @@
 #include "common/algebraic.hpp"
 #include "common/integration/bdf.hpp"
 #include "common/integration/sundials.hpp"
-#include "kinest/linalg.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::discretizers {
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "kinest/vectorized.hpp"
+#include "kinest/toolkit/vectorized.hpp"
 
 namespace kinest::discretizers {
 

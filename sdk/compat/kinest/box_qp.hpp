@@ -1,0 +1,3 @@
+#pragma once
+
+#include "kinest/toolkit/box_qp.hpp"

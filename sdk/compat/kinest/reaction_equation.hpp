@@ -1,0 +1,3 @@
+#pragma once
+
+#include "kinest/toolkit/reaction_equation.hpp"

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "equations.hpp"
+#include "kinest/toolkit/formula_program.hpp"
+#include "sensitivity_rates.hpp"
+
+namespace kinest::reactor {
+
+/// The routines of every system's program. Those of its jumps follow. All from `initial_routine`
+/// on give values and then their derivatives.
+enum Routine : std::size_t {
+    rates_routine,
+    jacobian_routine,
+    outputs_routine,
+    output_jacobian_routine,
+    switches_routine,
+    rates_and_jacobian_routine,
+    initial_routine,
+    times_routine,
+    switch_jacobian_routine,
+};
+
+/// What the clones of a system share. The registers begin with the Jacobian's columns (states,
+/// parameters, time), then come the timers' flags, the switches', and three for each input.
+struct Compiled {
+    struct Jump {
+        std::size_t routine = 0;
+        Pattern pattern;
+    };
+
+    Layout layout;
+    formula::Program program;
+    SensitivityRates sensitivity_rates;
+    Pattern initial_pattern, time_pattern, switch_pattern;
+    /// One per timer.
+    std::vector<std::optional<Jump>> jumps;
+    std::vector<Input> inputs;
+    /// The times at which any input changes piece, ascending.
+    Vector knots;
+
+    double start = 0;
+    std::vector<State> states;
+    /// The most results of any routine.
+    std::size_t longest_result = 0;
+};
+
+Compiled compile(const Equations& equations, const std::vector<std::string>& outputs);
+
+}  // namespace kinest::reactor

@@ -1,0 +1,200 @@
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "kinest/toolkit/labels.hpp"
+#include "outline.hpp"
+
+namespace kinest::tables {
+namespace {
+
+constexpr std::size_t none = std::string_view::npos;
+
+std::size_t row_above(const Sample& sample, std::size_t row) {
+    while (row-- > 0)
+        if (!sample[row].comment) return row;
+    return none;
+}
+
+bool names_axis(std::string_view cell) { return names_time(cell) || names_wavelength(cell); }
+
+/// How wide the data rows are: up to their last number, and as written.
+struct Extent {
+    std::size_t numbers = 0, written = 0;
+};
+
+Extent measure(const Sample& sample, std::size_t start, const Outline& outline) {
+    Extent extent;
+    for (std::size_t i = start; i < sample.size(); ++i) {
+        const SampleRow& row = sample[i];
+        if (row.comment) continue;
+        if (!outline.named_rows && !is_numeric(row.kind(outline.key))) break;
+        const auto last = std::find_if(row.kinds.rbegin(), row.kinds.rend(), is_numeric);
+        extent.numbers = std::max(extent.numbers, std::size_t(row.kinds.rend() - last));
+        extent.written = std::max(extent.written, row.written);
+    }
+    return extent;
+}
+
+/// Whether a row's numbers from column `first` on run one way, as an axis does and data seldom.
+bool is_axis(const SampleRow& row, std::size_t first, Source::Use use) {
+    if (row.cells.size() < first + 3) return false;
+    if (row.count(CellKind::time, none) >= row.cells.size() - first) return true;
+    Vector axis;
+    for (std::size_t j = first; j < row.cells.size(); ++j)
+        axis.push_back(read_either_number(row.cells[j]).value_or(not_a_number));
+    if (axis.front() > axis.back()) std::ranges::reverse(axis);
+    for (std::size_t j = 1; j < axis.size(); ++j)
+        if (!(axis[j] > axis[j - 1])) return false;
+    if (use != Source::Use::spectra && axis.size() < 10) return false;
+    return first == 0 || axis.back() >= 5;
+}
+
+std::vector<std::string> labels_of(const SampleRow& row) {
+    std::vector<std::string> labels(row.cells.begin(), row.cells.end());
+    for (std::string& label : labels) std::ranges::replace(label, '\n', ' ');
+    return labels;
+}
+
+std::string_view without_brackets(std::string_view unit) {
+    if (unit.size() >= 2 && (unit.front() == '(' || unit.front() == '[') &&
+        (unit.back() == ')' || unit.back() == ']'))
+        return unit.substr(1, unit.size() - 2);
+    return unit.starts_with('/') ? trim(unit.substr(1)) : unit;
+}
+
+void add_unit(std::string& label, std::string_view unit) {
+    unit = without_brackets(unit);
+    if (!is_missing(unit) && split_label(label).unit != unit)
+        label += " (" + std::string(unit) + ")";
+}
+
+/// Whether `lower` gives the units of the names in `upper`.
+bool holds_units(const SampleRow& upper, const SampleRow& lower, std::size_t key,
+                 std::size_t width) {
+    if (upper.cells.size() < width || lower.numerics(none) > 0) return false;
+    const std::set<std::string_view> names(upper.cells.begin() + std::ptrdiff_t(key) + 1,
+                                           upper.cells.end());
+    if (names.contains("") || (names.size() == 1 && upper.cells.size() > key + 2)) return false;
+    if (seconds_in(without_brackets(lower.cell(key))) && lower.cell(key) != "D") return true;
+    return names_axis(upper.cell(key)) && !names_time(lower.cell(key));
+}
+
+/// Names under a row of groups take the units that only the groups give.
+void inherit(const SampleRow& groups, std::size_t key, std::vector<std::string>& header) {
+    if (names_axis(groups.cell(key)) && !names_axis(header[key])) {
+        const std::string unit = std::exchange(header[key], std::string(groups.cell(key)));
+        add_unit(header[key], unit);
+    }
+    if (groups.count(CellKind::text, key) == 0 || groups.numerics(none) > 0 ||
+        !(groups.cell(key).empty() || names_axis(groups.cell(key))))
+        return;
+    std::string unit;
+    for (std::size_t j = key + 1; j < header.size(); ++j) {
+        if (!groups.cell(j).empty()) unit = split_label(groups.cell(j)).unit;
+        if (split_label(header[j]).unit.empty() && kind_of(header[j]) == CellKind::text)
+            add_unit(header[j], unit);
+    }
+}
+
+/// Whether `row`, just under `above`, is data whose time is spoilt, rather than a header.
+bool is_spoilt_data(const SampleRow& above, const SampleRow& row, std::size_t key) {
+    const std::string_view corner = above.cell(key);
+    return row.count(CellKind::number, key) > 0 && row.count(CellKind::text, key) <= 1 &&
+           !names_axis(row.cell(key)) && above.cells.size() >= row.cells.size() &&
+           above.count(CellKind::missing, key) <= key && (corner.empty() || names_axis(corner)) &&
+           !is_axis(row, key + 1, Source::Use::unknown);
+}
+
+bool can_head(const SampleRow& row, const Extent& extent, std::size_t key) {
+    if (names_axis(row.cell(key)) && row.cells.size() > 1) return true;
+    if (row.comment)
+        return row.cells.size() + 1 >= extent.numbers && is_axis(row, 1, Source::Use::spectra);
+    return row.cells.size() >= std::max<std::size_t>(extent.numbers, 3) - 1 &&
+           row.cells.size() <= extent.written + std::size_t(row.cell(key).empty());
+}
+
+/// Whether a row of numbers lacks its first cell. A delimiter may trail it.
+bool lacks_corner(const SampleRow& row, const Extent& extent) {
+    return row.cells.size() + 1 == extent.numbers && row.numerics(none) == row.cells.size() &&
+           (row.written == row.cells.size() || is_axis(row, 0, Source::Use::spectra));
+}
+
+/// Whether `lower` only names the first column, and maybe the quantity, under an axis.
+bool labels_axis(const SampleRow& upper, const SampleRow& lower, std::size_t key) {
+    std::set<std::string_view> words(lower.cells.begin(), lower.cells.end());
+    words.erase("");
+    return names_axis(lower.cell(key)) && words.size() <= 2 && lower.numerics(none) == 0 &&
+           is_axis(upper, key + 1, Source::Use::spectra);
+}
+
+void take_header(const SampleRow& row, const Extent& extent, Outline& outline) {
+    outline.header = labels_of(row);
+    outline.header_line = row.record.line;
+    const std::string_view corner = row.cell(outline.key);
+    // Spaces cannot show an empty corner, and R writes none.
+    if ((row.written + 1 == extent.numbers && !corner.empty() && !names_axis(corner)) ||
+        (lacks_corner(row, extent) && corner != "0"))
+        outline.header.insert(outline.header.begin(), "");
+    outline.width = std::max(outline.header.size(), outline.key + 1);
+    outline.header.resize(outline.width);
+}
+
+/// Takes the header from the rows above the data. False if none of them is one.
+bool take_rows_above(const Sample& sample, std::size_t start, const Extent& extent,
+                     Outline& outline) {
+    const std::size_t key = outline.key, row = row_above(sample, start);
+    const std::size_t upper = row == none ? none : row_above(sample, row);
+    if (upper != none && labels_axis(sample[upper], sample[row], key)) {
+        take_header(sample[upper], extent, outline);
+        std::string& corner = outline.header[key];
+        corner = std::string(sample[row].cell(key)) + (names_axis(corner) ? "\\" + corner : "");
+        return true;
+    }
+    if (upper != none && holds_units(sample[upper], sample[row], key, extent.numbers)) {
+        take_header(sample[upper], extent, outline);
+        for (std::size_t j = 0; j < outline.width; ++j)
+            if (j == key || kind_of(outline.header[j]) == CellKind::text)
+                add_unit(outline.header[j], sample[row].cell(j));
+        return true;
+    }
+    for (const std::size_t candidate : {row, start - 1}) {
+        if (candidate == none || !can_head(sample[candidate], extent, key)) continue;
+        take_header(sample[candidate], extent, outline);
+        if (candidate == row && upper != none) inherit(sample[upper], key, outline.header);
+        return true;
+    }
+    return false;
+}
+
+}  // namespace
+
+std::size_t find_header(const Sample& sample, std::size_t start, const TableOptions& options,
+                        Source::Use use, Outline& outline) {
+    const std::size_t key = outline.key, row = row_above(sample, start);
+    const Extent extent = measure(sample, start, outline);
+    const SampleRow& first = sample[start];
+    const bool wanted = options.header.is_boolean() && options.header.boolean();
+    outline.width = extent.written;
+    if (options.header.is_boolean() && !wanted) return start;
+    if (row != none && !outline.named_rows)
+        if (const std::size_t upper = row_above(sample, row);
+            upper != none && is_spoilt_data(sample[upper], sample[row], key) &&
+            take_rows_above(sample, row, extent, outline))
+            return row;
+    const bool spectral = use == Source::Use::spectra || use == Source::Use::unknown;
+    const bool axis_first = spectral && !outline.named_rows &&
+                            is_axis(first, lacks_corner(first, extent) ? 0 : key + 1, use);
+    // Names above an axis are a title; an axis above makes this row a spectrum that runs one way.
+    const bool axis_above = row != none && sample[row].numerics(key) * 2 >= first.cells.size();
+    if ((!axis_first || axis_above ||
+         (row != none && sample[row].cells.size() == extent.numbers)) &&
+        take_rows_above(sample, start, extent, outline))
+        return start;
+    if (!wanted && !axis_first) return start;
+    take_header(first, extent, outline);
+    outline.header[key].clear();
+    return start + 1;
+}
+
+}  // namespace kinest::tables

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cells.hpp"
+#include "kinest/toolkit/delimited.hpp"
+#include "sample.hpp"
+
+namespace kinest::tables {
+
+/// Where a table stands in its file, and what heads it.
+struct Outline {
+    std::string file;
+    Dialect dialect;
+    /// Reads from the first data row.
+    Records body{"", false};
+    int first_data_line = 0;
+    /// The column that holds times, or whatever else runs down the rows.
+    std::size_t key = 0;
+    /// The column before the key holds the date of its clock time.
+    bool date_before_key = false;
+    /// The key column holds names, and the header times.
+    bool named_rows = false;
+    /// The cells in a row, the key's included.
+    std::size_t width = 0;
+    /// One per cell of a row, or empty.
+    std::vector<std::string> header;
+    int header_line = 0;
+    /// The places of the measured columns: those after the key, then the named ones before it.
+    std::vector<std::size_t> columns;
+    /// The first data rows.
+    Sample rows;
+
+    [[nodiscard]] std::string corner() const { return header.empty() ? "" : header[key]; }
+};
+
+Outline find_outline(const Records& records, const TableOptions& options, Source::Use use,
+                     const std::string& file);
+
+/// Finds the header above `sample[start]`, which may turn out to be the header itself, or the
+/// second data row. Fills in `header` and `width`, and returns the first data row's index.
+std::size_t find_header(const Sample& sample, std::size_t start, const TableOptions& options,
+                        Source::Use use, Outline& outline);
+
+}  // namespace kinest::tables

@@ -24,7 +24,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
     add_compile_options(-Wno-restrict)
 endif()
 # Nearly every source needs these, and parsing them would take a third of the build.
-set(KINEST_COMMON_HEADERS <algorithm> <array> <charconv> <cmath> <filesystem> <functional> <limits>
+set(KINEST_COMMON_HEADERS <algorithm> <array> <charconv> <cmath> <functional> <limits>
                           <map> <memory> <numeric> <optional> <set> <span> <stdexcept> <string>
                           <vector>)
 if(KINEST_WERROR)

@@ -8,7 +8,7 @@
 namespace kinest {
 
 /// Rises with every change that breaks compiled plugins.
-inline constexpr std::uint32_t sdk_version = 1;
+inline constexpr std::uint32_t sdk_version = 2;
 
 /// What a plugin is and how it was built. It is plain C data without pointers, in a section of
 /// its own, so that the host reads it from the file before any of the plugin's code runs.

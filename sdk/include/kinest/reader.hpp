@@ -41,6 +41,9 @@ struct Source {
     Use use = Use::unknown;
     /// The most threads to read with.
     std::size_t threads = 1;
+    /// The host will choose among the runs, so DataTable::further should hold even those tables
+    /// that are costly to read, such as a workbook's other sheets.
+    bool all_tables = false;
 };
 
 /// Measurements with time down the rows, in the file's own order and units.
@@ -72,6 +75,42 @@ struct DataTable {
     /// How it was read, as an object of short facts: encoding, delimiter, layout and so on.
     Node reading;
     std::vector<Warning> warnings;
+
+    // A reader may leave all that follows as it is.
+
+    /// A cell of `values` that is no plain number, as written.
+    struct Word {
+        std::size_t row = 0, column = 0;
+        std::string text;
+    };
+    /// A column of words may label the runs.
+    std::vector<Word> words;
+    /// Empty, or like `values`: the deviation in a cell such as "0.82 ± 0.03", else NaN.
+    Matrix deviations;
+    /// Empty, or like `values`: the limit in a cell such as "<0.1", infinite for one such as
+    /// "<LOD", else NaN. The value of such a cell is NaN.
+    Matrix limits;
+    /// Empty, or for each column the heading above its own, which it may share with others.
+    std::vector<std::string> groups;
+    /// This many of the last columns stand before the times in the file.
+    std::size_t columns_before_time = 0;
+    /// The lines above the table, which may name its run and give its temperature.
+    std::vector<std::string> notes;
+
+    /// Where a table stands, as seen from the one before it.
+    enum class Place {
+        below,
+        beside,
+        /// On another sheet, or a run by the format's own account. Never pooled unasked.
+        apart
+    };
+    Place place = Place::below;
+    /// The name that the format gives to this table among several, such as its sheet's.
+    std::string title;
+    /// Why this one of several tables cannot be read; an error only if it is used.
+    std::vector<Fault> faults;
+    /// The file's other tables, each with its own times. A block's `run` chooses among them all.
+    std::vector<DataTable> further;
 };
 
 class Reader : public Plugin {

@@ -26,6 +26,8 @@ std::vector<Option> timed_options(std::vector<Option> own) {
     options.emplace_back("time_unit", Shape::text(), "The unit of the file's times.");
     options.emplace_back("time_zero", Shape::either({Shape::number(), Shape::text()}),
                          "The file's time, clock time or date-time at which t = 0.");
+    options.emplace_back("run", Shape::either({Shape::number(), Shape::text()}),
+                         "Which of the file's runs: its label, its number from 1, or \"all\".");
     options.insert(options.end(), own.begin(), own.end());
     return options;
 }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,12 @@ struct InputFile {
     std::string hash;
 };
 
+/// A Gaussian instrument response. Both are quantities of parameters and constants, and in spectra
+/// `center` may also use `wavelength`.
+struct Response {
+    Node center, width;
+};
+
 /// What all data blocks have.
 struct DataBlock {
     /// Its place in the experiment's `data` list.
@@ -26,6 +33,8 @@ struct DataBlock {
     Node reading;
     /// In the base unit; ascending, with repeats.
     Vector times;
+    /// With it, `times` are those of the instrument, on which the model starts at the centre.
+    std::optional<Response> response;
 };
 
 /// Measured values, or area fractions.

@@ -44,6 +44,13 @@ struct Parameter {
     Location where;
 };
 
+/// Limits that a fit holds a species, state or expression to, over an inclusive range of time.
+struct ProfileBounds {
+    std::string name;
+    double from = 0, to = 0;
+    double lower = 0, upper = 0;
+};
+
 struct Experiment {
     std::string name;
     double end = 0;
@@ -53,6 +60,9 @@ struct Experiment {
     std::shared_ptr<const Dynamics> dynamics;
     std::vector<ValuesBlock> values;
     std::vector<SpectraBlock> spectra;
+    /// The model under the conditions whose steady state the run starts from, or null.
+    std::shared_ptr<const Dynamics> steady;
+    std::vector<ProfileBounds> bounds;
 };
 
 struct EstimationSettings {

@@ -97,6 +97,9 @@ public:
 
     [[nodiscard]] virtual std::unique_ptr<Simulator> simulator(std::unique_ptr<System> system,
                                                                Sampling sampling) const = 0;
+
+    /// Whether its simulators act on Layout::triggers. If not, a system with any is refused.
+    [[nodiscard]] virtual bool fires_triggers() const { return false; }
 };
 
 }  // namespace kinest

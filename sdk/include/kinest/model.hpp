@@ -84,6 +84,14 @@ struct Description {
     Matrix compositions;
     /// The reactions and the equations, one readable line each.
     std::vector<std::string> reactions, equations;
+
+    /// The parameters that serve as equilibrium constants, and so are non-negative by default, as
+    /// indices into Conditions::parameters.
+    std::vector<std::size_t> equilibrium_constants;
+    /// The rows of the stoichiometry that are always at equilibrium, and so have no rate.
+    std::vector<std::size_t> equilibria;
+    /// The rows with a coefficient that is no plain number, and is shown at its given value.
+    std::vector<std::size_t> variable_rows;
 };
 
 /// A model under one experiment's conditions. Immutable, and shared between threads.

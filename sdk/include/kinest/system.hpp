@@ -9,6 +9,14 @@
 
 namespace kinest {
 
+/// A condition on the mode. The state jumps each time that it becomes true.
+struct Trigger {
+    /// For messages, such as "A < 0.25".
+    std::string name;
+    /// It also fires if it holds from the start.
+    bool at_start = false;
+};
+
 /// The sizes and sparsity of a System. Every Jacobian has one column per state, then one per
 /// parameter, then one for time.
 struct Layout {
@@ -28,6 +36,9 @@ struct Layout {
 
     /// Between events, dx/dt = A x + b with A and b free of time and state; no algebraic states.
     bool linear = false;
+
+    /// These need a discretizer that fires them.
+    std::vector<Trigger> triggers;
 };
 
 /// A time at which the equations change or the state jumps.
@@ -96,6 +107,16 @@ public:
     /// The switches' functions. `jacobian` (switches x (states + parameters + 1)) may be null.
     virtual void switch_functions(double /*t*/, ConstSpan /*state*/, Span /*values*/,
                                   Matrix* /*jacobian*/) {}
+
+    /// Whether that one of Layout::triggers holds in the present mode.
+    virtual bool holds(std::size_t /*trigger*/) { return false; }
+    /// Applies a trigger's jump at time `t`. The other arguments are those of jump().
+    virtual void fire(std::size_t /*trigger*/, double /*t*/, Span /*state*/, Matrix& /*jacobian*/) {
+    }
+
+    /// Looks over an experiment for pulses that a step could pass unseen, and gives the times,
+    /// ascending, at which steps should end. Comes before typical_sizes(), which may depend on it.
+    virtual Vector survey(double /*from*/, double /*to*/) { return {}; }
 
 protected:
     System(const System&) = default;

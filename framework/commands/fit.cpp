@@ -7,7 +7,7 @@ namespace kinest {
 Result run_fit(const Study& study) {
     const Problem problem(study);
     const Estimate found = estimate(problem);
-    const Assessment assessment(problem, found.best(), found.free);
+    const Assessment assessment(found.fitted(problem), found.best(), found.free);
     Result result = begin_result("fit", study);
     add_fit(result, found, assessment);
     add_uncertainty(result, assessment, requested_uncertainty(study));

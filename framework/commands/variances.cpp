@@ -6,7 +6,7 @@ namespace kinest {
 Result run_variances(const Study& study) {
     const Problem problem(study);
     const Estimate found = estimate_variances(problem);
-    const Assessment assessment(problem, found.best(), found.free);
+    const Assessment assessment(found.fitted(problem), found.best(), found.free);
     Result result = begin_result("variances", study);
     add_variances(result, found, assessment);
     if (!found.variances.converged || !found.best().converged)

@@ -26,7 +26,7 @@ Node refit(const Problem& whole, Study subset) {
     subset.estimation.starts = 1;
     const Problem problem(std::move(subset), &whole);
     const Estimate found = estimate(problem);
-    const Assessment assessment(problem, found.best(), found.free);
+    const Assessment assessment(found.fitted(problem), found.best(), found.free);
     Result fit = begin_result("fit", problem.study().name);
     add_parameters(fit, found, assessment);
     add_statistics(fit, found, assessment);
@@ -126,7 +126,7 @@ Result run_wavelengths(const Study& study) {
         throw InputError(study.settings["experiments"].where(),
                          "'wavelengths' needs spectra, and this study has none.");
     const Estimate first = estimate(whole);
-    const Correlations blocks = correlate_wavelengths(Assessment(whole, first.best(), first.free));
+    const Correlations blocks = correlate_wavelengths(Assessment(first.fitted(whole), first.best(), first.free));
 
     Study warm = study;
     for (const std::size_t index : first.free)
@@ -141,7 +141,7 @@ Result run_wavelengths(const Study& study) {
     const Problem subset(with_wavelengths(warm, blocks, threshold), &whole);
     const Estimate found = estimate(subset);
     Result result = begin_result("wavelengths", study);
-    add_fit(result, found, Assessment(subset, found.best(), found.free));
+    add_fit(result, found, Assessment(found.fitted(subset), found.best(), found.free));
     result.tables.push_back(scan_table(rows, parameter_labels(study, first.free)));
     Node kept = Node::list();
     std::size_t total = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "framework/estimation/fit_point.hpp"
@@ -17,7 +18,14 @@ struct Estimate {
     /// Where there are spectra.
     VarianceEstimate variances;
     std::size_t starts = 1;
+    /// The problem with the noise that its data showed: outliers left out, and weights fixed. Null
+    /// where the problem was fitted as given.
+    std::shared_ptr<const Problem> settled;
 
+    /// The problem whose minima these are.
+    [[nodiscard]] const Problem& fitted(const Problem& given) const {
+        return settled ? *settled : given;
+    }
     [[nodiscard]] const FitPoint& best() const { return optima.front(); }
 };
 

@@ -91,7 +91,7 @@ Result run_estimability(const Study& study) {
     subset.fitted.resize(selection.selected);
     const Problem problem(service.restricted(study, subset), &whole);
     const Estimate found = estimate(problem);
-    const Assessment assessment(problem, found.best(), found.free);
+    const Assessment assessment(found.fitted(problem), found.best(), found.free);
     Result result = begin_result("estimability", study);
     add_selection(result, selection, study, all, found.best().parameters);
     add_fit(result, found, assessment);

@@ -9,8 +9,8 @@ Result run_identify(const Study& study) {
     const identify::Scheme scheme(study);
     identify::IncrementalStep incremental(scheme);
     const identify::Selection selection = identify::select_laws(scheme, incremental);
-    const Assessment assessment(*selection.problem, selection.estimate.best(),
-                                selection.estimate.free);
+    const Assessment assessment(selection.estimate.fitted(*selection.problem),
+                                selection.estimate.best(), selection.estimate.free);
     // A charge or a flow that was only guessed has distorted the first estimates.
     if (!study.parameters.empty())
         incremental = identify::IncrementalStep(

@@ -126,7 +126,8 @@ Result run_wavelengths(const Study& study) {
         throw InputError(study.settings["experiments"].where(),
                          "'wavelengths' needs spectra, and this study has none.");
     const Estimate first = estimate(whole);
-    const Correlations blocks = correlate_wavelengths(Assessment(first.fitted(whole), first.best(), first.free));
+    const Correlations blocks =
+        correlate_wavelengths(Assessment(first.fitted(whole), first.best(), first.free));
 
     Study warm = study;
     for (const std::size_t index : first.free)

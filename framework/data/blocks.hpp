@@ -52,6 +52,9 @@ struct ValuesBlock : DataBlock {
 
 enum class Unwanted { none, constant, drift };
 
+struct SpectraNoise;
+struct Unfiltered;
+
 /// Spectra, preprocessed. Every time and every wavelength has at least one measured cell.
 struct SpectraBlock : DataBlock {
     /// Strictly ascending.
@@ -68,6 +71,12 @@ struct SpectraBlock : DataBlock {
     bool smoothed = false;
     /// Each of SpectraSettings::known on these wavelengths, preprocessed alike.
     std::vector<Vector> known_spectra;
+    /// Preprocessing steps that change the shape of a pure spectrum, as text to compare.
+    std::string shaping;
+    /// The same data without its smoothing or derivative, where these can be taken back.
+    std::shared_ptr<const Unfiltered> unfiltered;
+    /// What a fit has learned about the noise, which later fits of this block then keep to.
+    std::shared_ptr<const SpectraNoise> noise;
 };
 
 /// Limits on one species' spectrum over an inclusive range of wavelengths.
@@ -80,6 +89,8 @@ struct SpectrumBounds {
 struct SpectraSettings {
     bool shared = true;
     bool nonnegative = true;
+    /// The study says so itself, and so holds to it whatever the data's sign.
+    bool nonnegative_stated = false;
     std::vector<std::string> non_absorbing;
     /// The species whose spectra are given.
     std::vector<std::string> known;

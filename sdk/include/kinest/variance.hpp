@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -91,6 +92,23 @@ struct VarianceEstimate {
     std::vector<Warning> warnings;
 };
 
+/// Whether a part of the noise is modelled.
+enum class Inclusion { on_evidence, always, never };
+
+/// What the host is to learn from the data about noise that is not white.
+struct NoiseParts {
+    /// Bad spectra and spikes, which are left out.
+    Inclusion outliers = Inclusion::on_evidence;
+    /// A variance for each wavelength.
+    Inclusion weights = Inclusion::on_evidence;
+    /// Noise that wavelengths have in common.
+    Inclusion shared = Inclusion::on_evidence;
+    /// An offset and a slope for each spectrum.
+    Inclusion baseline = Inclusion::on_evidence;
+    /// Disturbances with a memory, which widen the errors.
+    Inclusion slow = Inclusion::on_evidence;
+};
+
 class VarianceMethod : public Plugin {
 public:
     static constexpr const char* kind = "variance";
@@ -103,6 +121,10 @@ public:
     }
 
     [[nodiscard]] virtual VarianceEstimate estimate(SpectralFitService& service) const = 0;
+
+    /// With parts, the host looks for them first. It calls estimate() only where it finds none but
+    /// outliers, which it has then left out.
+    [[nodiscard]] virtual std::optional<NoiseParts> parts() const { return std::nullopt; }
 };
 
 }  // namespace kinest

@@ -37,6 +37,8 @@ struct DataBlock {
     std::optional<Response> response;
 };
 
+struct ValuesNoise;
+
 /// Measured values, or area fractions.
 struct ValuesBlock : DataBlock {
     bool area_fractions = false;
@@ -48,6 +50,12 @@ struct ValuesBlock : DataBlock {
     Vector variances;
     /// One per column, for area fractions.
     Vector response_factors;
+    /// Empty, or like `values`: the deviations that the file gives, else NaN.
+    Matrix deviations;
+    /// Empty, or like `values`: the limit below which a censored cell lies, else NaN.
+    Matrix limits;
+    /// The noise that the study names or a fit has chosen; null where it is plain.
+    std::shared_ptr<const ValuesNoise> noise;
 };
 
 enum class Unwanted { none, constant, drift };

@@ -21,8 +21,11 @@ class VarianceMethod;
 struct DataSources;
 
 struct Prior {
+    enum class Kind { normal, log_normal, laplace, uniform };
+    /// For `log_normal`, those of the logarithm.
     double mean = 0;
     double deviation = 1;
+    Kind kind = Kind::normal;
 };
 
 /// A parameter, with every number in base units.
@@ -42,6 +45,12 @@ struct Parameter {
     std::string unit;
     Conversion to_base;
     Location where;
+    /// It is searched and fitted on its logarithm.
+    bool log_scale = false;
+    /// Each experiment has its own value, drawn about this one.
+    bool varies = false;
+    /// For such an experiment's own value, the index of the common one.
+    std::optional<std::size_t> common;
 };
 
 /// Limits that a fit holds a species, state or expression to, over an inclusive range of time.
@@ -72,6 +81,11 @@ struct EstimationSettings {
     double confidence = 0.95;
     bool variance_per_column = false;
     std::uint64_t seed = 0;
+    bool variance_per_block = false;
+    /// Whether the search starts from the given values too.
+    bool from_guess = true;
+    /// In seconds, for the search.
+    std::optional<double> time_limit;
 };
 
 /// A validated study with its data read. Copies share the bulky data, so variants are cheap.

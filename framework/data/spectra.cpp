@@ -93,7 +93,7 @@ SpectraBlock make_spectra(FileTable table, const std::vector<ReferenceSpectrum>&
 SpectraSettings make_spectra_settings(const Node& section, const std::vector<std::string>& species,
                                       Faults& faults) {
     SpectraSettings settings{section["shared"] != Node(false),
-                             section["nonnegative"] != Node(false),
+                             section["nonnegative"] != Node(false), false,
                              section["non_absorbing"].texts(), section["known"].keys()};
     const auto check = [&](const std::string& name, const Location& where) {
         if (!species.empty() && std::ranges::count(species, name) == 0)

@@ -10,7 +10,6 @@
 namespace kinest {
 namespace {
 
-using tables::is_digit;
 using tables::is_one_of;
 
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80; }

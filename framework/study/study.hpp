@@ -15,6 +15,7 @@ namespace kinest {
 
 class Discretizer;
 class Executor;
+class ParameterFormulas;
 class Registry;
 class Solver;
 class VarianceMethod;
@@ -72,6 +73,8 @@ struct Experiment {
     /// The model under the conditions whose steady state the run starts from, or null.
     std::shared_ptr<const Dynamics> steady;
     std::vector<ProfileBounds> bounds;
+    /// The start, where it is fitted, or null. Conditions::start is then that of the guesses.
+    std::shared_ptr<const ParameterFormulas> fitted_start;
 };
 
 struct EstimationSettings {

@@ -66,6 +66,11 @@ struct DerivedQuantity {
     std::string rate_constant, activation_temperature;
 };
 
+/// A rate constant that the user wrote as a formula, which may hide a law of temperature.
+struct WrittenConstant {
+    std::string name, formula;
+};
+
 /// What a model holds, for the host's checks and for reports.
 struct Description {
     /// Concentrations, which may absorb. Algebraic variables may be among them.
@@ -92,6 +97,16 @@ struct Description {
     std::vector<std::size_t> equilibria;
     /// The rows with a coefficient that is no plain number, and is shown at its given value.
     std::vector<std::size_t> variable_rows;
+
+    std::vector<WrittenConstant> written_constants;
+    /// The outputs that give each reaction's rate, and the share of the contents that leaves per
+    /// time. They are empty where the model has none.
+    std::vector<std::string> rate_outputs;
+    std::string washout_output;
+    /// Whether a growing volume dilutes the species.
+    bool dilutes = true;
+    /// The constants that no formula of the model or of its experiment uses.
+    std::vector<std::string> unused_constants;
 };
 
 /// A model under one experiment's conditions. Immutable, and shared between threads.

@@ -44,6 +44,8 @@ struct Source {
     /// The host will choose among the runs, so DataTable::further should hold even those tables
     /// that are costly to read, such as a workbook's other sheets.
     bool all_tables = false;
+    /// The study gives the times, by `interval` or `times`, so the file need not.
+    bool times_given = false;
 };
 
 /// Measurements with time down the rows, in the file's own order and units.
@@ -77,6 +79,12 @@ struct DataTable {
     std::vector<Warning> warnings;
 
     // A reader may leave all that follows as it is.
+
+    /// The file has no times, and `times` counts the rows from 0. The host then asks the study for
+    /// them, unless there is only one row.
+    bool untimed = false;
+    /// `values` or `spectra`, where the format settles it.
+    Source::Use holds = Source::Use::unknown;
 
     /// A cell of `values` that is no plain number, as written.
     struct Word {

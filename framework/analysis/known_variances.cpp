@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "framework/analysis/blocks_of_copy.hpp"
+#include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "framework/estimation/values_assessment.hpp"
 
 namespace kinest {
 namespace {
@@ -37,7 +38,7 @@ bool found_model_noise(const Assessment& assessment) {
     const Problem& problem = assessment.problem();
     if (!problem.study().variance->known(problem.spectra_views()).empty()) return false;
     for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
-        if (assessment.objective().spectra().block(source).has_model_noise()) return true;
+        if (spectra_term(assessment).block(source).has_model_noise()) return true;
     }
     return false;
 }
@@ -46,12 +47,12 @@ Study with_known_variances(const Assessment& assessment) {
     const Problem& problem = assessment.problem();
     Study study = problem.study();
     for (const Series& series : problem.values().series) {
-        require_estimated(assessment.variance(series), *series.block);
-        block_in(study, series).variances[series.column] = assessment.variance(series);
+        require_estimated(corrected_variance(assessment, series), *series.block);
+        series.block_in(study).variances[series.column] = corrected_variance(assessment, series);
     }
     std::vector<Variances> blocks;
     for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
-        blocks.push_back(assessment.variances(source));
+        blocks.push_back(corrected_variances(assessment, source));
         require_estimated(blocks.back().device, *problem.spectra().sources[source].block);
     }
     study.variance = std::make_shared<GivenVariances>(

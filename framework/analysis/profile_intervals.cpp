@@ -4,6 +4,7 @@
 #include "framework/analysis/uncertainty.hpp"
 #include "framework/estimation/minima.hpp"
 #include "framework/fit_result/parameter_view.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {

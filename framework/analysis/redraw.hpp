@@ -1,10 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "framework/estimation/assessment.hpp"
-#include "kinest/toolkit/random.hpp"
 
 namespace kinest {
 
@@ -23,10 +21,6 @@ public:
     [[nodiscard]] Study draw(std::size_t index) const;
 
 private:
-    void draw_values(Study& study, Random& random) const;
-    void draw_spectra(Study& study, Random& random) const;
-    [[nodiscard]] Matrix absorbance(std::size_t source, double inflation, Random& random) const;
-
     const Assessment* assessment_;
 };
 

@@ -5,6 +5,7 @@
 #include "framework/analysis/known_variances.hpp"
 #include "framework/estimation/estimate.hpp"
 #include "framework/estimation/parameter_scales.hpp"
+#include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/study/tasks.hpp"
 
@@ -73,7 +74,7 @@ SubsetService::SubsetService(const Problem& problem)
     const Assessment reference(*problem_, {full.best().parameters, noise_, full.best().spectra},
                                free_);
     for (std::size_t source = 0; source < noise_.blocks.size(); ++source) {
-        const BlockFit& block = reference.objective().spectra().block(source);
+        const BlockFit& block = spectra_term(reference).block(source);
         deviance_offset_ += block.deviance() - block.chi_square();
     }
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "framework/estimation/local_fit.hpp"
+#include "framework/estimation/spectra/spectra_assessment.hpp"
 
 namespace kinest {
 namespace {
@@ -13,7 +14,7 @@ constexpr double furthest_move = 6;
 /// Whether non-negativity holds some spectrum at zero, by no more than noise explains.
 bool touches_zero(const Assessment& assessment) {
     return assessment.problem().study().spectra.nonnegative && assessment.pressed().empty() &&
-           std::ranges::any_of(assessment.objective().spectra().sets(),
+           std::ranges::any_of(spectra_term(assessment).sets(),
                                [](const SetFit& set) { return !set.bound_forces().empty(); });
 }
 

@@ -3,11 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <ranges>
 #include <vector>
 
 #include "framework/estimation/covariance.hpp"
 #include "framework/estimation/objective.hpp"
-#include "framework/estimation/spectra/spectra_rank.hpp"
 
 namespace kinest {
 
@@ -16,24 +16,6 @@ namespace kinest {
 /// their best values for the point's parameters. Indices are those of Study::parameters.
 class Assessment {
 public:
-    /// Data whose variance is known or estimated as one.
-    struct Part {
-        std::vector<std::size_t> parameters;
-        Matrix information;
-        Vector gross;
-        double cells = 0;
-        /// Cells less what spectra and parameters use up.
-        double freedom = 0;
-        bool estimated = false;
-        /// From the maximum-likelihood variance to the unbiased one.
-        [[nodiscard]] double correction() const;
-    };
-
-    struct Spectra {
-        SpectraRank rank;
-        SetInformation information;
-    };
-
     /// `free` are the parameters that count as fitted. Throws InputError where the model fails.
     Assessment(const Problem& problem, const FitPoint& point, std::vector<std::size_t> free);
 
@@ -45,7 +27,14 @@ public:
 
     /// The Fisher information of all parameters, at the corrected variances.
     [[nodiscard]] const Matrix& information() const { return information_; }
+    /// Its inverse: how the estimate answers a change in half the objective's gradient.
+    [[nodiscard]] const Matrix& response() const { return response_; }
+    /// The response, widened by the terms' disturbances.
     [[nodiscard]] const Covariance& covariance() const { return covariance_; }
+    /// What one of a part's disturbances adds to the covariance.
+    [[nodiscard]] Matrix added_covariance(const Part& part, const Disturbance& disturbance) const;
+    /// Of all the data.
+    [[nodiscard]] Evidence evidence() const;
     /// Observations less what spectra and parameters use up.
     [[nodiscard]] double freedom() const;
 
@@ -66,15 +55,10 @@ public:
     /// The parameters that the bounds on the spectra move further than noise explains.
     [[nodiscard]] const std::vector<std::size_t>& pressed() const { return pressed_; }
 
-    /// Values of known variance, one pool of unknown variance, and one set of spectra.
-    [[nodiscard]] const Part& known_values() const { return parts_.front(); }
-    [[nodiscard]] const Part& pool(std::size_t index) const { return parts_[1 + index]; }
-    [[nodiscard]] const Part& set(std::size_t index) const;
-    [[nodiscard]] const std::vector<Spectra>& spectra() const { return spectra_; }
-
-    /// Corrected where they were estimated.
-    [[nodiscard]] double variance(const Series& series) const;
-    [[nodiscard]] Variances variances(std::size_t source) const;
+    /// Those of one of the objective's terms, with the parameters' share taken off their freedom.
+    [[nodiscard]] const std::vector<Part>& parts(const Term& term) const;
+    /// Those of all terms.
+    [[nodiscard]] auto parts() const { return std::views::join(parts_); }
 
 private:
     /// What it costs a standard error that variances were estimated.
@@ -83,23 +67,26 @@ private:
         double freedom = 0;
         /// The error's square over what the maximum-likelihood variances would give.
         double correction = 1;
+        /// The factor by which disturbances raise the error's square.
+        double widening = 1;
     };
 
     [[nodiscard]] Estimation estimation() const;
     /// For a function with this gradient, by Welch and Satterthwaite where variances differ.
     [[nodiscard]] Estimation estimation(ConstSpan gradient,
                                         const std::vector<std::size_t>& parameters) const;
-    void add_values();
-    void add_spectra();
-    void invert(bool corrected);
+    /// Sums the parts' information, each over `correction(part)`, and returns the gross diagonal.
+    Vector sum_information(double (*correction)(const Part&));
+    void charge_for_parameters();
+    void invert();
     void find_shifts();
 
     Objective objective_;
     FitPoint point_;
     std::vector<std::size_t> free_;
-    std::vector<Part> parts_;
-    std::vector<Spectra> spectra_;
-    Matrix information_;
+    /// For each term.
+    std::vector<std::vector<Part>> parts_;
+    Matrix information_, response_;
     Covariance covariance_;
     /// How far each parameter would move if the spectra had no bounds.
     Vector shifts_;

@@ -64,6 +64,8 @@ Covariance::Covariance(const Matrix& information, const Vector& gross,
     matrix_ = multiply(root, transpose(root));
 }
 
+void Covariance::widen(const Matrix& added) { add_scaled(matrix_.values(), 1, added.values()); }
+
 double Covariance::standard_error(std::size_t parameter) const {
     return standard_error(Vector{1}, {parameter});
 }

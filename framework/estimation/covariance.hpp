@@ -17,7 +17,11 @@ public:
     Covariance(const Matrix& information, const Vector& gross,
                const std::vector<std::size_t>& free);
 
-    /// The pseudo-inverse. Only entries between determined parameters mean anything.
+    /// Adds the covariance that noise left out of the information causes.
+    void widen(const Matrix& added);
+
+    /// The pseudo-inverse, and what was added. Only entries between determined parameters mean
+    /// anything.
     [[nodiscard]] const Matrix& matrix() const { return matrix_; }
     /// The number of combinations that are determined.
     [[nodiscard]] std::size_t rank() const { return rank_; }

@@ -3,6 +3,7 @@
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/objective.hpp"
 #include "framework/estimation/spectra/decomposition.hpp"
+#include "framework/estimation/spectra/spectra_term.hpp"
 
 namespace kinest {
 
@@ -27,7 +28,7 @@ SpectralFit FitService::describe(const FitPoint& point) {
     out.deviance = reached.deviance;
     out.converged = point.converged;
     for (std::size_t source = 0; source < views_.size(); ++source) {
-        out.blocks.push_back(kinest::decompose(objective.spectra().block(source)));
+        out.blocks.push_back(kinest::decompose(objective.term<SpectraTerm>().block(source)));
     }
     return out;
 }

@@ -4,9 +4,13 @@
 
 #include "framework/estimation/integration_fault.hpp"
 #include "kinest/toolkit/helpers.hpp"
+#include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
 namespace {
+
+/// The relative errors of integration that the discretizers aim at, and that of a sum of doubles.
+constexpr double rough_accuracy = 1e-6, full_accuracy = 1e-10, rounding = 1e-15;
 
 /// Adds one experiment's share, from the derivatives by its samples.
 void chain_experiment(const Samples& samples, const Matrix& by_sample, const Matrix& weights,
@@ -38,14 +42,10 @@ Objective::Objective(const Problem& problem, const FitPoint& start, bool rough)
       rough_(rough),
       noise_(start.noise),
       samples_(problem.runs().size()),
-      values_(problem.values()),
-      spectra_(problem.spectra(), start.noise, start.spectra),
+      terms_(make_terms(problem, start)),
       least_objective_(std::numeric_limits<double>::infinity()) {
-    for (const Run& run : problem.runs()) {
-        simulators_.push_back(
-            run.system ? problem.study().discretizer->simulator(run.system->clone(), run.sampling)
-                       : nullptr);
-    }
+    for (const Run& run : problem.runs())
+        simulators_.push_back(run.system ? make_simulator(problem.study(), run) : nullptr);
 }
 
 bool Objective::fail(Fault fault) {
@@ -80,20 +80,6 @@ void Objective::start_derivatives() {
     derivatives_.curvature.reset(parameters_.size(), parameters_.size());
 }
 
-void Objective::add_priors(bool derivatives) {
-    for (std::size_t index = 0; index < parameters_.size(); ++index) {
-        const Parameter& parameter = problem_->study().parameters[index];
-        if (!parameter.prior || parameter.fixed) continue;
-        const double weight = 1 / (parameter.prior->deviation * parameter.prior->deviation);
-        const double offset = parameters_[index] - parameter.prior->mean;
-        totals_.objective += weight * offset * offset;
-        totals_.deviance += weight * offset * offset;
-        if (!derivatives) continue;
-        derivatives_.by_parameter[index] += 2 * weight * offset;
-        derivatives_.curvature(index, index) += 2 * weight;
-    }
-}
-
 bool Objective::chain_derivatives(Evaluation& out) const {
     out.gradient = derivatives_.by_parameter;
     out.curvature = derivatives_.curvature;
@@ -107,37 +93,33 @@ bool Objective::chain_derivatives(Evaluation& out) const {
 bool Objective::score(ConstSpan parameters, bool derivatives, Evaluation& out) {
     parameters_.assign(parameters.begin(), parameters.end());
     totals_ = {};
-    if (auto fault = values_.evaluate(input(), totals_)) return fail(std::move(*fault));
-    if (auto fault = spectra_.evaluate(input(), totals_)) return fail(std::move(*fault));
-    if (derivatives) start_derivatives();
-    add_priors(derivatives);
+    for (const auto& term : terms_) {
+        if (auto fault = term->evaluate(input(), totals_)) return fail(std::move(*fault));
+    }
     const Location& model = problem_->study().settings["model"].where();
     if (!std::isfinite(totals_.objective)) return fail({model, "the model's values overflow"});
     if (derivatives) {
-        values_.add_derivatives(input(), derivatives_);
-        spectra_.add_derivatives(input(), derivatives_);
+        start_derivatives();
+        for (const auto& term : terms_) term->add_derivatives(input(), derivatives_);
         if (!chain_derivatives(out)) {
             return fail({model, "the model's derivatives by the parameters are not finite"});
         }
     }
     if (totals_.objective < least_objective_) {
         least_objective_ = totals_.objective;
-        spectra_.keep();
+        for (const auto& term : terms_) term->keep();
     }
-    const double integration_error = (rough_ ? 1e-6 : 1e-10) * std::sqrt(totals_.signal);
+    const double integration_error =
+        (rough_ ? rough_accuracy : full_accuracy) * std::sqrt(totals_.signal);
     out.value = totals_.objective;
-    out.precision = integration_error * (2 + integration_error) + 1e-15 * std::abs(out.value) +
+    out.precision = integration_error * (2 + integration_error) + rounding * std::abs(out.value) +
                     totals_.shortfall;
     return true;
 }
 
 FitPoint Objective::point() const {
     FitPoint point{parameters_, noise_, {}, totals_.objective, totals_.deviance};
-    point.noise.blocks.clear();
-    for (std::size_t source = 0; source < problem_->spectra().sources.size(); ++source) {
-        point.noise.blocks.push_back(spectra_.block(source).variances());
-    }
-    for (const SetFit& set : spectra_.sets()) point.spectra.push_back(set.spectra());
+    for (const auto& term : terms_) term->store(point);
     return point;
 }
 

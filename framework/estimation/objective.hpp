@@ -2,18 +2,18 @@
 
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <vector>
 
 #include "framework/estimation/fit_point.hpp"
 #include "framework/estimation/problem.hpp"
-#include "framework/estimation/spectra/spectra_term.hpp"
-#include "framework/estimation/values_term.hpp"
+#include "framework/estimation/term.hpp"
 #include "kinest/solver.hpp"
 
 namespace kinest {
 
-/// A problem's objective as a function of all of Study::parameters. An object serves one thread.
-/// The spectra's elimination starts from the best point that it has seen.
+/// The sum of a problem's terms, as a function of all of Study::parameters. An object serves one
+/// thread. What the terms eliminate starts from the best point that it has seen.
 class Objective {
 public:
     /// `start` gives the noise model and the first spectra. `rough` trades accuracy for speed.
@@ -35,9 +35,16 @@ public:
     [[nodiscard]] const std::vector<Samples>& samples() const { return samples_; }
     /// Only for an experiment that has data.
     [[nodiscard]] Simulator& simulator(std::size_t experiment) { return *simulators_[experiment]; }
-    [[nodiscard]] ValuesTerm& values() { return values_; }
-    [[nodiscard]] const ValuesTerm& values() const { return values_; }
-    [[nodiscard]] const SpectraTerm& spectra() const { return spectra_; }
+    [[nodiscard]] const std::vector<std::unique_ptr<Term>>& terms() const { return terms_; }
+
+    /// The term of one kind, for reporting what only that kind has.
+    template <class Kind>
+    [[nodiscard]] Kind& term() const {
+        for (const auto& each : terms_) {
+            if (auto* found = dynamic_cast<Kind*>(each.get())) return *found;
+        }
+        throw std::logic_error("The objective has no term of this kind.");
+    }
 
     // These describe the last evaluation.
     [[nodiscard]] const Fault& fault() const { return fault_; }
@@ -49,7 +56,6 @@ public:
 
 private:
     bool fail(Fault fault);
-    void add_priors(bool derivatives);
     void start_derivatives();
     bool chain_derivatives(Evaluation& out) const;
 
@@ -58,8 +64,7 @@ private:
     NoiseModel noise_;
     std::vector<std::unique_ptr<Simulator>> simulators_;
     std::vector<Samples> samples_;
-    ValuesTerm values_;
-    SpectraTerm spectra_;
+    std::vector<std::unique_ptr<Term>> terms_;
 
     Vector parameters_;
     TermTotals totals_;

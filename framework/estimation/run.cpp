@@ -31,4 +31,8 @@ Run plan_run(const Experiment& experiment, const std::vector<std::string>& outpu
     return run;
 }
 
+std::unique_ptr<Simulator> make_simulator(const Study& study, const Run& run) {
+    return study.discretizer->simulator(run.system->clone(), run.sampling);
+}
+
 }  // namespace kinest

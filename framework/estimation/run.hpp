@@ -26,4 +26,7 @@ struct Run {
 Run plan_run(const Experiment& experiment, const std::vector<std::string>& outputs, Vector times,
              std::shared_ptr<const System> compiled = nullptr);
 
+/// Samples a run that has a system, through the study's discretizer.
+std::unique_ptr<Simulator> make_simulator(const Study& study, const Run& run);
+
 }  // namespace kinest

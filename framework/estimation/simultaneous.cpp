@@ -4,6 +4,7 @@
 
 #include "framework/estimation/parameter_nlp.hpp"
 #include "framework/estimation/simultaneous_nlp.hpp"
+#include "framework/estimation/values_term.hpp"
 
 namespace kinest {
 namespace {
@@ -50,23 +51,23 @@ public:
         for (const VariancePool& pool : objective.problem().values().pools) {
             held_.push_back(pool.squares > 0 ? 2.5e-3 * pool.squares / double(pool.cells) : 1);
         }
-        objective_.values().hold_variances(held_);
+        objective_.term<ValuesTerm>().hold_variances(held_);
     }
 
     /// Estimates them at `x`. True if that shifts the balance between the terms of the objective.
     bool update(SimultaneousNlp& nlp, ConstSpan x) {
         if (held_.empty()) return false;
-        objective_.values().hold_variances({});
+        objective_.term<ValuesTerm>().hold_variances({});
         ConstrainedNlp::Point point;
         bool changed = false;
         if (nlp.evaluate(x, false, point)) {
             for (std::size_t p = 0; p < held_.size(); ++p) {
-                const double variance = objective_.values().pool_variances()[p];
+                const double variance = objective_.term<ValuesTerm>().pool_variances()[p];
                 changed = changed || std::abs(std::log(variance / held_[p])) > 0.5;
                 held_[p] = variance;
             }
         }
-        objective_.values().hold_variances(held_);
+        objective_.term<ValuesTerm>().hold_variances(held_);
         return changed && !only_a_scale();
     }
 

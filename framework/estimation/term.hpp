@@ -1,13 +1,18 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "framework/estimation/run.hpp"
 
-// What the terms of the objective are given, and what they add to.
 namespace kinest {
+
+class Problem;
+class Random;
+struct FitPoint;
 
 struct TermInput {
     /// One per Study::parameters.
@@ -20,7 +25,7 @@ struct TermInput {
 
 struct TermTotals {
     double objective = 0;
-    /// -2 log likelihood, which `objective` is unless that is least squares.
+    /// -2 log likelihood but for a constant, which `objective` is unless that is least squares.
     double deviance = 0;
     /// The sum of squares of the data over its variance, by which errors of integration are
     /// magnified.
@@ -40,6 +45,84 @@ struct Derivatives {
     /// parameters.
     Matrix curvature;
 };
+
+/// Noise that the fit does not weight by, and that so widens its errors.
+struct Disturbance {
+    std::string name;
+    /// The covariance that it adds to half the objective's gradient, by Part::parameters.
+    Matrix score_variance;
+    /// How well its size is known, as degrees of freedom; 0 stands for exactly.
+    double freedom = 0;
+};
+
+/// What data whose variance is known, or estimated as one, tells of the parameters. Everything is
+/// at the maximum-likelihood variance.
+struct Part {
+    /// Indices into Study::parameters.
+    std::vector<std::size_t> parameters;
+    /// The expected information, and its diagonal before anything was eliminated.
+    Matrix information;
+    Vector gross;
+    /// The number of measurements; none for a prior.
+    double cells = 0;
+    /// Cells less what eliminated unknowns use up. An Assessment takes off the parameters' share.
+    double freedom = 0;
+    bool estimated = false;
+
+    // Each of these may be empty.
+
+    /// What the residuals add to the information for the errors, though not for the rank.
+    Matrix residual_term;
+    /// The force with which bounds on eliminated unknowns hold the parameters back.
+    Vector pull;
+    std::vector<Disturbance> disturbances;
+
+    /// From the maximum-likelihood variance to the unbiased one; NaN with no freedom left.
+    [[nodiscard]] double correction() const;
+    /// A draw of the true variance over the unbiased estimate.
+    [[nodiscard]] double draw_inflation(Random& random) const;
+};
+
+/// The density of measured data, with all its constants.
+struct Evidence {
+    double log_likelihood = 0;
+    /// What was fitted beside the parameters: variances and pure spectra.
+    double nuisances = 0;
+};
+
+/// One share of the objective: measured values, spectra, priors. An object serves one thread, and
+/// every method but evaluate() speaks of the last evaluation.
+class Term {
+public:
+    Term() = default;
+    Term(const Term&) = delete;
+    Term& operator=(const Term&) = delete;
+    virtual ~Term() = default;
+
+    /// Why the term cannot be evaluated there, or nothing.
+    virtual std::optional<Fault> evaluate(const TermInput& input, TermTotals& totals) = 0;
+    virtual void add_derivatives(const TermInput& input, Derivatives& derivatives) const = 0;
+
+    /// Makes the last evaluation the start of those that follow.
+    virtual void keep() {}
+    /// Writes down what was eliminated, as a start for another fit.
+    virtual void store(FitPoint& /*point*/) const {}
+
+    /// Needs the samples' sensitivities.
+    virtual std::vector<Part> assess(const TermInput& input) = 0;
+
+    // `parts` are those of assess(), as an Assessment has completed them.
+
+    /// Nothing for a term that holds no data.
+    [[nodiscard]] virtual Evidence evidence(const std::vector<Part>& /*parts*/) const { return {}; }
+    /// Replaces the term's data, in a copy of the study, by a draw from the fitted model and noise.
+    /// Safe from several threads.
+    virtual void redraw(const TermInput& input, const std::vector<Part>& parts, Random& random,
+                        Study& copy) const = 0;
+};
+
+/// The terms of a problem, in terms.cpp: the one place that names every kind.
+std::vector<std::unique_ptr<Term>> make_terms(const Problem& problem, const FitPoint& start);
 
 inline Vector gather(ConstSpan values, const std::vector<std::size_t>& indices) {
     Vector out;

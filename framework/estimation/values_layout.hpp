@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -26,6 +27,11 @@ struct Series {
     std::optional<std::size_t> pool;
 
     [[nodiscard]] const std::string& name() const { return block->columns[column]; }
+    /// Its block in a copy of the study.
+    [[nodiscard]] ValuesBlock& block_in(Study& copy) const {
+        return *std::ranges::find(copy.experiments[experiment].values, block->index,
+                                  &DataBlock::index);
+    }
 
     /// The model's value for one cell.
     [[nodiscard]] double predict(const Matrix& values, std::size_t cell) const;

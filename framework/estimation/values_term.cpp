@@ -1,8 +1,11 @@
 #include "framework/estimation/values_term.hpp"
 
 #include <cmath>
+#include <numbers>
+#include <numeric>
 
 #include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/random.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -75,6 +78,50 @@ void ValuesTerm::add_derivatives(const TermInput& input, Derivatives& derivative
         const Matrix jacobian = series.jacobian(samples);
         add_at(derivatives.curvature, weight, cross(jacobian, jacobian),
                input.runs[series.experiment].parameters);
+    }
+}
+
+std::vector<Part> ValuesTerm::assess(const TermInput& input) {
+    const std::size_t count = input.parameters.size();
+    Part empty{std::vector<std::size_t>(count), Matrix(count, count), Vector(count)};
+    std::iota(empty.parameters.begin(), empty.parameters.end(), 0);
+    std::vector<Part> parts(1 + layout_->pools.size(), empty);
+    for (const Series& series : layout_->series) {
+        Part& part = parts[part_of(series)];
+        const Matrix jacobian = series.jacobian(input.samples[series.experiment]);
+        add_at(part.information, 1 / variance(series), cross(jacobian, jacobian),
+               input.runs[series.experiment].parameters);
+        part.freedom = part.cells += double(series.measured.size());
+        part.estimated = series.pool.has_value();
+    }
+    for (Part& part : parts) {
+        for (std::size_t a = 0; a < count; ++a) part.gross[a] = part.information(a, a);
+    }
+    return parts;
+}
+
+Evidence ValuesTerm::evidence(const std::vector<Part>& /*parts*/) const {
+    Evidence out{.nuisances = double(layout_->pools.size())};
+    for (std::size_t s = 0; s < residuals_.size(); ++s) {
+        const double spread = variance(layout_->series[s]);
+        out.log_likelihood -=
+            0.5 * (squared_norm(residuals_[s]) / spread +
+                   double(residuals_[s].size()) * std::log(2 * std::numbers::pi * spread));
+    }
+    return out;
+}
+
+void ValuesTerm::redraw(const TermInput& input, const std::vector<Part>& parts, Random& random,
+                        Study& copy) const {
+    Vector inflations;
+    for (const Part& part : parts)
+        inflations.push_back(part.correction() * part.draw_inflation(random));
+    for (const Series& series : layout_->series) {
+        const double deviation = std::sqrt(variance(series) * inflations[part_of(series)]);
+        const Matrix& model = input.samples[series.experiment].values;
+        const Span column = series.block_in(copy).values.column(series.column);
+        for (std::size_t cell = 0; cell < series.rows.size(); ++cell)
+            column[series.rows[cell]] = series.predict(model, cell) + deviation * random.normal();
     }
 }
 

@@ -15,7 +15,9 @@ void add_fit(Result& result, const Estimate& estimate, const Assessment& assessm
     add_value_tables(result, assessment);
     add_spectra_tables(result, assessment);
     add_processed_spectra(result, assessment.problem().study());
-    add_residual_warnings(result, assessment);
+    add_mesh_warning(result, assessment);
+    add_value_warnings(result, assessment);
+    add_spectra_warnings(result, assessment);
 }
 
 }  // namespace kinest

@@ -37,7 +37,13 @@ void add_spectra_tables(Result& result, const Assessment& assessment);
 /// Doubts about the parameters and the spectra.
 void add_parameter_warnings(Result& result, const Estimate& estimate, const Assessment& assessment);
 
-/// Doubts about the noise model and the mesh. Comes after the tables, whose residuals it reads.
-void add_residual_warnings(Result& result, const Assessment& assessment);
+/// Warns where a finer mesh would move the parameters.
+void add_mesh_warning(Result& result, const Assessment& assessment);
+
+/// Doubts about the residuals of values, and their noise.
+void add_value_warnings(Result& result, const Assessment& assessment);
+
+/// The same for spectra. Comes after their tables, whose residuals it reads.
+void add_spectra_warnings(Result& result, const Assessment& assessment);
 
 }  // namespace kinest

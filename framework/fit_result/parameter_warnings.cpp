@@ -2,6 +2,7 @@
 
 #include "framework/estimation/distributions.hpp"
 #include "framework/estimation/minima.hpp"
+#include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -132,7 +133,8 @@ void warn_spectra(Result& result, const Assessment& assessment) {
     const Problem& problem = assessment.problem();
     for (std::size_t index = 0; index < problem.spectra().sets.size(); ++index) {
         const SpectraSet& set = problem.spectra().sets[index];
-        const std::vector<bool>& ambiguous = assessment.spectra()[index].rank.ambiguous;
+        const std::vector<bool>& ambiguous =
+            spectra_term(assessment).assessed()[index].rank.ambiguous;
         std::vector<std::string> names;
         for (std::size_t k = 0; k < ambiguous.size(); ++k) {
             if (!ambiguous[k]) continue;

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "framework/estimation/spectra/decomposition.hpp"
+#include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -12,9 +13,9 @@ namespace {
 /// Half the width of the interval of each value of a set's spectra: from the error of regression on
 /// the profiles, and that of the profiles themselves.
 Matrix band_reaches(const Assessment& assessment, std::size_t set) {
-    const auto& [rank, information] = assessment.spectra()[set];
+    const auto& [rank, information] = spectra_term(assessment).assessed()[set];
     const double factor = assessment.interval_factor();
-    const double correction = assessment.set(set).correction();
+    const double correction = set_part(assessment, set).correction();
     Matrix reaches = rank.variances;
     Vector gradient(information.parameters.size());
     for (std::size_t k = 0; k < assessment.problem().spectra().sets[set].species.size(); ++k) {
@@ -33,7 +34,7 @@ class SpectraTables {
 public:
     SpectraTables(const Assessment& assessment, std::size_t source)
         : assessment_(assessment),
-          fit_(assessment.objective().spectra().block(source)),
+          fit_(spectra_term(assessment).block(source)),
           source_(fit_.source()),
           parts_(decompose(fit_)) {}
 
@@ -128,7 +129,7 @@ void add_spectra_tables(Result& result, const Assessment& assessment) {
         result.tables.push_back(tables.concentrations());
         result.tables.push_back(tables.residuals());
 
-        const BlockFit& fit = assessment.objective().spectra().block(source);
+        const BlockFit& fit = spectra_term(assessment).block(source);
         const SpectraBlock& block = *fit.source().block;
         if (fit.source().drifts() && !std::exchange(drift_told, true)) warn_of_drift(result, block);
         experiment_entry(result, problem.study().experiments[fit.source().experiment])

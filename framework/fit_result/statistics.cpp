@@ -1,5 +1,7 @@
 #include <cmath>
 
+#include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "framework/estimation/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 
 namespace kinest {
@@ -16,12 +18,13 @@ Sums value_sums(const Assessment& assessment) {
     Sums sums;
     const std::vector<Series>& all = assessment.problem().values().series;
     for (std::size_t s = 0; s < all.size(); ++s) {
-        const double squares = squared_norm(assessment.objective().values().residuals()[s]);
+        const double squares = squared_norm(values_term(assessment).residuals()[s]);
         sums.residual += squares;
         sums.unexplained += squares;
         sums.measured += squared_norm(all[s].measured);
         if (!all[s].pool)
-            sums.chi_square = sums.chi_square.value_or(0) + squares / assessment.variance(all[s]);
+            sums.chi_square =
+                sums.chi_square.value_or(0) + squares / corrected_variance(assessment, all[s]);
     }
     return sums;
 }
@@ -32,12 +35,25 @@ void add_spectra_sums(const Assessment& assessment, Sums& sums) {
     const bool known = !initial_point(problem).noise.estimate_device;
     sums.unexplained = sums.measured = 0;
     for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
-        const BlockFit& block = assessment.objective().spectra().block(source);
+        const BlockFit& block = spectra_term(assessment).block(source);
         sums.residual += block.model_squares();
         sums.unexplained += block.device_squares();
         sums.measured += block.source().absorbance->squares();
         if (known) sums.chi_square = sums.chi_square.value_or(0) + block.chi_square();
     }
+}
+
+/// The log likelihood, and the criteria that weigh it against all that was fitted.
+void add_criteria(Node& fit, const Assessment& assessment) {
+    const Evidence evidence = assessment.evidence();
+    const double fitted = double(assessment.free().size()) + evidence.nuisances;
+    double cells = 0;
+    for (const Part& part : assessment.parts()) cells += part.cells;
+    const double deviance = -2 * evidence.log_likelihood, spare = cells - fitted - 1;
+    fit.set("log_likelihood", evidence.log_likelihood)
+        .set("aic", deviance + 2 * fitted)
+        .set("aicc", spare > 0 ? Node(deviance + 2 * fitted * cells / spare) : Node())
+        .set("bic", deviance + fitted * std::log(cells));
 }
 
 }  // namespace
@@ -62,6 +78,7 @@ void add_statistics(Result& result, const Estimate& estimate, const Assessment& 
                              {"starts", estimate.starts},
                              {"iterations", point.iterations},
                              {"message", point.message}}));
+    add_criteria(result.document.member("fit"), assessment);
     if (point.converged) return;
     result.document.set("status", "not_converged");
     result.warn({"not_converged",

@@ -1,3 +1,4 @@
+#include "framework/estimation/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 
 namespace kinest {
@@ -16,7 +17,7 @@ void add_value_tables(Result& result, const Assessment& assessment) {
                     .header = {"column", "time", "measured", "fitted", "residual"},
                     .values = Matrix(cells, 4)};
         for (std::size_t s = first; s < last; ++s) {
-            const Vector& residuals = assessment.objective().values().residuals()[s];
+            const Vector& residuals = values_term(assessment).residuals()[s];
             for (std::size_t cell = 0; cell < residuals.size(); ++cell) {
                 const std::size_t row = table.labels.size();
                 table.labels.push_back(all[s].name());

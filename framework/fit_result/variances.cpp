@@ -1,3 +1,5 @@
+#include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "framework/estimation/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -26,8 +28,8 @@ void add_spectra_variances(Result& result, const Assessment& assessment) {
     const Problem& problem = assessment.problem();
     for (std::size_t index = 0; index < problem.spectra().sources.size(); ++index) {
         const SpectraSource& source = problem.spectra().sources[index];
-        check_model_noise(result, assessment.objective().spectra().block(index));
-        const Variances variances = assessment.variances(index);
+        check_model_noise(result, spectra_term(assessment).block(index));
+        const Variances variances = corrected_variances(assessment, index);
         Node species = Node::object();
         for (std::size_t k = 0; k < source.species.size(); ++k)
             species.set(source.species[k], variances.species[k]);
@@ -48,7 +50,7 @@ void add_variances(Result& result, const Estimate& estimate, const Assessment& a
         experiment_entry(result, study.experiments[series.experiment])
             .member("variances")
             .member(series.block->area_fractions ? "area_fractions" : "columns")
-            .set(series.name(), assessment.variance(series));
+            .set(series.name(), corrected_variance(assessment, series));
     }
     if (!assessment.problem().has_spectra()) return;
     const VarianceEstimate& method = estimate.variances;

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "framework/estimation/spectra/decomposition.hpp"
+#include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/study/wavelengths.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
@@ -84,7 +85,7 @@ std::vector<WavelengthCorrelations> correlate_wavelengths(const Assessment& asse
     std::vector<WavelengthCorrelations> blocks;
     for (const SpectraSource& source : assessment.problem().spectra().sources) {
         const Matrix profiles =
-            decompose(assessment.objective().spectra().block(blocks.size())).concentrations;
+            decompose(spectra_term(assessment).block(blocks.size())).concentrations;
         const Matrix& measured = *source.block->absorbance;
         WavelengthCorrelations found{source.experiment, source.block, source.species,
                                      Matrix(measured.columns(), profiles.columns()),

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "framework/estimation/estimate.hpp"
+#include "framework/estimation/spectra/spectra_term.hpp"
 #include "kinest/toolkit/linalg.hpp"
 #include "two_steps.hpp"
 
@@ -74,8 +75,8 @@ TEST_CASE("the likelihood is that of normal rows with the full covariance") {
     Evaluation evaluation;
     REQUIRE(objective.evaluate(point.parameters, false, evaluation));
 
-    const Matrix means =
-        multiply(TwoSteps{}.values(0).values, transpose(objective.spectra().block(0).spectra()));
+    const Matrix means = multiply(TwoSteps{}.values(0).values,
+                                  transpose(objective.term<SpectraTerm>().block(0).spectra()));
     double expected = 0;
     for (std::size_t i = 0; i < means.rows(); ++i) {
         std::vector<std::size_t> measured;
@@ -85,7 +86,7 @@ TEST_CASE("the likelihood is that of normal rows with the full covariance") {
             measured.push_back(l);
             residual.push_back(data.values(i, l) - means(i, l));
         }
-        Matrix loadings = select_rows(objective.spectra().block(0).spectra(), measured);
+        Matrix loadings = select_rows(objective.term<SpectraTerm>().block(0).spectra(), measured);
         for (std::size_t k = 0; k < 3; ++k) {
             for (double& value : loadings.column(k)) value *= std::sqrt(known.species[k]);
         }

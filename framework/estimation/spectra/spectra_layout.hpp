@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -35,6 +36,11 @@ struct SpectraSource {
     [[nodiscard]] std::size_t components() const { return columns.size(); }
     [[nodiscard]] const CellMask& mask() const { return absorbance->mask(); }
     [[nodiscard]] bool drifts() const { return block->unwanted == Unwanted::drift; }
+    /// Its block in a copy of the study.
+    [[nodiscard]] SpectraBlock& block_in(Study& copy) const {
+        return *std::ranges::find(copy.experiments[experiment].spectra, block->index,
+                                  &DataBlock::index);
+    }
 
     /// This block's part of a matrix that has the shape of its set's spectra.
     [[nodiscard]] Matrix take(const Matrix& whole) const;

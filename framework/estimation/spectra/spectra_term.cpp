@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "framework/estimation/fit_point.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -172,7 +173,9 @@ void make_semidefinite(Matrix& information, const Vector& gross) {
 
 SpectraTerm::SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise,
                          const std::vector<Matrix>& spectra)
-    : layout_(&layout) {
+    : layout_(&layout),
+      estimate_device_(noise.estimate_device),
+      estimate_species_(noise.estimate_species) {
     for (const SpectraSet& set : layout.sets) {
         std::vector<BlockFit> blocks;
         for (const std::size_t index : set.sources) {
@@ -216,6 +219,13 @@ std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& t
         }
     }
     return std::nullopt;
+}
+
+void SpectraTerm::store(FitPoint& point) const {
+    point.noise.blocks.clear();
+    for (std::size_t source = 0; source < layout_->sources.size(); ++source)
+        point.noise.blocks.push_back(block(source).variances());
+    for (const SetFit& set : sets_) point.spectra.push_back(set.spectra());
 }
 
 SetInformation SpectraTerm::information(const SetFit& set, const TermInput& input,

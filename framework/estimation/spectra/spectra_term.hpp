@@ -4,6 +4,7 @@
 
 #include "framework/estimation/spectra/set_fit.hpp"
 #include "framework/estimation/spectra/spectra_hessian.hpp"
+#include "framework/estimation/spectra/spectra_rank.hpp"
 #include "framework/estimation/term.hpp"
 
 namespace kinest {
@@ -22,20 +23,35 @@ struct SetInformation {
     Matrix residual_term;
 };
 
+struct AssessedSet {
+    SpectraRank rank;
+    SetInformation information;
+};
+
 /// All spectra of a study as one term of the objective. Spectra, noisy concentrations and variances
 /// are eliminated here, so that the solver sees only the parameters.
-class SpectraTerm {
+class SpectraTerm : public Term {
 public:
     /// `spectra` has a start for each set, or is empty.
     SpectraTerm(const SpectraLayout& layout, const NoiseModel& noise,
                 const std::vector<Matrix>& spectra);
 
-    /// Why the term cannot be evaluated there, or nothing.
-    std::optional<Fault> evaluate(const TermInput& input, TermTotals& totals);
-    void add_derivatives(const TermInput& input, Derivatives& derivatives) const;
+    std::optional<Fault> evaluate(const TermInput& input, TermTotals& totals) override;
+    void add_derivatives(const TermInput& input, Derivatives& derivatives) const override;
+    void keep() override { kept_ = sets_; }
+    void store(FitPoint& point) const override;
 
-    /// Makes the last evaluation the start of those that follow.
-    void keep() { kept_ = sets_; }
+    // These are in spectra_assessment.cpp.
+
+    /// One part for each set.
+    std::vector<Part> assess(const TermInput& input) override;
+    [[nodiscard]] Evidence evidence(const std::vector<Part>& parts) const override;
+    void redraw(const TermInput& input, const std::vector<Part>& parts, Random& random,
+                Study& copy) const override;
+    /// After assess(), one for each set.
+    [[nodiscard]] const std::vector<AssessedSet>& assessed() const { return assessed_; }
+    /// Those of a source, corrected for the degrees of freedom where they were estimated.
+    [[nodiscard]] Variances variances(std::size_t source, const std::vector<Part>& parts) const;
 
     [[nodiscard]] const std::vector<SetFit>& sets() const { return sets_; }
     /// In the order of SpectraLayout::sources.
@@ -47,7 +63,9 @@ public:
 
 private:
     const SpectraLayout* layout_;
+    bool estimate_device_, estimate_species_;
     std::vector<SetFit> sets_, kept_;
+    std::vector<AssessedSet> assessed_;
 };
 
 }  // namespace kinest

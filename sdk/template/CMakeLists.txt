@@ -7,3 +7,4 @@ endif()
 
 find_package(kinest REQUIRED)
 kinest_add_plugin(model enzyme enzyme.cpp)
+kinest_add_plugin(model enzyme_by_hand by_hand.cpp)

@@ -40,6 +40,28 @@ void check_stands_alone(const TemporaryFolder& folder, const std::string& prefix
         CHECK(run_shell("grep -rlF" + quoted(place) + quoted(prefix), folder.path()).out == "");
 }
 
+/// Builds the project in `mine` against the installation in `sdk`, with other flags than ours.
+void build_plugins(const TemporaryFolder& folder) {
+    const std::string flags = __builtin_cpu_supports("avx2") ? "-mavx2" : "";
+    must(quoted(CMAKE) + "-S mine -B built -G Ninja -DCMAKE_PREFIX_PATH=\"$PWD/sdk\"" +
+             quoted("-DCMAKE_CXX_COMPILER=" COMPILER) +
+             quoted("-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror " + flags),
+         folder);
+    must(quoted(CMAKE) + "--build built", folder);
+}
+
+const std::string with_plugins = "KINEST_PLUGIN_PATH=built sdk/bin/kinest ";
+
+void check_enzyme(const TemporaryFolder& folder, const std::string& study) {
+    CHECK_CONTAINS(must(with_plugins + "plugins --check " + study, folder), "model enzyme");
+    for (const char* preset : {"default", "kipet"}) {
+        const std::string fit = with_plugins + "fit " + study + " --json --set extends=" + preset;
+        const Node found = parse_json(must(fit, folder))["parameters"];
+        CHECK(found["v_max"]["value"].number() == doctest::Approx(0.4).scale(0).epsilon(0.03));
+        CHECK(found["K_m"]["value"].number() == doctest::Approx(0.5).scale(0).epsilon(0.1));
+    }
+}
+
 bool lacks_debian_tools() { return !std::filesystem::exists("/usr/bin/dpkg-shlibdeps"); }
 
 }  // namespace
@@ -68,29 +90,25 @@ TEST_CASE("a damaged installation has status 3") {
 TEST_CASE("the template builds outside the tree with other flags, and fits its study") {
     const TemporaryFolder folder;
     install_and_move(folder, "sdk");
-    const std::string flags = __builtin_cpu_supports("avx2") ? "-mavx2" : "";
     must("cp -r sdk/share/kinest/template mine", folder);
-    must(quoted(CMAKE) + "-S mine -B built -G Ninja -DCMAKE_PREFIX_PATH=\"$PWD/sdk\"" +
-             quoted("-DCMAKE_CXX_COMPILER=" COMPILER) +
-             quoted("-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror " + flags),
-         folder);
-    must(quoted(CMAKE) + "--build built", folder);
+    build_plugins(folder);
+    check_enzyme(folder, "mine/study.json");
+    check_enzyme(folder, "mine/by_hand.json");
+    must(with_plugins + "simulate mine/simulate.json", folder);
 
-    const std::string program = "KINEST_PLUGIN_PATH=built sdk/bin/kinest ";
-    CHECK_CONTAINS(must(program + "plugins --check mine/study.json", folder), "model enzyme");
-    for (const char* preset : {"default", "kipet"}) {
-        const Node found = parse_json(must(
-            program + "fit mine/study.json --json --set extends=" + preset, folder))["parameters"];
-        CHECK(found["v_max"]["value"].number() == doctest::Approx(0.4).scale(0).epsilon(0.03));
-        CHECK(found["K_m"]["value"].number() == doctest::Approx(0.5).scale(0).epsilon(0.1));
-    }
-    must(program + "simulate mine/simulate.json", folder);
-
-    const Finished dosed =
-        run_shell(program + R"(fit mine/study.json --set 'experiments.0.doses=[{"time": 1}]')",
-                  folder.path());
+    const Finished dosed = run_shell(
+        with_plugins + R"(fit mine/by_hand.json --set 'experiments.0.doses=[{"time": 1}]')",
+        folder.path());
     CHECK(dosed.status == 2);
     CHECK_CONTAINS(dosed.err, "takes no 'doses'");
+}
+
+TEST_CASE("a plugin written for the first SDK builds unchanged, and fits its study") {
+    const TemporaryFolder folder;
+    install_and_move(folder, "sdk");
+    must("cp -r" + quoted(source_path("tests/formats/sdk1")) + "mine", folder);
+    build_plugins(folder);
+    check_enzyme(folder, "mine/study.json");
 }
 
 TEST_CASE("the Debian package names its libraries, and works" *

@@ -1,3 +1,5 @@
+#include <cassert>
+
 #include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/vectorized.hpp"
 
@@ -81,9 +83,13 @@ KINEST_VECTORIZED void add_scaled_kernel(double* y, double factor, const double*
 
 }  // namespace
 
-double dot(ConstSpan a, ConstSpan b) { return dot_kernel(a.data(), b.data(), a.size()); }
+double dot(ConstSpan a, ConstSpan b) {
+    assert(a.size() == b.size());
+    return dot_kernel(a.data(), b.data(), a.size());
+}
 
 void add_scaled(Span y, double factor, ConstSpan x) {
+    assert(y.size() == x.size());
     add_scaled_kernel(y.data(), factor, x.data(), y.size());
 }
 
@@ -106,18 +112,21 @@ Matrix transpose(const Matrix& a) {
 }
 
 Matrix multiply(const Matrix& a, const Matrix& b) {
+    assert(a.columns() == b.rows());
     Matrix out(a.rows(), b.columns());
     multiply_into(a, b.data(), b.columns(), out.data());
     return out;
 }
 
 Vector multiply(const Matrix& a, ConstSpan x) {
+    assert(a.columns() == x.size());
     Vector out(a.rows());
     multiply_into(a, x.data(), 1, out.data());
     return out;
 }
 
 Matrix cross(const Matrix& a, const Matrix& b) {
+    assert(a.rows() == b.rows());
     Matrix out(a.columns(), b.columns());
     cross_into(a, b, out);
     return out;

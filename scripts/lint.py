@@ -25,6 +25,8 @@ PYTHON_TOOLS = ["ruff==0.6.9", "mypy==1.11.2"]
 INCLUDE = re.compile(r'^#include "([^"]+)"', re.MULTILINE)
 OUTPUTS_AND_PRECOMPILED = re.compile(r' -(include|o|c) ("[^"]*"|\S+)')
 NOISE = re.compile(r"^\d+ warnings? (and \d+ errors? )?generated\.\n", re.MULTILINE)
+# Where Debian keeps eslint's modules. A Node.js from elsewhere does not look there.
+os.environ.setdefault("NODE_PATH", "/usr/share/nodejs")
 
 
 def passes(*command: str | Path) -> bool:
@@ -121,6 +123,8 @@ def main(arguments: list[str]) -> int:
         results["ruff"] = passes(tools / "ruff", "check", *python)
         if typed := list(filter(is_product, python)):
             results["mypy"] = passes(tools / "mypy", *typed)
+    if scripts := [file for file in files if file.suffix == ".js"]:
+        results["eslint"] = passes("/usr/bin/eslint", "--format=unix", *scripts)
     for tool, passed in results.items():
         print(f"{tool}: {'ok' if passed else 'FAILED'}")
     return 0 if all(results.values()) else 1

@@ -37,18 +37,6 @@ std::vector<Flag> flags_of(const Command* command) {
     return flags;
 }
 
-const Command& find_command(const std::string& name) {
-    std::vector<std::string> names;
-    for (const Command& command : commands()) {
-        if (command.name == name) return command;
-        names.push_back(command.name);
-    }
-    const std::string hint = name.ends_with(".json") ? " Did you mean 'kinest fit " + name + "'?"
-                                                     : did_you_mean(name, names);
-    throw InputError(
-        {}, "There is no command '" + name + "'." + hint + " Commands: " + join(names) + ".");
-}
-
 std::vector<po::option> split(const std::vector<std::string>& words, const std::vector<Flag>& flags,
                               bool allow_unknown) {
     po::options_description known;

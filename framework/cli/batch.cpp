@@ -9,6 +9,7 @@
 #include "framework/output/staging.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/registry/registry.hpp"
+#include "framework/report/report.hpp"
 #include "framework/runtime/files.hpp"
 #include "framework/study/tasks.hpp"
 
@@ -98,7 +99,8 @@ public:
 
 private:
     void save(Result& result, const Job& job) const {
-        write_result(result, resolve_path(folder_, job.name), {.report = invocation_.report});
+        write_result(result, resolve_path(folder_, job.name),
+                     {.report = invocation_.report ? write_report : nullptr});
     }
 
     /// Only the leading process writes, so any other sends its result along.

@@ -5,39 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "framework/output/result.hpp"
-#include "framework/study/reader.hpp"
+#include "framework/commands/command_table.hpp"
 
 namespace kinest::cli {
 
 enum ExitStatus { done = 0, not_converged = 1, bad_input = 2, plugin_fault = 3 };
-
-/// An option that only one command takes.
-struct Flag {
-    std::string name;
-    /// Such as "FILE" in the help. Empty for a switch.
-    std::string value;
-    std::string description;
-};
-
-struct Invocation;
-
-struct Command {
-    std::string name;
-    std::string summary;
-    /// Whole command lines, for the help.
-    std::vector<std::string> examples;
-    Result (*run)(const Study&) = nullptr;
-    std::string (*print)(const Result&) = nullptr;
-    Needs needs = Needs::fit;
-    /// Whether the result is saved even without --out.
-    bool saves = true;
-    /// Replaces run_studies(), for a command that takes something other than studies.
-    int (*main)(const Invocation&) = nullptr;
-    /// For the help.
-    std::string arguments = "STUDY...";
-    std::vector<Flag> flags;
-};
 
 /// A parsed command line.
 struct Invocation {
@@ -53,8 +25,6 @@ struct Invocation {
     /// Those of the command's own flags that were given; "" for a switch.
     std::map<std::string, std::string> flags;
 };
-
-const std::vector<Command>& commands();
 
 /// Throws InputError.
 Invocation parse_arguments(const std::vector<std::string>& words);
@@ -73,6 +43,9 @@ int inspect(const Invocation& invocation);
 
 /// `kinest init`.
 int write_starter(const Invocation& invocation);
+
+/// `kinest warnings`.
+int list_warnings(const Invocation& invocation);
 
 /// `kinest plugins`.
 int list_plugins(const Invocation& invocation);

@@ -42,6 +42,17 @@ void prepare_process() {
     setenv("OMP_WAIT_POLICY", "passive", 0);
 }
 
+/// Most commands take studies and nothing else.
+int carry_out(const Invocation& invocation) {
+    const std::map<std::string, int (*)(const Invocation&)> others{{"init", write_starter},
+                                                                   {"inspect", inspect},
+                                                                   {"plugins", list_plugins},
+                                                                   {"report", remake_reports},
+                                                                   {"warnings", list_warnings}};
+    const auto found = others.find(invocation.command->name);
+    return (found == others.end() ? run_studies : found->second)(invocation);
+}
+
 int run(const std::vector<std::string>& words) {
     const Invocation invocation = parse_arguments(words);
     if (invocation.version || invocation.help) {
@@ -53,7 +64,7 @@ int run(const std::vector<std::string>& words) {
         return bad_input;
     }
     show_progress(!invocation.quiet && isatty(STDERR_FILENO));
-    return (invocation.command->main ? invocation.command->main : run_studies)(invocation);
+    return carry_out(invocation);
 }
 
 }  // namespace

@@ -1,11 +1,14 @@
 #include "framework/cli/terminal.hpp"
 
+#include <algorithm>
 #include <cstdio>
 #include <new>
 #include <optional>
 
 #include "framework/output/result_folder.hpp"
 #include "framework/output/text_table.hpp"
+#include "framework/output/warning_table.hpp"
+#include "framework/report/report.hpp"
 
 namespace kinest::cli {
 namespace {
@@ -20,9 +23,13 @@ void write(std::string text, std::FILE* stream) {
     std::fflush(stream);
 }
 
+/// The weightiest come first.
 std::string warnings_text(const Result& result) {
+    std::vector<Node> warnings = result.document["warnings"].items();
+    std::ranges::stable_sort(
+        warnings, {}, [](const Node& warning) { return severity_of(cell(warning["code"])); });
     std::string text;
-    for (const Node& warning : result.document["warnings"].items())
+    for (const Node& warning : warnings)
         text += "\n" +
                 wrap("Warning (" + cell(warning["code"]) + "): " + cell(warning["message"]), 2) +
                 "\n";
@@ -75,7 +82,9 @@ int deliver(Result result, const Invocation& invocation, const std::string& fold
     std::optional<Failure> failure;
     try {
         if (!folder.empty() && !muted)
-            write_result(result, folder, {invocation.report, invocation.options.threads});
+            write_result(result, folder,
+                         {.report = invocation.report ? write_report : nullptr,
+                          .threads = invocation.options.threads});
     } catch (...) {
         failure = current_failure();
     }

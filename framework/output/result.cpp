@@ -4,13 +4,16 @@
 
 #include "framework/data/loader.hpp"
 #include "framework/output/models.hpp"
+#include "framework/output/warning_table.hpp"
 #include "framework/runtime/files.hpp"
 #include "framework/study/study.hpp"
 
 namespace kinest {
 
 void Result::warn(const Warning& warning) {
-    Node entry = Node::object({{"code", warning.code}, {"message", warning.message}});
+    Node entry = Node::object({{"code", warning.code},
+                               {"message", warning.message},
+                               {"severity", name_of(severity_of(warning.code))}});
     Node& warnings = document.member("warnings");
     const auto& known = warnings.items();
     if (std::find(known.begin(), known.end(), entry) == known.end())

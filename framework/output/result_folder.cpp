@@ -6,7 +6,6 @@
 
 #include "framework/output/csv.hpp"
 #include "framework/output/staging.hpp"
-#include "framework/report/report.hpp"
 #include "framework/runtime/files.hpp"
 
 namespace kinest {
@@ -115,7 +114,8 @@ void write_result(Result& result, const std::string& folder, const WriteOptions&
         stale.erase(name);
     }
     if (options.report) {
-        staging.stream(report_name, [&](const Staging::Sink& sink) { write_report(result, sink); });
+        staging.stream(report_name,
+                       [&](const Staging::Sink& sink) { options.report(result, sink); });
         stale.erase(report_name);
     }
     staging.add(document_name, to_json(result.document, 2) + '\n');

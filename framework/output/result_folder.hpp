@@ -1,16 +1,20 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <set>
 #include <string>
+#include <string_view>
 
 #include "framework/output/result.hpp"
 
 namespace kinest {
 
+inline constexpr const char* report_name = "report.html";
+
 struct WriteOptions {
-    /// Whether to write report.html.
-    bool report = true;
+    /// Hands a sink the text of the report, or is null where none is wanted.
+    void (*report)(const Result&, const std::function<void(std::string_view)>&) = nullptr;
     std::size_t threads = 1;
 };
 

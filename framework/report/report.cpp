@@ -7,6 +7,7 @@
 #include "framework/output/number_format.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/output/text_table.hpp"
+#include "framework/output/warning_table.hpp"
 #include "framework/report/spectra_views.hpp"
 #include "framework/report/thinning.hpp"
 #include "framework/runtime/files.hpp"
@@ -105,6 +106,9 @@ void write_report(const Result& result, const std::function<void(std::string_vie
     };
     send();
     append_plain_answer(piece, result);
+    piece += R"(<script type="application/json" id="warnings">)";
+    append_json(piece, describe_warnings());
+    piece += "</script>\n";
     piece += R"(<script type="application/json" id="result">{"document":)";
     append_json(piece, result.document);
     piece += R"(,"tables":[)";

@@ -8,8 +8,6 @@
 
 namespace kinest {
 
-inline constexpr const char* report_name = "report.html";
-
 /// Hands `sink` the text of report.html, in pieces: one page that needs no other file. It draws on
 /// the document and the tables alone, so a saved result gives the same page. Throws PluginError
 /// where the installation lacks the page's template.

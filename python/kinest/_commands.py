@@ -18,7 +18,7 @@ ARGUMENTS = """
 
 Args:
     study: The path of a study file, or the same content as a dict. In a dict, data may stand
-        wherever the name of a file does.
+        wherever the name of a file does. For `inspect` it may be the data alone.
     data: Data by the name that the study gives its file, which is then not read. Each is a
         DataFrame or Series with time as its index or first column, an array with time in its first
         column, or a tuple (times, names or wavelengths, values).
@@ -34,9 +34,9 @@ Raises:
 
 
 class Command:
-    def __init__(self, name: str, summary: str) -> None:
+    def __init__(self, name: str) -> None:
         self.__name__ = name
-        self.__doc__ = summary + ARGUMENTS
+        self.__doc__ = _core.summary(name) + "." + ARGUMENTS
 
     def __repr__(self) -> str:
         return f"kinest.{self.__name__}"
@@ -68,14 +68,14 @@ class Command:
         return result
 
 
-check = Command("check", "Validates a study and its data without solving.")
-estimability = Command("estimability", "Ranks the parameters, and fits those that can be fitted.")
-fit = Command("fit", "Estimates parameters, spectra and variances, with intervals.")
-identify = Command("identify", "Chooses a rate law for each reaction, and fits the winners.")
-inspect = Command("inspect", "How data is read, and its rank. `study` may be the data alone.")
-simulate = Command("simulate", "Profiles and sensitivities at the given values; synthetic data.")
-variances = Command("variances", "Estimates the variances of the noise alone.")
-wavelengths = Command("wavelengths", "Chooses wavelengths, and fits again on them.")
+check = Command("check")
+estimability = Command("estimability")
+fit = Command("fit")
+identify = Command("identify")
+inspect = Command("inspect")
+simulate = Command("simulate")
+variances = Command("variances")
+wavelengths = Command("wavelengths")
 
 
 def load(folder: Path) -> Result:

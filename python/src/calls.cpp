@@ -1,7 +1,8 @@
 #include "python/src/calls.hpp"
 
-#include <map>
+#include <algorithm>
 
+#include "framework/commands/command_table.hpp"
 #include "framework/commands/commands.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/registry/registry.hpp"
@@ -10,26 +11,10 @@
 namespace kinest::python {
 namespace {
 
-struct Command {
-    Result (*run)(const Study&);
-    std::string (*print)(const Result&);
-    Needs needs;
-};
-
 const Command& command_named(const std::string& name) {
-    static const std::map<std::string, Command> commands{
-        {"check", {run_check, print_check, Needs::fit}},
-        {"estimability", {run_estimability, print_estimability, Needs::fit}},
-        {"fit", {run_fit, print_fit, Needs::fit}},
-        {"identify", {run_identify, print_identify, Needs::fit}},
-        {"inspect", {run_inspect, print_inspect, Needs::data}},
-        {"simulate", {run_simulate, print_simulate, Needs::simulation}},
-        {"variances", {run_variances, print_variances, Needs::fit}},
-        {"wavelengths", {run_wavelengths, print_wavelengths, Needs::fit}},
-    };
-    const auto found = commands.find(name);
-    if (found == commands.end()) throw InputError({}, "There is no command '" + name + "'.");
-    return found->second;
+    const Command& command = find_command(name);
+    if (!command.run) throw InputError({}, "The command '" + name + "' takes no study.");
+    return command;
 }
 
 /// Lines of a text that the user never saw would only mislead.

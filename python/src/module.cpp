@@ -4,6 +4,7 @@
 #include <chrono>
 #include <future>
 
+#include "framework/commands/command_table.hpp"
 #include "framework/output/packing.hpp"
 #include "framework/output/result_folder.hpp"
 #include "framework/report/report.hpp"
@@ -124,7 +125,9 @@ void bind_result(py::module_& module) {
         .def("save",
              [](Result result, const std::string& folder, bool report) {
                  const py::gil_scoped_release released;
-                 write_result(result, folder, {.report = report, .threads = available_threads()});
+                 write_result(
+                     result, folder,
+                     {.report = report ? write_report : nullptr, .threads = available_threads()});
              })
         .def(py::pickle(
             [](const Result& result) { return py::bytes(to_bytes(pack(result))); },
@@ -142,5 +145,6 @@ PYBIND11_MODULE(_core, module) {
     python::bind_result(module);
     module.def("load", read_result, py::call_guard<py::gil_scoped_release>())
         .def("version", version)
+        .def("summary", [](const std::string& command) { return find_command(command).summary; })
         .def("installation_folder", [] { return py::bytes(installation_folder()); });
 }

@@ -23,7 +23,7 @@ Result save(const std::string& folder, const Names& experiments, const Names& in
                                  .experiment = name,
                                  .header = {"time", "A"},
                                  .values = {3, 2, 0.5}});
-    write_result(result, folder, {.report = false});
+    write_result(result, folder);
     return result;
 }
 

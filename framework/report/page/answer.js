@@ -1,5 +1,25 @@
 // The answer, in tables: estimates, statistics, noise, the model and the record of the run.
 
+import {
+  distinct,
+  element,
+  entries,
+  facts,
+  formula,
+  inWords,
+  interval,
+  number,
+  percent,
+  plural,
+  rounded,
+  textTable,
+  toError,
+  whole,
+  withArrows,
+  withUnit,
+} from "./text.js";
+import {largest} from "./time_charts.js";
+
 function remarkOn(entry) {
   if (entry.fixed) return element("span.soft", "fixed");
   if (entry.at_bound) return element("span.badge.doubt", "on a bound");
@@ -38,7 +58,7 @@ function estimateTable(result, title, estimates) {
   );
 }
 
-function parameterSection(result) {
+export function parameterSection(result) {
   const {fit = {}, optima, command} = result.document;
   const parameters = result.estimates("parameters");
   const unitless = result.document.fit && [...parameters.values()].some(entry => !entry.unit);
@@ -63,7 +83,7 @@ function parameterSection(result) {
   ];
 }
 
-function optimaTable(result) {
+export function optimaTable(result) {
   const {optima = []} = result.document;
   if (optima.length < 2) return null;
   const names = Object.keys(optima[0].parameters),
@@ -101,7 +121,7 @@ function equationRow(line) {
   );
 }
 
-function modelSection({models}) {
+export function modelSection({models}) {
   const block = (title, lines, row) =>
     lines.length > 0 &&
     element("div", element("h3", title), element("table.formulas", lines.map(row)));
@@ -117,7 +137,7 @@ function modelSection({models}) {
   });
 }
 
-function varianceTable(result) {
+export function varianceTable(result) {
   const rows = entries(result.document.experiments).flatMap(([experiment, {variances = {}}]) => {
     const blocks = variances.blocks ?? [];
     const spectra = blocks.flatMap(({block, device, species}) => {
@@ -153,7 +173,7 @@ function varianceTable(result) {
   );
 }
 
-function finalTable(result) {
+export function finalTable(result) {
   const runs = entries(result.document.experiments).filter(([, run]) => run.final);
   const names = distinct(result.models.flatMap(model => [...model.species, ...model.states]));
   const final = (experiment, run, name) => {
@@ -172,14 +192,14 @@ function finalTable(result) {
   );
 }
 
-function syntheticTable({document: {synthetic = []}}) {
+export function syntheticTable({document: {synthetic = []}}) {
   return textTable(
     ["File", "Experiment", "Type", "Times", "Columns"],
     synthetic.map(data => [data.file, data.experiment, data.type, data.times, data.columns]),
   );
 }
 
-function checkSection({document: {experiments, free_parameters: free}}) {
+export function checkSection({document: {experiments, free_parameters: free}}) {
   const rows = entries(experiments).flatMap(([name, {start, end, data}]) =>
     (data.length ? data : [{}]).map(block => [
       name,
@@ -197,7 +217,8 @@ function checkSection({document: {experiments, free_parameters: free}}) {
   ];
 }
 
-function recordSection({document: {settings, files = [], version, fit, variance_method: method}}) {
+export function recordSection(result) {
+  const {settings, files = [], version, fit, variance_method: method} = result.document;
   const methods = (fit ? ["discretizer", "solver"] : []).map(key => [
     inWords(key),
     settings?.[key]?.type,

@@ -1,5 +1,9 @@
 // A chart's axis: its range, ticks and their text.
 
+import {GRID, INK, SOFT} from "./result.js";
+import {shortened, textWidth} from "./svg.js";
+import {exponentOf, isNumber, number, powerOfTen, withMinus} from "./text.js";
+
 /** The lists of a layer that lie along each axis. */
 const COORDINATES = {x: ["x", "left", "right"], y: ["y", "low", "high"]};
 
@@ -8,7 +12,7 @@ function stretched(low, high, share, log) {
   return [low - share * (high - low), high + share * (high - low)];
 }
 
-class Axis {
+export class Axis {
   /** `side` is "x" or "y". `view` overrides the range. */
   constructor(spec, layers, side, view) {
     Object.assign(this, {spec, side, title: spec.label ?? ""});

@@ -5,38 +5,17 @@
 // and the lists that its type in marks.js takes. Named layers make the legend. `ramp` is
 // {label, domain, colors}: a colour bar.
 
-const WIDTH = 580,
-  FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif";
+import {Axis} from "./axis.js";
+import {MARKS, drawKey} from "./marks.js";
+import {attachPointer} from "./pointer.js";
+import {INK, SOFT} from "./result.js";
+import {FONT, addText, shortened, textWidth} from "./svg.js";
+import {distinct} from "./text.js";
+
+export const WIDTH = 580;
 let chartCount = 0;
 
-const textWidth = (() => {
-  const context = document.createElement("canvas").getContext("2d");
-  return (text, size = 13) => {
-    context.font = `${size}px ${FONT}`;
-    return context.measureText(text).width;
-  };
-})();
-
-function shortened(text, width, size) {
-  const letters = [...text].slice(0, 200);
-  if (textWidth(text, size) <= width) return text;
-  while (letters.length > 1 && textWidth(letters.join("") + "…", size) > width) letters.pop();
-  return letters.join("") + "…";
-}
-
-function addText(parent, text, x, y, attributes = {}) {
-  return parent
-    .append("text")
-    .attr({x, y, ...attributes})
-    .text(text);
-}
-
-function rampScale({domain: [low, high], colors}) {
-  const stops = colors.map((_, i) => low + ((high - low || 1) * i) / (colors.length - 1));
-  return d3.scale.linear().domain(stops).range(colors).clamp(true);
-}
-
-class Chart {
+export class Chart {
   constructor(spec) {
     this.spec = spec;
     this.id = `chart${++chartCount}`;

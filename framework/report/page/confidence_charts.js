@@ -1,6 +1,22 @@
 // Charts of how well the parameters are known.
 
-function correlationChart(result) {
+import {charts} from "./figure.js";
+import {DIVERGING, heightFor, joinedPoints} from "./marks.js";
+import {FAINT, INK, PALETTE, paletteColor} from "./result.js";
+import {
+  distinct,
+  element,
+  entries,
+  isNumber,
+  number,
+  plural,
+  whole,
+  withArrows,
+  withUnit,
+} from "./text.js";
+import {varies} from "./time_charts.js";
+
+export function correlationChart(result) {
   const {names = [], matrix} = result.document.correlations ?? {};
   const places = d3.range(names.length);
   return (
@@ -18,7 +34,7 @@ function correlationChart(result) {
 }
 
 /** Each kind of interval, relative to the estimate, so that all parameters share one axis. */
-function intervalChart(result) {
+export function intervalChart(result) {
   const shown = [...result.estimates("parameters")].filter(
     ([, entry]) => entry.interval && entry.value,
   );
@@ -55,7 +71,7 @@ function intervalChart(result) {
   );
 }
 
-function likelihoodCharts(result) {
+export function likelihoodCharts(result) {
   const parameters = result.estimates("parameters");
   return result
     .tables("likelihood_profiles")
@@ -96,7 +112,7 @@ function likelihoodCharts(result) {
     });
 }
 
-function bootstrapSection(result) {
+export function bootstrapSection(result) {
   const {requested, converged} = result.document.bootstrap ?? {};
   const estimates = new Map([...result.estimates("constants"), ...result.estimates("parameters")]);
   const histograms = result.tables("bootstrap").map(table =>
@@ -137,7 +153,7 @@ function bootstrapSection(result) {
   );
 }
 
-function arrheniusCharts(result) {
+export function arrheniusCharts(result) {
   const reciprocal = kelvins => kelvins.map(kelvin => 1000 / kelvin);
   const held = distinct(
     entries(result.document.experiments).flatMap(([, run]) => run.temperature_range ?? []),

@@ -1,6 +1,11 @@
 // `estimability`: the ranking of the parameters, and where it was cut.
 
-function estimabilityAnswer({
+import {charts} from "./figure.js";
+import {chosenLine, heightFor, joinedPoints} from "./marks.js";
+import {FAINT, PALETTE} from "./result.js";
+import {element, isNumber, number, percent, plain, sentence, textTable} from "./text.js";
+
+export function estimabilityAnswer({
   document: {
     estimability: {summary, ranking, selected, fixed},
   },
@@ -22,7 +27,7 @@ function estimabilityAnswer({
   ];
 }
 
-function estimabilityDetails({document: {estimability}}) {
+export function estimabilityDetails({document: {estimability}}) {
   if (!estimability) return null;
   const {ranking, selected, magnitudes, criterion = [], eigenvalues, steps = []} = estimability;
   const bars = (name, color, fitted) => ({

@@ -1,5 +1,20 @@
 // `identify`: the law that won for each reaction, and its rivals.
 
+import {charts} from "./figure.js";
+import {PALETTE, paletteColor} from "./result.js";
+import {
+  element,
+  entries,
+  formula,
+  isNumber,
+  number,
+  sentence,
+  textTable,
+  whole,
+  withArrows,
+} from "./text.js";
+import {bySize, timeChart} from "./time_charts.js";
+
 const share = weight => (isNumber(weight) ? `${(100 * weight).toFixed(1)}%` : "");
 const lawText = rate =>
   rate
@@ -7,7 +22,7 @@ const lawText = rate =>
     .replaceAll(" - ", " − ")
     .replace(/\^(\d)(?![\d.])/g, (_, digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]);
 
-function rateLawAnswer({document: {reactions, identification}}) {
+export function rateLawAnswer({document: {reactions, identification}}) {
   const verdict = ({known, decided}) =>
     known
       ? element("span.soft", "given")
@@ -74,7 +89,7 @@ function incrementalCharts(result) {
   });
 }
 
-function candidateSection(result) {
+export function candidateSection(result) {
   const {reactions, identification} = result.document;
   if (!identification) return null;
   const open = reactions

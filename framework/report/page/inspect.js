@@ -1,8 +1,24 @@
 // `inspect`: how the data was read, what it looks like, and how many components it has.
 
+import {SEQUENTIAL} from "./marks.js";
+import {FAINT, PALETTE, paletteColor} from "./result.js";
+import {cellsOf, heatMap, snapshotCharts, spectrumChart} from "./spectra_charts.js";
+import {
+  element,
+  entries,
+  facts,
+  inWords,
+  number,
+  plain,
+  sentence,
+  whole,
+  withUnit,
+} from "./text.js";
+import {bySize, timeChart} from "./time_charts.js";
+
 const rangeText = ends => ends?.map(end => number(end, 6)).join(" to ");
 
-function inspectionAnswer(result) {
+export function inspectionAnswer(result) {
   return result.document.data.map(block => [
     element("h3", [block.experiment, block.file].filter(Boolean).join(": ")),
     facts([
@@ -35,7 +51,7 @@ function blockOf(result, table) {
   );
 }
 
-function dataCharts(result) {
+export function dataCharts(result) {
   return [
     snapshotCharts(result),
     result.tables("processed").map(table => {
@@ -61,7 +77,7 @@ function dataCharts(result) {
   ];
 }
 
-function componentCharts(result) {
+export function componentCharts(result) {
   return result.tables("singular_values").map(table => {
     const {rank, singular_values: all} = blockOf(result, table),
       shown = Math.max(15, rank + 5);

@@ -1,12 +1,16 @@
 // The kinds of layer. Each draws into `group` with the chart's scales.
 
-const SEQUENTIAL = ["#440154", "#3b528b", "#21918c", "#5ec962", "#e8d21d"];
-const DIVERGING = ["#1b5a9e", "#7fb2d8", "#f9f9f9", "#f0a07e", "#b2232f"];
+import {FAINT, INK, SOFT} from "./result.js";
+import {addText, rampScale, textWidth} from "./svg.js";
+import {withMinus} from "./text.js";
+
+export const SEQUENTIAL = ["#440154", "#3b528b", "#21918c", "#5ec962", "#e8d21d"];
+export const DIVERGING = ["#1b5a9e", "#7fb2d8", "#f9f9f9", "#f0a07e", "#b2232f"];
 
 /** Rounded, and kept finite where a zoom puts a point far outside. */
 const pixel = value => Math.round(Math.max(-1e6, Math.min(1e6, value)) * 100) / 100;
 
-function visibleRows(layer, {x, y}) {
+export function visibleRows(layer, {x, y}) {
   return d3.range(layer.x.length).filter(i => x.shows(layer.x[i]) && y.shows(layer.y[i]));
 }
 
@@ -27,12 +31,12 @@ function dot(layer) {
 }
 
 /** The index of the item of ascending `list` that is nearest to `value`. */
-function nearest(list, value) {
+export function nearest(list, value) {
   const i = Math.min(d3.bisectLeft(list, value), list.length - 1);
   return i > 0 && value - list[i - 1] < list[i] - value ? i - 1 : i;
 }
 
-const MARKS = {
+export const MARKS = {
   /** x, y */
   line(group, layer, {x, y}) {
     const line = d3.svg
@@ -179,17 +183,17 @@ const MARKS = {
   },
 };
 
-const chosenLine = x => ({type: "rules", name: "Chosen", dashed: true, x: [x]});
-const joinedPoints = layer => [
+export const chosenLine = x => ({type: "rules", name: "Chosen", dashed: true, x: [x]});
+export const joinedPoints = layer => [
   {type: "line", ...layer},
   {type: "points", opacity: 1, ...layer},
 ];
 
 /** A chart's height for this many categories down its side. */
-const heightFor = count => Math.max(350, Math.min(800, 120 + 22 * count));
+export const heightFor = count => Math.max(350, Math.min(800, 120 + 22 * count));
 
 /** A layer's sample in the legend. */
-function drawKey(key, layer) {
+export function drawKey(key, layer) {
   if (layer.type === "points") key.append("circle").attr({cx: 10, r: 3.5, ...dot(layer)});
   else if (layer.type === "bars")
     key

@@ -1,7 +1,11 @@
 // Charts of the noise, and of how the variance method found it.
 
+import {chosenLine, heightFor, joinedPoints} from "./marks.js";
+import {paletteColor} from "./result.js";
+import {distinct, entries, withUnit} from "./text.js";
+
 /** Each number that the variance method recorded, by iteration or over its scan. */
-function varianceCharts(result) {
+export function varianceCharts(result) {
   const {type, history = []} = result.document.variance_method ?? {};
   if (history.length < 2) return [];
   const scan = !("iteration" in history[0]),
@@ -53,7 +57,7 @@ function varianceCharts(result) {
   ];
 }
 
-function modelNoiseChart(result) {
+export function modelNoiseChart(result) {
   const blocks = entries(result.document.experiments).flatMap(([experiment, run]) =>
     (run.variances?.blocks ?? []).map(({species}) => ({experiment, species})),
   );

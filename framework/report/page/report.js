@@ -1,5 +1,48 @@
 // The page: which sections there are, and in what order. One with nothing to show is left out.
 
+import {
+  checkSection,
+  finalTable,
+  modelSection,
+  optimaTable,
+  parameterSection,
+  recordSection,
+  syntheticTable,
+  varianceTable,
+} from "./answer.js";
+import {
+  arrheniusCharts,
+  bootstrapSection,
+  correlationChart,
+  intervalChart,
+  likelihoodCharts,
+} from "./confidence_charts.js";
+import {estimabilityAnswer, estimabilityDetails} from "./estimability.js";
+import {charts} from "./figure.js";
+import {candidateSection, rateLawAnswer} from "./identify.js";
+import {componentCharts, dataCharts, inspectionAnswer} from "./inspect.js";
+import {modelNoiseChart, varianceCharts} from "./noise.js";
+import {Result} from "./result.js";
+import {
+  concentrationCharts,
+  pureSpectraCharts,
+  residualMaps,
+  snapshotCharts,
+} from "./spectra_charts.js";
+import {summarySection, summaryWarnings} from "./summary.js";
+import {button, element, plural} from "./text.js";
+import {
+  isSpeciesOf,
+  measuredCharts,
+  parityCharts,
+  profileCharts,
+  residualCharts,
+  sensitivityCharts,
+  stateCharts,
+} from "./time_charts.js";
+import {warningSection} from "./warnings.js";
+import {wavelengthAnswer, wavelengthDetails} from "./wavelengths.js";
+
 const COMMANDS = new Map(
   Object.entries({
     fit: "Parameter estimation",
@@ -135,3 +178,5 @@ function showReport() {
     while (main.querySelector(".more")) main.querySelector(".more").click();
   });
 }
+
+addEventListener("DOMContentLoaded", showReport);

@@ -1,6 +1,8 @@
 // The result that the page carries, and what all charts must agree on.
 
-const PALETTE = [
+import {distinct, entries, number, withUnit} from "./text.js";
+
+export const PALETTE = [
   "#1768ac",
   "#e0711c",
   "#1f9a6b",
@@ -12,12 +14,12 @@ const PALETTE = [
   "#9a9a1e",
   "#55606e",
 ];
-const INK = "#1c2430",
+export const INK = "#1c2430",
   SOFT = "#5b6675",
   FAINT = "#a9b2bd",
   GRID = "#e9ecf0";
 /** Beyond the palette, hues step by the golden angle. */
-const paletteColor = index =>
+export const paletteColor = index =>
   PALETTE[index] ?? String(d3.hcl(137.5 * index, 50, 40 + 12 * (index % 3)));
 
 class Table {
@@ -52,7 +54,7 @@ class Table {
   }
 }
 
-class Result {
+export class Result {
   constructor(json) {
     const parsed = JSON.parse(json);
     this.document = parsed.document;

@@ -1,6 +1,11 @@
 // Charts of spectra: measured, pure, and what the fit leaves.
 
-function spectrumChart(result, table, title, label, layers, caption) {
+import {DIVERGING, SEQUENTIAL} from "./marks.js";
+import {rampScale} from "./svg.js";
+import {isNumber, withUnit} from "./text.js";
+import {byQuantity, curveLayers, profileLayers, timeChart} from "./time_charts.js";
+
+export function spectrumChart(result, table, title, label, layers, caption) {
   return {
     title: result.title(title, table),
     caption,
@@ -11,7 +16,7 @@ function spectrumChart(result, table, title, label, layers, caption) {
   };
 }
 
-function concentrationCharts(result) {
+export function concentrationCharts(result) {
   return result.tables("concentrations").map(table =>
     byQuantity(result, table.series()).map(({label, series}) => {
       const layers = series.flatMap(({name, x, y}) => [
@@ -34,7 +39,7 @@ function concentrationCharts(result) {
 }
 
 /** Spectra that experiments share are drawn once. */
-function pureSpectraCharts(result) {
+export function pureSpectraCharts(result) {
   const all = result.tables("spectra", "pure_spectra");
   const shared = all.every(table => String(table.columns) === String(all[0].columns));
   return (shared ? all.slice(0, 1) : all).map(table => {
@@ -58,7 +63,7 @@ function pureSpectraCharts(result) {
   });
 }
 
-function snapshotCharts(result) {
+export function snapshotCharts(result) {
   return result.tables("snapshots").map(table => {
     const series = table.series();
     const ramp = {
@@ -88,7 +93,7 @@ function snapshotCharts(result) {
   });
 }
 
-function heatMap(result, table, title, ramp, caption) {
+export function heatMap(result, table, title, ramp, caption) {
   const wavelengths = table.names.slice(1).map(Number);
   return {
     title: result.title(title, table),
@@ -101,9 +106,9 @@ function heatMap(result, table, title, ramp, caption) {
   };
 }
 
-const cellsOf = table => table.columns.slice(1).flat().filter(isNumber);
+export const cellsOf = table => table.columns.slice(1).flat().filter(isNumber);
 
-function residualMaps(result) {
+export function residualMaps(result) {
   return result.tables("residuals").map(table => {
     // One outlier must not bleach the rest.
     const reach = d3.quantile(Float64Array.from(cellsOf(table), Math.abs).sort(), 0.995) || 1;

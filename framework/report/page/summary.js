@@ -1,6 +1,12 @@
 // One command run on several studies: their estimates side by side.
 
-function summarySection({document: {studies}}) {
+import {charts} from "./figure.js";
+import {heightFor} from "./marks.js";
+import {PALETTE} from "./result.js";
+import {distinct, element, entries, percent, textTable, withError, withUnit} from "./text.js";
+import {warningBoxes} from "./warnings.js";
+
+export function summarySection({document: {studies}}) {
   const all = entries(studies),
     names = distinct(all.flatMap(([, study]) => Object.keys(study.parameters ?? {})));
   const entryOf = (study, name) => new Map(entries(study.parameters)).get(name) ?? {};
@@ -48,7 +54,7 @@ function summarySection({document: {studies}}) {
   ];
 }
 
-function summaryWarnings({document: {studies, warnings}}) {
+export function summaryWarnings({document: {studies, warnings}}) {
   return warningBoxes([
     ...warnings,
     ...entries(studies).flatMap(([name, study]) =>

@@ -1,7 +1,7 @@
 // Elements and numbers. Every name reaches the page as a text node, never as markup.
 
 /** `tag` may carry classes, as in "p.soft". Children are nodes, text, lists of them, or nothing. */
-function element(tag, ...children) {
+export function element(tag, ...children) {
   const [name, ...classes] = tag.split(".");
   const node = document.createElement(name);
   if (classes.length) node.className = classes.join(" ");
@@ -9,14 +9,14 @@ function element(tag, ...children) {
   return node;
 }
 
-function button(label, action, tag = "button") {
+export function button(label, action, tag = "button") {
   const node = element(tag, label);
   node.onclick = action;
   return node;
 }
 
 /** Columns with nothing in them are left out. */
-function textTable(header, rows) {
+export function textTable(header, rows) {
   if (!rows.length) return null;
   const used = header.map((_, j) => rows.some(row => row[j] || row[j] === 0));
   const line = (tag, cells) =>
@@ -38,7 +38,7 @@ function textTable(header, rows) {
 }
 
 /** Pairs of a label and a value. Those without a value are left out. */
-function facts(pairs) {
+export function facts(pairs) {
   const known = pairs.filter(([, value]) => value);
   return (
     known.length > 0 &&
@@ -49,23 +49,23 @@ function facts(pairs) {
   );
 }
 
-const isNumber = Number.isFinite;
-const entries = object => Object.entries(object ?? {});
-const distinct = list => [...new Set(list)];
-const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
-const inWords = key => key[0].toUpperCase() + key.slice(1).replaceAll("_", " ");
-const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
-const withMinus = text => text.replace("-", "−");
-const exponentOf = value => Number(value.toExponential().split("e")[1]);
-const whole = value => (isNumber(value) ? Math.round(value).toLocaleString("en-US") : "");
-const percent = value => (isNumber(value) ? `${number(value, 3)}%` : "");
+export const isNumber = Number.isFinite;
+export const entries = object => Object.entries(object ?? {});
+export const distinct = list => [...new Set(list)];
+export const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const inWords = key => key[0].toUpperCase() + key.slice(1).replaceAll("_", " ");
+export const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
+export const withMinus = text => text.replace("-", "−");
+export const exponentOf = value => Number(value.toExponential().split("e")[1]);
+export const whole = value => (isNumber(value) ? Math.round(value).toLocaleString("en-US") : "");
+export const percent = value => (isNumber(value) ? `${number(value, 3)}%` : "");
 
-function powerOfTen(exponent) {
+export function powerOfTen(exponent) {
   return "10" + [...String(exponent)].map(c => (c === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("");
 }
 
 /** With `digits` significant digits, trailing zeros included. */
-function rounded(value, digits) {
+export function rounded(value, digits) {
   if (!isNumber(value)) return "";
   if (value === 0) return "0";
   const [mantissa, exponent] = value
@@ -77,30 +77,30 @@ function rounded(value, digits) {
 }
 
 /** With at most `digits` significant digits. */
-function number(value, digits = 4) {
+export function number(value, digits = 4) {
   return rounded(value, digits)
     .replace(/(\.\d*?)0+(?= |$)/, "$1")
     .replace(/\.(?= |$)/, "");
 }
 
 /** Down to the second digit of `error`, and with at least three digits. */
-function toError(value, error) {
+export function toError(value, error) {
   if (!isNumber(value) || !(error > 0)) return number(value, 6);
   return rounded(value, Math.min(12, Math.max(3, exponentOf(value) - exponentOf(error) + 2)));
 }
 
-function withError({value, standard_error: error}) {
+export function withError({value, standard_error: error}) {
   return [toError(value, error), rounded(error, 2)].filter(Boolean).join(" ± ");
 }
 
-function interval(ends, error) {
+export function interval(ends, error) {
   if (!ends) return "";
   const [low, high] = ends.map(end => toError(end, error));
   return `${low || "no lower limit"} to ${high || "no upper limit"}`;
 }
 
 /** Any value of a result, for a table's cell. */
-function plain(value) {
+export function plain(value) {
   if (Array.isArray(value)) return value.map(plain).join(", ");
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value === "number")
@@ -115,12 +115,12 @@ function plain(value) {
 }
 
 /** What a message has between backticks is set as code. */
-function sentence(text) {
+export function sentence(text) {
   return text.split("`").map((part, i) => (i % 2 ? element("code", part) : part));
 }
 
 /** A formula with dots for products and raised powers. What is in brackets is a name. */
-function formula(text) {
+export function formula(text) {
   return text
     .split(/(\[[^\]]*\]|\^(?:[\d.]+(?:e[+-]?\d+)?|\w+(?![\w(]))|\*\*?| - |^-)/)
     .map(part => {
@@ -129,4 +129,4 @@ function formula(text) {
     });
 }
 
-const withArrows = equation => equation.replace("<=>", "⇌").replace("->", "→");
+export const withArrows = equation => equation.replace("<=>", "⇌").replace("->", "→");

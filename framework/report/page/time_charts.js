@@ -1,12 +1,15 @@
 // Charts of the model and the measurements over time.
 
-const largest = values =>
+import {paletteColor} from "./result.js";
+import {distinct, entries, withUnit} from "./text.js";
+
+export const largest = values =>
   d3.max(values, value => (value === null ? undefined : Math.abs(value))) ?? 0;
-const varies = ({y}) => d3.max(y) - d3.min(y) > 1e-9 * largest(y);
+export const varies = ({y}) => d3.max(y) - d3.min(y) > 1e-9 * largest(y);
 const zeroLine = {type: "rules", y: [0]};
 
 /** Splits series into groups that can share an axis: none is flattened, and none crowded. */
-function bySize(series, values = each => each.y) {
+export function bySize(series, values = each => each.y) {
   const most = 8,
     groups = [];
   const sized = series.map((each, place) => ({each, place, size: largest(values(each))}));
@@ -25,7 +28,7 @@ function outputLabel(result, name) {
 }
 
 /** Species share charts, and any other quantity has its own. Each group is {label, series}. */
-function byQuantity(result, series, values) {
+export function byQuantity(result, series, values) {
   const isSpecies = ({name}) => result.species.includes(name);
   return [
     ...bySize(series.filter(isSpecies), values).map(group => ({
@@ -39,7 +42,7 @@ function byQuantity(result, series, values) {
 }
 
 /** The curve `name` of `table`, over its band in `bands`. */
-function curveLayers(result, name, table, bands) {
+export function curveLayers(result, name, table, bands) {
   const color = result.color(name),
     y = table?.column(name),
     low = bands?.column(`${name} low`);
@@ -49,7 +52,7 @@ function curveLayers(result, name, table, bands) {
   ].filter(Boolean);
 }
 
-function profileLayers(result, name, table) {
+export function profileLayers(result, name, table) {
   return curveLayers(
     result,
     name,
@@ -58,7 +61,7 @@ function profileLayers(result, name, table) {
   );
 }
 
-function timeChart(result, table, title, label, layers, caption) {
+export function timeChart(result, table, title, label, layers, caption) {
   return {
     title: result.title(title, table),
     caption,
@@ -83,7 +86,7 @@ function measuredGroups(result, table) {
     : [];
 }
 
-function measuredCharts(result, ...kinds) {
+export function measuredCharts(result, ...kinds) {
   const captions = {
     values: `Points are measured. Lines are the model, within its ${result.level} confidence bands.`,
     area_fractions: "Points are measured. Lines join the fitted fractions.",
@@ -106,7 +109,7 @@ function measuredCharts(result, ...kinds) {
   );
 }
 
-function residualCharts(result) {
+export function residualCharts(result) {
   const caption =
     "Measured less the kinetic model. A good model leaves an even scatter about zero.";
   return result.tables("values", "area_fractions", "traces").map(table =>
@@ -128,7 +131,7 @@ function residualCharts(result) {
 }
 
 /** One chart for each quantity, over all experiments. */
-function parityCharts(result) {
+export function parityCharts(result) {
   const groups = result
     .tables("values", "area_fractions", "traces")
     .flatMap(table => measuredGroups(result, table));
@@ -156,7 +159,7 @@ function parityCharts(result) {
 }
 
 /** The profiles that `wanted` accepts, given the series, its experiment's model and the table. */
-function profileCharts(result, wanted) {
+export function profileCharts(result, wanted) {
   return result.tables("profiles").map(table => {
     const model = result.models.find(each => each.experiments.includes(table.experiment));
     const caption =
@@ -188,7 +191,7 @@ function profileCharts(result, wanted) {
   });
 }
 
-const isSpeciesOf = ({name}, model) => model.species.includes(name);
+export const isSpeciesOf = ({name}, model) => model.species.includes(name);
 
 function measuredNames(result, experiment) {
   const own = table => table.experiment === experiment;
@@ -205,7 +208,7 @@ function measuredNames(result, experiment) {
 }
 
 /** What the charts of the fit do not show: all species where some were not measured, then the rest. */
-function stateCharts(result) {
+export function stateCharts(result) {
   const fitted = Boolean(result.document.fit);
   const unseen = (model, table) =>
     result.beside(table, "area_fractions") ||
@@ -229,7 +232,7 @@ function stateCharts(result) {
 }
 
 /** One chart for each measured output, or each species where nothing is measured. */
-function sensitivityCharts(result) {
+export function sensitivityCharts(result) {
   return result.tables("sensitivities").map(table => {
     const outputs = result.beside(table, "profiles")?.names.slice(1) ?? [];
     const measured = measuredNames(result, table.experiment),

@@ -1,186 +1,19 @@
-// Each warning's message says what happened in this study and how to mend it. This adds a plain
-// heading, and what to look at or do next.
+// Each warning's message says what happened in this study and how to mend it. The program's table of
+// warnings adds a plain heading, and what to look at or do next.
 
-const ADVICE = new Map(
-  Object.entries({
-    ambiguous_file: [
-      "A file could be read in two ways",
-      "Run `kinest inspect` and compare what was read with the file.",
-    ],
-    ambiguous_rate_law: [
-      "Another rate law fits as well",
-      "Do not report one law as established. Add an experiment at concentrations where the rivals' rates differ.",
-    ],
-    area_sums: ["Area fractions do not add up", "Check that every peak is listed under `columns`."],
-    assumed_columns: [
-      "The columns were matched by position",
-      "Check under Data and fit that each curve is the species you meant.",
-    ],
-    assumed_start: [
-      "The start of the reaction was assumed",
-      "Check it against your notes: a wrong start biases the fastest constants most.",
-    ],
-    assumed_unit: ["A unit was assumed", "State the unit in the study, and run it again."],
-    assumed_units: ["Base units were assumed", "Check that the units above are those you meant."],
-    at_bound: [
-      "A parameter ended on its bound",
-      "Quote it as a limit, not as an estimate, unless a wider bound frees it.",
-    ],
-    better_optimum: [
-      "The fit missed a better minimum",
-      "Do not quote these numbers. Fit again from the values named, or with more `estimation.starts`.",
-    ],
-    bootstrap_failures: [
-      "The bootstrap is incomplete",
-      "Compare with profile intervals: set `uncertainty.profile` to true.",
-    ],
-    broken_plugin: [
-      "A plugin could not be loaded",
-      "`kinest plugins` tells what is wrong with it.",
-    ],
-    coarse_mesh: ["The time mesh is too coarse", "Refine the mesh before quoting these numbers."],
-    correlated_residuals: [
-      "The model misses a trend in the data",
-      "Look under Residuals for when and where it departs, and treat the intervals as too narrow until the trend is gone.",
-    ],
-    dose_at_sample: [
-      "A fitted dose time stopped at a sample",
-      "Do not quote that time with its error.",
-    ],
-    dose_before_start: [
-      "A dose precedes the start",
-      "Check the dose's `time` and the experiment's `start`.",
-    ],
-    drift_in_spectra: [
-      "The pure spectra may contain some drift",
-      "Quote the parameters, but take care when assigning bands.",
-    ],
-    empty_column: ["A column is empty", "Check the file, or take the column out of `columns`."],
-    failed: ["A study could not be run", "Mend it, and run it again."],
-    few_refits: [
-      "The bootstrap has few refits",
-      "Raise `uncertainty.bootstrap` before quoting its intervals.",
-    ],
-    ignored_files: ["Some files were not read", "Check that none of them holds data."],
-    ignored_rows: ["Some rows were not read", "Check that none of them holds data."],
-    incomplete: ["The run was interrupted", "Do not quote these numbers."],
-    large_model_noise: [
-      "A species is not seen in the spectra",
-      "Do not use its spectrum. `kinest inspect` counts the species that absorb.",
-    ],
-    late_samples: ["Sampling begins long after the start", "Check when the reaction began."],
-    multiple_optima: [
-      "More than one answer fits the data",
-      "Compare the minima under Confidence, and rule one out by chemistry or by a further measurement.",
-    ],
-    negative_concentration: [
-      "A concentration turns negative",
-      "Check that each rate vanishes as its reactants run out.",
-    ],
-    no_profiles: [
-      "The model fails after the last sample",
-      "Shorten the experiment's `end`, or mend the model.",
-    ],
-    no_sensitivities: [
-      "Sensitivities are missing",
-      "The profiles still hold. Ask for fewer times, or check the model where it fails.",
-    ],
-    not_converged: [
-      "The fit did not converge",
-      "Try guesses nearer to the answer, bounds, more `estimation.starts`, or fewer free parameters.",
-    ],
-    not_identifiable: [
-      "The data do not determine every parameter",
-      "Do not quote these parameters one by one. `kinest estimability` shows which can be fitted.",
-    ],
-    nothing_estimable: [
-      "No parameter is well determined",
-      "Sample where the curves under Sensitivities are largest.",
-    ],
-    poorly_determined: [
-      "A parameter is poorly determined",
-      "Sample where its curve under Sensitivities is largest.",
-    ],
-    profile_at_bound: [
-      "A bound ends a profile interval",
-      "Widen the bound, unless it is a physical limit.",
-    ],
-    profile_failed: ["A profile is incomplete", "See under Likelihood profiles how far it got."],
-    profile_open: [
-      "The data give only a limit",
-      "Measure on the time scale of that step to pin it down.",
-    ],
-    renamed_column: [
-      "A column was read under another name",
-      "Check `columns` against the header of the file.",
-    ],
-    samples_after_end: [
-      "There are samples after the end",
-      "Move `end`, or take those samples out of the data.",
-    ],
-    saturated_cells: [
-      "The detector may have been saturated",
-      "Look for flat tops in the measured spectra.",
-    ],
-    scaled_with_gaps: [
-      "Spectra with gaps were scaled",
-      "Check the measured spectra for steps between times.",
-    ],
-    short_rows: ["Some rows are short", "Check that the file was exported whole."],
-    smoothed_noise: [
-      "Smoothing has made the errors unreliable",
-      "Compare with a fit to the spectra as measured.",
-    ],
-    spectra_at_bound: [
-      "The bounds on the spectra pull the parameters",
-      "Fit again with `spectra.nonnegative` set to false, and compare.",
-    ],
-    spectra_not_shared: [
-      "Experiments have separate spectra",
-      "Measure and preprocess them on the same wavelengths to narrow the intervals.",
-    ],
-    spectra_not_unique: [
-      "The pure spectra are not unique",
-      "Quote the parameters, but do not assign bands from these spectra.",
-    ],
-    subset_not_converged: [
-      "The selection rests on a fit that did not converge",
-      "Treat the choice of parameters as provisional.",
-    ],
-    too_few_data: ["Too few data", "Measure more, or fit fewer parameters."],
-    undefined_output: [
-      "A formula has no value at some times",
-      "Guard it, for example with `max(x, 1e-12)` in a denominator.",
-    ],
-    unit_overridden: ["The study overrides a file's unit", "Check which of the two is right."],
-    unmatched_column: ["A column was not used", "Check its name in the file."],
-    unused_bounds: ["A bound has no effect", "Check its `range` against the wavelengths."],
-    unused_constant: ["A constant is never used", "Check its spelling against the model."],
-    variance_drift: [
-      "The variance method drifted",
-      "Compare the parameters with those of the default method.",
-    ],
-    variance_mismatch: [
-      "The scatter does not match the variance",
-      "Look under Residuals: even scatter means that the variance is wrong, a trend that the model is.",
-    ],
-    variance_not_converged: [
-      "The variance method did not converge",
-      "Look at its iterations under Variance method.",
-    ],
-  }),
-);
+import {distinct, element, inWords, sentence} from "./text.js";
 
-function warningSection({document: {warnings, fit}}) {
+export function warningSection({document: {warnings, fit}}) {
   return warnings.length ? warningBoxes(warnings) : fit && element("p", "None.");
 }
 
-function warningBoxes(warnings) {
+export function warningBoxes(warnings) {
+  const kinds = JSON.parse(document.getElementById("warnings").textContent);
   return distinct(warnings.map(warning => warning.code)).map(code => {
-    const [heading, advice] = ADVICE.get(code) ?? [inWords(code || "warning")];
+    const {meaning, advice} = kinds.find(kind => kind.code === code) ?? {};
     return element(
       "div.warning",
-      element("h3", heading, element("code", code)),
+      element("h3", meaning ?? inWords(code || "warning"), element("code", code)),
       warnings
         .filter(warning => warning.code === code)
         .map(({message}) => element("p", sentence(message))),

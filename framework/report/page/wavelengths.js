@@ -1,6 +1,23 @@
 // `wavelengths`: which were kept, and what the scan of thresholds found.
 
-function wavelengthAnswer({
+import {charts} from "./figure.js";
+import {chosenLine, joinedPoints} from "./marks.js";
+import {FAINT, INK, PALETTE} from "./result.js";
+import {spectrumChart} from "./spectra_charts.js";
+import {
+  distinct,
+  element,
+  entries,
+  isNumber,
+  number,
+  percent,
+  plural,
+  textTable,
+  whole,
+  withError,
+} from "./text.js";
+
+export function wavelengthAnswer({
   document: {
     wavelengths: {kept, total, threshold, automatic},
   },
@@ -16,7 +33,7 @@ function wavelengthAnswer({
   );
 }
 
-function wavelengthDetails(result) {
+export function wavelengthDetails(result) {
   if (!result.document.wavelengths) return null;
   const {scan, threshold} = result.document.wavelengths;
   const names = distinct(scan.flatMap(row => Object.keys(row.parameters ?? {})));

@@ -1,7 +1,9 @@
-#include "framework/cli/command.hpp"
-#include "framework/commands/commands.hpp"
+#include "framework/commands/command_table.hpp"
 
-namespace kinest::cli {
+#include "framework/commands/commands.hpp"
+#include "kinest/toolkit/text.hpp"
+
+namespace kinest {
 
 const std::vector<Command>& commands() {
     static const std::vector<Command> table{
@@ -54,7 +56,6 @@ const std::vector<Command>& commands() {
          .run = run_inspect,
          .print = print_inspect,
          .needs = Needs::data,
-         .main = inspect,
          .arguments = "STUDY... or FILE"},
 
         {.name = "init",
@@ -63,7 +64,6 @@ const std::vector<Command>& commands() {
                       R"(kinest init ir.csv --reactions "A + B -> C" --initial A=0.5,B=0.8)",
                       R"(kinest init runs.xlsx --set reader.sheet=2 --out run2.json)"},
          .needs = Needs::data,
-         .main = write_starter,
          .arguments = "FILE",
          .flags = {{"reactions", "SCHEME",
                     "equations parted by ';' (default: a first-order chain)"},
@@ -88,14 +88,17 @@ const std::vector<Command>& commands() {
         {.name = "report",
          .summary = "Make report.html again from a saved result",
          .examples = {"kinest report results/study"},
-         .main = remake_reports,
          .arguments = "DIR..."},
+
+        {.name = "warnings",
+         .summary = "Say what a warning means, and what to do about it",
+         .examples = {"kinest warnings multiple_optima", "kinest warnings"},
+         .arguments = "[CODE]..."},
 
         {.name = "plugins",
          .summary = "List the plugins and their options",
          .examples = {"kinest plugins", "kinest plugins solver", "kinest plugins collocation",
                       "kinest plugins --check study.json"},
-         .main = list_plugins,
          .arguments = "[KIND or NAME]...",
          .flags = {{"schema", "", "print the JSON Schema of a study, for editors"},
                    {"check", "", "run the conformance checks on them, or on those of a STUDY"}}},
@@ -103,4 +106,16 @@ const std::vector<Command>& commands() {
     return table;
 }
 
-}  // namespace kinest::cli
+const Command& find_command(const std::string& name) {
+    std::vector<std::string> names;
+    for (const Command& command : commands()) {
+        if (command.name == name) return command;
+        names.push_back(command.name);
+    }
+    const std::string hint = name.ends_with(".json") ? " Did you mean 'kinest fit " + name + "'?"
+                                                     : did_you_mean(name, names);
+    throw InputError(
+        {}, "There is no command '" + name + "'." + hint + " Commands: " + join(names) + ".");
+}
+
+}  // namespace kinest

@@ -1,0 +1,147 @@
+#include "framework/output/warning_table.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace kinest {
+namespace {
+
+using enum Severity;
+
+constexpr WarningKind kinds[] = {
+    {"ambiguous_file", check, "A file could be read in two ways",
+     "Run `kinest inspect` and compare what was read with the file."},
+    {"ambiguous_rate_law", serious, "Another rate law fits as well",
+     "Do not report one law as established. Add an experiment at concentrations where the rivals' "
+     "rates differ."},
+    {"area_sums", check, "Area fractions do not add up",
+     "Check that every peak is listed under `columns`."},
+    {"assumed_columns", check, "The columns were matched by position",
+     "Check under Data and fit that each curve is the species you meant."},
+    {"assumed_initial", check, "Initial concentrations were assumed",
+     "Write the true ones into the study, or give them with `--initial`."},
+    {"assumed_scheme", check, "The reaction scheme was guessed",
+     "Give your own with `--reactions`."},
+    {"assumed_start", check, "The start of the reaction was assumed",
+     "Check it against your notes: a wrong start biases the fastest constants most."},
+    {"assumed_unit", check, "A unit was assumed", "State the unit in the study, and run it again."},
+    {"at_bound", doubt, "A parameter ended on its bound",
+     "Quote it as a limit, not as an estimate, unless a wider bound frees it."},
+    {"better_optimum", serious, "The fit missed a better minimum",
+     "Do not quote these numbers. Fit again from the values named, or with more "
+     "`estimation.starts`."},
+    {"bootstrap_failures", doubt, "The bootstrap is incomplete",
+     "Compare with profile intervals: set `uncertainty.profile` to true."},
+    {"broken_plugin", check, "A plugin could not be loaded",
+     "`kinest plugins` tells what is wrong with it."},
+    {"coarse_mesh", serious, "The time mesh is too coarse",
+     "Refine the mesh before quoting these numbers."},
+    {"correlated_residuals", serious, "The model misses a trend in the data",
+     "Look under Residuals for when and where it departs, and treat the intervals as too narrow "
+     "until the trend is gone."},
+    {"dose_at_sample", doubt, "A fitted dose time stopped at a sample",
+     "Do not quote that time with its error."},
+    {"dose_before_start", check, "A dose precedes the start",
+     "Check the dose's `time` and the experiment's `start`."},
+    {"drift_in_spectra", doubt, "The pure spectra may contain some drift",
+     "Quote the parameters, but take care when assigning bands."},
+    {"empty_column", check, "A column is empty",
+     "Check the file, or take the column out of `columns`."},
+    {"failed", serious, "A study could not be run", "Mend it, and run it again."},
+    {"few_refits", doubt, "The bootstrap has few refits",
+     "Raise `uncertainty.bootstrap` before quoting its intervals."},
+    {"ignored_files", check, "Some files were not read", "Check that none of them holds data."},
+    {"ignored_rows", check, "Some rows were not read", "Check that none of them holds data."},
+    {"incomplete", serious, "The run was interrupted", "Do not quote these numbers."},
+    {"large_model_noise", doubt, "A species is not seen in the spectra",
+     "Do not use its spectrum. `kinest inspect` counts the species that absorb."},
+    {"late_samples", check, "Sampling begins long after the start",
+     "Check when the reaction began."},
+    {"multiple_optima", serious, "More than one answer fits the data",
+     "Compare the minima under Confidence, and rule one out by chemistry or by a further "
+     "measurement."},
+    {"negative_concentration", serious, "A concentration turns negative",
+     "Check that each rate vanishes as its reactants run out."},
+    {"no_profiles", check, "The model fails after the last sample",
+     "Shorten the experiment's `end`, or mend the model."},
+    {"no_sensitivities", check, "Sensitivities are missing",
+     "The profiles still hold. Ask for fewer times, or check the model where it fails."},
+    {"not_converged", serious, "The fit did not converge",
+     "Try guesses nearer to the answer, bounds, more `estimation.starts`, or fewer free "
+     "parameters."},
+    {"not_identifiable", doubt, "The data do not determine every parameter",
+     "Do not quote these parameters one by one. `kinest estimability` shows which can be fitted."},
+    {"nothing_estimable", doubt, "No parameter is well determined",
+     "Sample where the curves under Sensitivities are largest."},
+    {"poorly_determined", doubt, "A parameter is poorly determined",
+     "Sample where its curve under Sensitivities is largest."},
+    {"profile_at_bound", doubt, "A bound ends a profile interval",
+     "Widen the bound, unless it is a physical limit."},
+    {"profile_failed", doubt, "A profile is incomplete",
+     "See under Likelihood profiles how far it got."},
+    {"profile_open", doubt, "The data give only a limit",
+     "Measure on the time scale of that step to pin it down."},
+    {"renamed_column", check, "A column was read under another name",
+     "Check `columns` against the header of the file."},
+    {"samples_after_end", check, "There are samples after the end",
+     "Move `end`, or take those samples out of the data."},
+    {"saturated_cells", check, "The detector may have been saturated",
+     "Look for flat tops in the measured spectra."},
+    {"scaled_with_gaps", check, "Spectra with gaps were scaled",
+     "Check the measured spectra for steps between times."},
+    {"search_incomplete", serious, "The search ended early",
+     "A better answer may exist. Allow the search more effort, and see whether the answer stays."},
+    {"short_rows", check, "Some rows are short", "Check that the file was exported whole."},
+    {"smoothed_noise", serious, "Smoothing has made the errors unreliable",
+     "Compare with a fit to the spectra as measured."},
+    {"spectra_at_bound", doubt, "The bounds on the spectra pull the parameters",
+     "Fit again with `spectra.nonnegative` set to false, and compare."},
+    {"spectra_not_shared", doubt, "Experiments have separate spectra",
+     "Measure and preprocess them on the same wavelengths to narrow the intervals."},
+    {"spectra_not_unique", doubt, "The pure spectra are not unique",
+     "Quote the parameters, but do not assign bands from these spectra."},
+    {"subset_not_converged", doubt, "The selection rests on a fit that did not converge",
+     "Treat the choice of parameters as provisional."},
+    {"too_few_data", serious, "Too few data", "Measure more, or fit fewer parameters."},
+    {"undefined_output", check, "A formula has no value at some times",
+     "Guard it, for example with `max(x, 1e-12)` in a denominator."},
+    {"unit_overridden", check, "The study overrides a file's unit",
+     "Check which of the two is right."},
+    {"unmatched_column", check, "A column was not used", "Check its name in the file."},
+    {"unused_bounds", check, "A bound has no effect", "Check its `range` against the wavelengths."},
+    {"unused_constant", check, "A constant is never used", "Check its spelling against the model."},
+    {"variance_drift", serious, "The variance method drifted",
+     "Compare the parameters with those of the default method."},
+    {"variance_mismatch", serious, "The scatter does not match the variance",
+     "Look under Residuals: even scatter means that the variance is wrong, a trend that the model "
+     "is."},
+    {"variance_not_converged", serious, "The variance method did not converge",
+     "Look at its iterations under Variance method."},
+};
+
+}  // namespace
+
+std::span<const WarningKind> warning_kinds() { return kinds; }
+
+Severity severity_of(std::string_view code) {
+    const auto* found = std::ranges::find(kinds, code, &WarningKind::code);
+    return found == std::end(kinds) ? doubt : found->severity;
+}
+
+const char* name_of(Severity severity) {
+    constexpr std::array names{"serious", "doubt", "check"};
+    return names.at(std::size_t(severity));
+}
+
+Node describe_warnings() {
+    Node list = Node::list();
+    for (const WarningKind& kind : kinds) {
+        list.push(Node::object({{"code", kind.code},
+                                {"severity", name_of(kind.severity)},
+                                {"meaning", kind.meaning},
+                                {"advice", kind.advice}}));
+    }
+    return list;
+}
+
+}  // namespace kinest

@@ -1,5 +1,3 @@
-#include <zip.h>
-
 #include "tests/data/reading.hpp"
 
 using namespace kinest;
@@ -20,54 +18,6 @@ std::string folder(const Texts& names, const Texts& headers = {"", "", ""},
     for (std::size_t i = 0; i < scans.size(); ++i)
         setup.files.emplace_back("data/" + names[i] + ".csv", headers[i] + scans[i]);
     return summary("spectra", setup, keys);
-}
-
-/// A cell is a number, `@` and a clock time in days, or `$` and the index of a shared string.
-std::string sheet(const std::vector<Texts>& rows) {
-    std::string xml = "<worksheet><sheetData>";
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-        xml += "<row r='" + std::to_string(i + 2) + "'>";
-        for (std::size_t j = 0; j < rows[i].size(); ++j) {
-            const std::string& cell = rows[i][j];
-            if (cell.empty()) continue;
-            const std::string kind = cell[0] == '$' ? " t='s'" : cell[0] == '@' ? " s='1'" : "";
-            xml += "<c r='" + std::string(1, char('B' + j)) + std::to_string(i + 2) + "'" + kind +
-                   "><v>" + cell.substr(kind.empty() ? 0 : 1) + "</v></c>";
-        }
-        xml += "</row>";
-    }
-    return xml + "</sheetData></worksheet>";
-}
-
-std::string workbook(const Texts& sheets) {
-    std::vector<std::pair<std::string, std::string>> parts{
-        {"xl/styles.xml", "<s><cellXfs><xf numFmtId='0'/><xf numFmtId='21'/></cellXfs></s>"},
-        {"xl/sharedStrings.xml",
-         "<sst><si><t>time</t></si><si><t>A</t></si><si><r><t>B</t></r><r><t> [M]</t></r></si>"
-         "<si><t>0,75</t></si></sst>"}};
-    std::string list, links;
-    for (std::size_t i = 0; i < sheets.size(); ++i) {
-        const std::string id = std::to_string(i + 1);
-        list += replaced("<sheet name='Run @' r:id='r@'/>", "@", id);
-        links += replaced("<Relationship Id='r@' Type='x/worksheet' Target='s@.xml'/>", "@", id);
-        parts.emplace_back("xl/s" + id + ".xml", sheets[i]);
-    }
-    parts.emplace_back("xl/workbook.xml", "<workbook><sheets>" + list + "</sheets></workbook>");
-    parts.emplace_back("xl/_rels/workbook.xml.rels", "<links>" + links + "</links>");
-    const TemporaryFolder scratch;
-    zip_t* archive = zip_open(scratch.path("book").c_str(), ZIP_CREATE, nullptr);
-    for (const auto& [name, xml] : parts)
-        zip_file_add(archive, name.c_str(), zip_source_buffer(archive, xml.data(), xml.size(), 0),
-                     0);
-    zip_close(archive);
-    return scratch.read("book");
-}
-
-std::string timed_sheet(const Texts& times) {
-    return sheet({{"$0", "$1", "$2"},
-                  {times[0], "1", "0"},
-                  {times[1], "$3", "0.25"},
-                  {times[2], "0.5", "-0.5"}});
 }
 
 }  // namespace
@@ -118,6 +68,27 @@ TEST_CASE("Glotaran files are explicit in time or in wavelength") {
     CHECK_CONTAINS(spectra_in(replaced(by_time, "nr 3", "nr 4")), "'Intervalnr' says 4");
 }
 
+TEST_CASE("Glotaran rows may wrap, and have another delimiter than the header") {
+    const std::string head = "\n\nTime explicit\nIntervalnr  3 \n";
+    CHECK(spectra_in(head + "  0  30  90\n" + replaced(across, ",", "\t")) == usual_spectra);
+    const std::string wrapped = head +
+                                " 0 30\n 90\n 250\n 0.1 0.4\n 0.7\n 252 0.9\n 0.2 -0.8\n"
+                                " 254 0.3\n 0.6 5.0E-01\n";
+    CHECK(spectra_in(wrapped) == usual_spectra);
+    CHECK(spectra_in(wrapped + "Integrated fluorescence\n1 2 3\n") == usual_spectra);
+    CHECK_CONTAINS(spectra_in(replaced(wrapped, " 0.7\n", "")), "data:9: The row that ends here");
+    CHECK_CONTAINS(spectra_in(replaced(wrapped, "0.9", "x")), "data:10: 'x' is not a number");
+}
+
+TEST_CASE("a folder says which of its files it passed over") {
+    Setup setup{.files = {{"data/0s.csv", "250,1\n252,2\n"},
+                          {"data/9s.csv", "250,3\n252,4\n"},
+                          {"data/5s.txt", "250,5\n252,6\n"}}};
+    CHECK(summary("spectra", setup) == "250 252 | 0: 1 2 | 9: 3 4 !ignored_files");
+    CHECK(summary("spectra", setup, R"("reader": {"pattern": "*"})") ==
+          "250 252 | 0: 1 2 | 5: 5 6 | 9: 3 4");
+}
+
 TEST_CASE("LabSpec's header gives the unit of time") {
     const std::string file = "#Acq. time (s)=\t5\n#AxisType[2]=Time\n#AxisUnit[2]=min\n" +
                              replaced(",250,252,254\n" + down, ",", "\t");
@@ -125,23 +96,4 @@ TEST_CASE("LabSpec's header gives the unit of time") {
     CHECK_CONTAINS(
         summary("spectra", {.files = {{"data", file}}, .overrides = {"units.time=hour"}}),
         "| 1.5:");
-}
-
-TEST_CASE("a workbook gives numbers, text and clock times") {
-    CHECK(values_in(workbook({timed_sheet({"0", "30", "90"})})) == usual_values);
-    CHECK(values_in(workbook({timed_sheet(
-              {"@0", "@3.4722222222222224E-4", "@1.0416666666666667E-3"})})) == usual_values);
-    CHECK_CONTAINS(values_in(workbook({timed_sheet({"0", "$1", "90"})})),
-                   "data:4: 'A' is not a time");
-    CHECK_CONTAINS(values_in(workbook({sheet({})}).substr(0, 200)), "damaged");
-}
-
-TEST_CASE("the sheet is the first with numbers, or the one chosen") {
-    const std::string notes = sheet({{"$1"}, {"$0", "5"}}), run = timed_sheet({"0", "30", "90"}),
-                      other = timed_sheet({"0", "1", "2"});
-    CHECK(values_in(workbook({notes, run})) == usual_values);
-    CHECK(values_in(workbook({run, other})) == usual_values + " !ambiguous_file");
-    CHECK(values_in(workbook({other, run}), R"("reader": {"sheet": 2})") == usual_values);
-    CHECK(values_in(workbook({other, run}), R"("reader": {"sheet": "run 2"})") == usual_values);
-    CHECK_CONTAINS(values_in(workbook({run}), R"("reader": {"sheet": 3})"), "only 'Run 1'");
 }

@@ -52,6 +52,7 @@ void require_consistent(const DataTable& table) {
     if (table.times.size() != rows || !fits(table.lines.size(), rows) ||
         !fits(table.headers.size(), columns) || !fits(table.unreadable.size(), columns))
         throw std::logic_error("The parts of the table differ in size.");
+    std::ranges::for_each(table.further, require_consistent);
 }
 
 }  // namespace
@@ -60,12 +61,14 @@ void read_with(const std::string& name, std::string_view bytes) {
     static Registry registry;
     const auto reader = registry.create<Reader>(Node::object({{"type", name}}), "reader");
     const std::string archive = name == "xlsx" ? zipped(split_files(bytes)) : "";
-    Source source{"input", name == "folder", {{"input", name == "xlsx" ? archive : bytes}}};
+    const bool is_folder = name == "folder" || (name != "xlsx" && bytes.starts_with('\f'));
+    Source source{"input", is_folder, {{"input", name == "xlsx" ? archive : bytes}}};
     if (source.is_folder) source.files = split_files(bytes);
 
     using enum Source::Use;
     // The length chooses, so that an input remains a plain file of its format.
     source.use = std::array{unknown, spectra, values, spectrum}[bytes.size() % 4];
+    source.times_given = bytes.size() % 5 == 0;
     static_cast<void>(reader->recognise(source));
     require_consistent(reader->read(source));
 }

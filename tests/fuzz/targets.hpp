@@ -14,7 +14,7 @@ using Target = std::function<void(std::string_view bytes)>;
 const std::map<std::string, Target>& targets();
 
 /// Runs a reader plugin. In a folder or an archive, a form feed begins each file, and its first
-/// line is its name.
+/// line is its name. Any reader is given a folder where the bytes begin with a form feed.
 void read_with(const std::string& reader, std::string_view bytes);
 
 }  // namespace kinest::fuzz

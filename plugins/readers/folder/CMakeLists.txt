@@ -1,1 +1,2 @@
-kinest_add_plugin(reader folder folder.cpp file_names.cpp)
+kinest_add_plugin(reader folder folder.cpp)
+target_link_libraries(reader_folder PRIVATE readers_common)

@@ -7,10 +7,14 @@
 
 #include "file_names.hpp"
 #include "kinest/toolkit/delimited.hpp"
+#include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/labels.hpp"
 
-namespace kinest::folder {
+namespace kinest::readers {
 namespace {
+
+/// Two exports of one grid may differ by this share of a step.
+constexpr double grid_rounding = 1e-3;
 
 /// The places where a file may give its time, from the most trusted.
 struct Stamps {
@@ -52,6 +56,18 @@ std::vector<std::pair<double, double>> points_of(const DataTable& scan, const So
     return points;
 }
 
+/// Whether the spectra may be in an instrument's own format, which its reader then takes.
+bool may_suit_another(const Source& source) {
+    std::size_t texts = 0;
+    for (const SourceFile& file : source.files) texts += std::size_t(looks_like_text(file.bytes));
+    // Exports beside their originals are read as text, but notes beside spectra are not.
+    if (texts < source.files.size() && (texts < 2 || 3 * texts < source.files.size())) return true;
+    // JCAMP-DX, Cary and Shimadzu's chromatograms have lines of words before their numbers.
+    const std::vector<std::string> lines =
+        first_lines(source.files[source.files.size() / 2].bytes, 2);
+    return lines.size() == 2 && !lines[1].empty() && !is_digit(lines[1].front());
+}
+
 class FolderReader final : public Reader {
 public:
     void declare(Options& options) override {
@@ -67,7 +83,8 @@ public:
     }
 
     [[nodiscard]] Match recognise(const Source& source) const override {
-        return source.is_folder ? Match::certain : Match::no;
+        if (!source.is_folder) return Match::no;
+        return may_suit_another(source) ? Match::possible : Match::certain;
     }
 
     [[nodiscard]] DataTable read(const Source& source) const override {
@@ -87,7 +104,7 @@ public:
                 table.values.reset(files.size(), grid.size());
                 table.reading = std::move(scan.reading);
             }
-            const double slack = 1e-3 * (grid.back() - grid.front()) / double(grid.size());
+            const double slack = grid_rounding * (grid.back() - grid.front()) / double(grid.size());
             if (!std::ranges::equal(points, grid, [&](const auto& point, double x) {
                     return std::abs(point.first - x) <= slack;
                 }))
@@ -138,9 +155,9 @@ private:
     }
 
     void set_times(const Stamps& stamps, const Source& source, DataTable& table) const {
-        if (interval_) {
+        if (interval_ || source.times_given) {
             for (std::size_t i = 0; i < table.values.rows(); ++i)
-                table.times.push_back(double(i) * *interval_);
+                table.times.push_back(double(i) * interval_.value_or(1));
             table.reading.set("times_from", "the interval");
             return;
         }
@@ -168,7 +185,7 @@ private:
 };
 
 }  // namespace
-}  // namespace kinest::folder
+}  // namespace kinest::readers
 
-KINEST_PLUGIN(kinest::folder::FolderReader, "folder",
+KINEST_PLUGIN(kinest::readers::FolderReader, "folder",
               "A folder with one spectrum per file, as Mettler iC IR exports")

@@ -1,1 +1,2 @@
 kinest_add_plugin(reader glotaran glotaran.cpp)
+target_link_libraries(reader_glotaran PRIVATE readers_common)

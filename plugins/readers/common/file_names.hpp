@@ -6,7 +6,7 @@
 
 #include "kinest/reader.hpp"
 
-namespace kinest::folder {
+namespace kinest::readers {
 
 /// A path's last part.
 std::string_view base_name(std::string_view path);
@@ -21,4 +21,4 @@ bool comes_before(std::string_view a, std::string_view b);
 /// unless every file has a time of its own.
 std::vector<std::string> times_in_names(const std::vector<SourceFile>& files);
 
-}  // namespace kinest::folder
+}  // namespace kinest::readers

@@ -7,7 +7,7 @@
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/labels.hpp"
 
-namespace kinest::folder {
+namespace kinest::readers {
 namespace {
 
 constexpr std::string_view digits = "0123456789";
@@ -158,4 +158,4 @@ std::vector<std::string> times_in_names(const std::vector<SourceFile>& files) {
     return times.size() > 1 ? times : distinct_times(names);
 }
 
-}  // namespace kinest::folder
+}  // namespace kinest::readers

@@ -66,6 +66,8 @@ constexpr WarningKind kinds[] = {
      "Shorten the experiment's `end`, or mend the model."},
     {"no_sensitivities", check, "Sensitivities are missing",
      "The profiles still hold. Ask for fewer times, or check the model where it fails."},
+    {"not_absorbance", serious, "The spectra may not be proportional to concentration",
+     "Convert transmittance with the reader's `absorbance`, or save the spectra as absorbance."},
     {"not_converged", serious, "The fit did not converge",
      "Try guesses nearer to the answer, bounds, more `estimation.starts`, or fewer free "
      "parameters."},
@@ -83,6 +85,8 @@ constexpr WarningKind kinds[] = {
      "Measure on the time scale of that step to pin it down."},
     {"renamed_column", check, "A column was read under another name",
      "Check `columns` against the header of the file."},
+    {"resampled_spectra", doubt, "The spectra have different wavelengths",
+     "Check that they are one series. In a folder, the reader's `pattern` chooses the files."},
     {"samples_after_end", check, "There are samples after the end",
      "Move `end`, or take those samples out of the data."},
     {"saturated_cells", check, "The detector may have been saturated",

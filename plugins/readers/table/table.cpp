@@ -48,6 +48,7 @@ public:
         const SourceFile& file = source.files.front();
         const std::string unit = declared_time_unit(file.bytes);
         TableOptions options = options_;
+        options.times_given = source.times_given;
         if (!unit.empty() && options.time == "auto") options.time = "down";
         DataTable table = read_delimited(file, options, source.use, source.threads);
         if (table.time_unit.empty()) table.time_unit = unit;

@@ -2,5 +2,5 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 find_package(pugixml REQUIRED)
 
-kinest_add_plugin(reader xlsx archive.cpp sheet.cpp workbook.cpp xlsx.cpp)
+kinest_add_plugin(reader xlsx archive.cpp cell_text.cpp sheet.cpp sheet_grid.cpp workbook.cpp xlsx.cpp)
 target_link_libraries(reader_xlsx PRIVATE PkgConfig::libzip pugixml::pugixml)

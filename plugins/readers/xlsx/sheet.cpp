@@ -1,10 +1,9 @@
 #include <algorithm>
-#include <array>
-#include <chrono>
-#include <cmath>
-#include <cstdio>
+#include <charconv>
 
-#include "workbook.hpp"
+#include "kinest/toolkit/headings.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "sheet_grid.hpp"
 
 namespace kinest::xlsx {
 namespace {
@@ -12,36 +11,20 @@ namespace {
 constexpr std::size_t none = std::string_view::npos;
 constexpr std::size_t most_rows = 1'048'576, most_columns = 16'384;
 
-std::string clock_text(long long microseconds) {
-    const long long seconds = std::abs(microseconds) / 1'000'000;
-    std::array<char, 64> text{};
-    std::snprintf(text.data(), text.size(), "%s%lld:%02lld:%02lld.%06lld",
-                  microseconds < 0 ? "-" : "", seconds / 3600, seconds / 60 % 60, seconds % 60,
-                  std::abs(microseconds) % 1'000'000);
-    return text.data();
-}
-
-/// A stored date is good to about a microsecond, so it is rounded to a millisecond.
-std::string date_text(double days) {
-    namespace chrono = std::chrono;
-    const chrono::sys_time<chrono::milliseconds> time(
-        chrono::milliseconds(std::llround(days * 86'400'000)));
-    const auto midnight = chrono::floor<chrono::days>(time);
-    const chrono::year_month_day date(midnight);
-    return std::to_string(int(date.year())) + "-" + std::to_string(unsigned(date.month())) + "-" +
-           std::to_string(unsigned(date.day())) + " " +
-           clock_text((time - midnight).count() * 1000);
-}
-
-std::string cell_text(std::string_view original) {
+/// On one line, and without the characters that SheetGrid gives a meaning.
+std::string plain_text(std::string_view original) {
     constexpr std::size_t longest = 200;
     std::size_t size = std::min(original.size(), longest);
     while (size > 0 && size < original.size() && (original[size] & 0xC0) == 0x80) --size;
     std::string text(original.substr(0, size));
     std::ranges::replace_if(
-        text, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
-    std::ranges::replace(text, '"', '\'');
+        text, [](unsigned char c) { return c < ' '; }, ' ');
     return text;
+}
+
+std::string marked_text(std::string_view original) {
+    original = trim(original);
+    return original.empty() ? "" : SheetGrid::text_mark + plain_text(original);
 }
 
 /// From a reference such as "AB12", counted from 0.
@@ -52,17 +35,35 @@ std::size_t column_of(std::string_view reference, std::size_t fallback) {
     return column == 0 ? fallback : column - 1;
 }
 
-class SheetWriter {
+std::size_t row_of(std::string_view reference) {
+    std::size_t row = 1;
+    const std::size_t first = std::min(reference.find_first_of("123456789"), reference.size());
+    std::from_chars(reference.data() + first, reference.data() + reference.size(), row);
+    return std::min(row, most_rows) - 1;
+}
+
+/// Where an element's start tag begins, with or without a namespace prefix.
+std::size_t find_element(std::string_view xml, std::string_view name, std::size_t from = 0) {
+    for (std::size_t at = from; (at = xml.find(name, at)) != none; at += name.size()) {
+        const std::size_t open = at == 0 ? none : xml.find_last_of("<>\"' /", at - 1);
+        if (open != none && xml[open] == '<' && (open + 1 == at || xml[at - 1] == ':') &&
+            xml.find_first_of("> /\t\r\n", at) == at + name.size())
+            return open;
+    }
+    return none;
+}
+
+class SheetReader {
 public:
-    SheetWriter(const Archive& archive, const Workbook& workbook)
-        : archive_(archive), workbook_(workbook) {}
+    SheetReader(const Archive& archive, const Workbook& workbook, const SheetOptions& options)
+        : archive_(archive), workbook_(workbook), options_(options) {}
 
     void add(const pugi::xml_node& row) {
-        const std::size_t number = row.attribute("r").as_ullong(rows_.size() + 1);
-        if (number <= rows_.size() || number > most_rows)
+        const std::size_t number = row.attribute("r").as_ullong(rows_ + 1);
+        if (number <= rows_ || number > most_rows)
             throw archive_.refusal("The sheet's rows are out of order.");
-        rows_.resize(number);
-        Row& line = rows_.back();
+        rows_ = number;
+        const bool hidden = row.attribute("hidden").as_bool();
         std::size_t next = 0, numbers = 0;
         for (const pugi::xml_node& cell : row) {
             if (local_name(cell) != "c") continue;
@@ -72,87 +73,106 @@ public:
             next = column + 1;
             const std::string text = text_of(cell);
             if (text.empty()) continue;
-            // Numbers may be stored as text.
-            numbers += std::size_t(text.find_first_not_of("0123456789+-.,:eE ") == none);
-            line.text.append(column - line.last_column, '\t') += text;
-            line.last_column = column;
+            numbers += std::size_t(may_be_number(text));
+            if (!hidden || !options_.skip_hidden) grid_.add(number - 1, column, text);
         }
-        rows_of_numbers_ += std::size_t(numbers >= 2);
-        last_column_ = std::max(last_column_, line.last_column);
-        filled_rows_ += std::size_t(!line.text.empty());
-        bytes_ += line.text.size();
-        if (filled_rows_ * last_column_ > max_table_cells || bytes_ > max_file_bytes)
+        sheet_.rows_of_numbers += std::size_t(numbers >= 2);
+        if (hidden && numbers >= 2) sheet_.hidden_rows.push_back(int(number));
+        check_size();
+    }
+
+    /// `range` is such as "B1:D1".
+    void merge(std::string_view range) {
+        const std::size_t colon = range.find(':');
+        if (colon == none) return;
+        const std::string_view first = range.substr(0, colon), last = range.substr(colon + 1);
+        grid_.merge(row_of(first), column_of(first, 0), row_of(last), column_of(last, 0));
+        check_size();
+    }
+
+    SheetText finish() {
+        // Programs that write workbooks and cannot calculate save 0 for every formula.
+        sheet_.text = grid_.finish(options_.decimal, any_result_ || !workbook_.asks_to_calculate);
+        return std::move(sheet_);
+    }
+
+private:
+    /// Numbers may be stored as text, and may have a deviation or a unit.
+    static bool may_be_number(std::string_view text) {
+        if (text.starts_with('=')) return true;
+        const std::size_t end = text.find_first_not_of("0123456789+-.,:eE% \x01\x02");
+        return end == none || split_cell(text.substr(1));
+    }
+
+    void check_size() const {
+        if (grid_.is_too_large())
             throw archive_.refusal("The sheet is past the limit of " +
                                    std::to_string(max_table_cells) + " cells or " +
                                    std::to_string(max_file_bytes >> 20) + " MB.");
     }
 
-    SheetText finish() {
-        SheetText sheet{"", rows_of_numbers_};
-        for (Row& row : rows_) {
-            if (!row.text.empty())
-                sheet.text.append(row.text).append(last_column_ - row.last_column, '\t');
-            sheet.text += '\n';
-            row.text = std::string();
-        }
-        return sheet;
-    }
-
-private:
-    struct Row {
-        std::string text;
-        std::size_t last_column = 0;
-    };
-
     std::string text_of(const pugi::xml_node& cell) {
         const std::string_view type = cell.attribute("t").value();
-        if (type == "inlineStr") return cell_text(string_in(child(cell, "is")));
+        if (type == "inlineStr") return marked_text(string_in(child(cell, "is")));
         const pugi::xml_text value = child(cell, "v").text();
-        if (value.empty())
-            return !child(cell, "f").empty() && type != "str" ? "=formula, not yet calculated" : "";
+        const bool formula = !child(cell, "f").empty();
+        if (value.empty()) return formula && type != "str" ? "=formula" : "";
+        const std::string_view stored = value.get();
+        any_result_ = any_result_ || (formula && stored != "0");
         if (type == "s") {
             if (value.as_ullong() >= workbook_.strings.size())
                 throw archive_.refusal("A cell's text is missing from the workbook.");
-            return cell_text(workbook_.strings[value.as_ullong()]);
+            return marked_text(workbook_.strings[value.as_ullong()]);
         }
         if (type == "b") return value.as_bool() ? "TRUE" : "FALSE";
-        if (!type.empty() && type != "n") return cell_text(value.get());
+        if (!type.empty() && type != "n") return marked_text(unescaped(stored));
         const std::size_t style = cell.attribute("s").as_ullong();
         const Format format =
             style < workbook_.formats.size() ? workbook_.formats[style] : Format::number;
-        const double days = format == Format::number ? 0 : value.as_double();
-        if (format == Format::number || !(std::abs(days) < 1e6)) return cell_text(value.get());
-        // A clock's format may hide a date, and a date's format may show a duration.
-        return days > 3000 ? date_text(days - workbook_.epoch)
-                           : clock_text(std::llround(days * 86'400e6));
+        const std::string text = plain_text(shown(stored, format, workbook_.epoch));
+        return formula && stored == "0" ? SheetGrid::zero_mark + text : text;
     }
 
     const Archive& archive_;
     const Workbook& workbook_;
-    std::vector<Row> rows_;
-    std::size_t rows_of_numbers_ = 0, filled_rows_ = 0, last_column_ = 0, bytes_ = 0;
+    const SheetOptions& options_;
+    SheetGrid grid_;
+    SheetText sheet_;
+    std::size_t rows_ = 0;
+    bool any_result_ = false;
 };
 
 }  // namespace
 
-SheetText read_sheet(const Archive& archive, const Workbook& workbook, const Sheet& sheet) {
+SheetText read_sheet(const Archive& archive, const Workbook& workbook, const Sheet& sheet,
+                     const SheetOptions& options) {
     const std::string content = archive.read(sheet.part);
     const std::string_view xml = content;
-    SheetWriter writer(archive, workbook);
-    const std::size_t name = xml.find("sheetData"), open = xml.rfind('<', name),
-                      close = xml.rfind("sheetData>");
-    if (name == none || open == none || close == none || close == name) return writer.finish();
-    const std::string row_end = "</" + std::string(xml.substr(open + 1, name - open - 1)) + "row>";
+    SheetReader reader(archive, workbook, options);
+    const std::size_t open = find_element(xml, "sheetData");
+    if (open == none) return reader.finish();
+    const std::string prefix(xml.substr(open + 1, xml.find("sheetData", open) - open - 1));
+    const std::size_t close = xml.find("</" + prefix + "sheetData", open);
+    if (close == none) return reader.finish();
     // A row at a time, since the tree of a whole sheet takes several times its text.
-    pugi::xml_document rows;
-    for (std::size_t from = xml.find('>', name) + 1, to = 0; (to = xml.find(row_end, from)) < close;
+    const std::string row_end = "</" + prefix + "row>";
+    pugi::xml_document part;
+    for (std::size_t from = xml.find('>', open) + 1, to = 0; (to = xml.find(row_end, from)) < close;
          from = to) {
         to += row_end.size();
-        archive.parse(xml.substr(from, to - from), rows);
-        for (const pugi::xml_node& row : rows)
-            if (local_name(row) == "row") writer.add(row);
+        archive.parse(xml.substr(from, to - from), part);
+        for (const pugi::xml_node& row : part)
+            if (local_name(row) == "row") reader.add(row);
     }
-    return writer.finish();
+    const std::string merges_end = "</" + prefix + "mergeCells>";
+    const std::size_t from = find_element(xml, "mergeCells", close),
+                      to = xml.find(merges_end, from);
+    if (to != none) {
+        archive.parse(xml.substr(from, to + merges_end.size() - from), part);
+        for (const pugi::xml_node& range : part.document_element())
+            reader.merge(range.attribute("ref").value());
+    }
+    return reader.finish();
 }
 
 }  // namespace kinest::xlsx

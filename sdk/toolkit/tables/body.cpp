@@ -1,15 +1,21 @@
 #include "body.hpp"
 
+#include "annotated_cells.hpp"
 #include "kinest/toolkit/labels.hpp"
 
 namespace kinest::tables {
+
+bool Body::holds_words(std::size_t column) const {
+    return outline_.rows.front().kind(column) == CellKind::text;
+}
 
 bool Body::holds_values() const {
     std::size_t numbers = 0, words = 0;
     for (const std::size_t j : outline_.columns) {
         const CellKind kind = j < cells_.size() ? kind_of(cells_[j]) : CellKind::missing;
-        numbers += std::size_t(kind == CellKind::number);
-        words += std::size_t(kind == CellKind::text);
+        const bool annotated = kind == CellKind::text && is_annotated(cells_[j]);
+        numbers += std::size_t(kind == CellKind::number || annotated);
+        words += std::size_t(kind == CellKind::text && !annotated && !holds_words(j));
     }
     return numbers > 0 && numbers >= words;
 }
@@ -29,9 +35,12 @@ bool Body::read_key(DataRow& row) {
         row.key = plain_moment(*number);
         return true;
     }
-    const auto moment = read_moment(
-        outline_.date_before_key ? std::string(cells_[outline_.key - 1]) + " " + std::string(cell)
-                                 : std::string(cell));
+    // A date may stand only in its day's first row.
+    if (outline_.date_before_key && !cells_[outline_.key - 1].empty())
+        date_ = cells_[outline_.key - 1];
+    const auto moment =
+        read_moment(outline_.date_before_key ? std::string(date_) + " " + std::string(cell)
+                                             : std::string(cell));
     if (moment) row.key = *moment;
     // Under plain numbers, a date begins a note.
     return moment && filled_size(cells_) > 1 &&
@@ -44,13 +53,13 @@ void Body::skip_notes(const Record& first) {
     const bool has_values = holds_values();
     const auto no_time = [&] {
         if (is_missing(key)) return InputError(where, "This row has values but no time.");
-        if (read_either_number(key))
+        if (read_either_number(key) || is_formula(key))
             return InputError(where, unreadable_message(key, outline_.dialect));
         return InputError(where,
                           quoted(key) + " is not a time. Correct it, or begin the line with #.");
     };
     const bool begins_as_number = !key.empty() && is_digit(key[std::size_t(key[0] == '-')]);
-    if (has_values && begins_as_number) throw no_time();
+    if (has_values && (begins_as_number || is_formula(key))) throw no_time();
     for (DataRow row; records_.next(row.record);) {
         if (comment_mark(row.record.text) > 0 || !read_key(row) || !holds_values() ||
             cells_.size() < outline_.width)

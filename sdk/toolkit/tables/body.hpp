@@ -65,6 +65,7 @@ public:
 
 private:
     bool read_key(DataRow& row);
+    [[nodiscard]] bool holds_words(std::size_t column) const;
     [[nodiscard]] bool holds_values() const;
     void skip_notes(const Record& first);
 
@@ -72,6 +73,7 @@ private:
     Records records_;
     std::vector<Warning>& warnings_;
     Cells cells_;
+    std::string_view date_;
     int notes_line_ = 0;
 };
 

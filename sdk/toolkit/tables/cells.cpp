@@ -112,10 +112,17 @@ std::optional<double> read_value(std::string_view cell, const Dialect& dialect) 
 std::string unreadable_message(std::string_view cell, const Dialect& dialect) {
     const std::string message = quoted(cell) + " is not a number";
     const std::string mark(1, dialect.decimal);
+    if (is_formula(cell))
+        return quoted(cell) +
+               " is a formula that was never calculated. Open the file in a spreadsheet program, "
+               "let it calculate, and save it.";
     if (read_number(cell, dialect.decimal, true))
         return message + " as it stands: other cells have the decimal mark '" + mark +
                "'. If it has grouped thousands, set " + option_text("decimal", '"' + mark + '"') +
                ".";
+    if (cell.starts_with('>'))
+        return message + R"(: only a limit from below, such as <0.1, can be fitted. Give the )" +
+               "value, or leave the cell blank.";
     if (read_either_number(cell))
         return message + " in a file whose decimal mark is '" + mark +
                "'. Use one mark throughout (the reader's option is \"decimal\").";

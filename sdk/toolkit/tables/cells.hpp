@@ -80,6 +80,9 @@ bool is_missing(std::string_view cell);
 /// A measured value: NaN where missing, infinite where off scale, nothing where unreadable.
 std::optional<double> read_value(std::string_view cell, const Dialect& dialect);
 
+/// Whether a cell holds a spreadsheet's formula in place of its value.
+inline bool is_formula(std::string_view cell) { return cell.size() > 1 && cell.front() == '='; }
+
 /// Why read_value() gave nothing, and what to do.
 std::string unreadable_message(std::string_view cell, const Dialect& dialect);
 

@@ -1,5 +1,6 @@
 #include "dialect.hpp"
 
+#include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "moments.hpp"
 
@@ -17,7 +18,7 @@ double tidiness(std::string_view record, char delimiter, Cells& cells) {
     double numbers = 0, garbled = 0;
     for (const std::string_view cell : cells) {
         const std::size_t first = cell.find_first_not_of("+-.,;|\"");
-        if (read_either_number(cell) || read_moment(cell))
+        if (read_either_number(cell) || read_moment(cell) || split_cell(cell))
             ++numbers;
         else if (first != std::string_view::npos && is_digit(cell[first]))
             ++garbled;
@@ -136,7 +137,12 @@ void find_decimal_mark(Records body, const TableOptions& options, const std::str
             comment_mark(record.text) > 0)
             continue;
         split(record.text, dialect.delimiter, cells);
-        for (const std::string_view cell : cells) {
+        for (std::string_view cell : cells) {
+            if (const auto parts = split_cell(cell)) {
+                point.weigh(parts->deviation, '.', record.line);
+                comma.weigh(parts->deviation, ',', record.line);
+                cell = parts->number;
+            }
             point.weigh(cell, '.', record.line);
             comma.weigh(cell, ',', record.line);
         }

@@ -2,6 +2,7 @@
 #include <future>
 #include <map>
 
+#include "annotated_cells.hpp"
 #include "body.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "kinest/toolkit/linalg.hpp"
@@ -15,6 +16,7 @@ struct Blemishes {
     /// By the column of the table.
     std::map<std::size_t, Fault> unreadable;
     int short_line = 0;
+    std::vector<OddCell> odd;
 };
 
 struct Rows {
@@ -33,7 +35,7 @@ Rows list_rows(const Outline& outline, const TableOptions& options, DataTable& t
         check_size(rows.records.size(), outline.columns.size(), outline.file);
         if (outline.named_rows) {
             split(row.record.text, outline.dialect.delimiter, cells);
-            rows.names.emplace_back(cells[outline.key]);
+            rows.names.push_back(text_of(cells[outline.key]));
         } else {
             body.add_key(row, keys);
         }
@@ -48,8 +50,11 @@ Rows list_rows(const Outline& outline, const TableOptions& options, DataTable& t
 /// Reads rows into a matrix. Each thread has its own.
 class RowReader {
 public:
-    RowReader(const Outline& outline, bool across, Matrix& values)
-        : outline_(outline), across_(across), values_(values) {}
+    RowReader(const Outline& outline, Source::Use use, bool across, Matrix& values)
+        : outline_(outline),
+          across_(across),
+          values_(values),
+          reader_(outline.dialect, use, outline.file) {}
 
     Blemishes read(const std::vector<Record>& records, std::size_t from, std::size_t to) {
         // The matrix is stored by column: a few rows at a time fill whole cache lines.
@@ -68,6 +73,7 @@ public:
                 for (std::size_t i = 0; i < count; ++i)
                     values_(first + i, j) = buffer[i * width + j];
         }
+        blemishes_.odd = std::move(reader_.odd);
         return std::move(blemishes_);
     }
 
@@ -111,9 +117,9 @@ private:
         cells_.resize(outline_.width);
         for (std::size_t j = 0; j < row.size(); ++j) {
             const std::string_view cell = cells_[outline_.columns[j]];
-            const auto value = read_value(cell, outline_.dialect);
-            row[j] = value.value_or(not_a_number);
             const std::size_t column = across_ ? index : j;
+            const auto value = reader_.read(cell, across_ ? j : index, column);
+            row[j] = value.value_or(not_a_number);
             if (!value && !blemishes_.unreadable.contains(column))
                 blemishes_.unreadable[column] = {{outline_.file, record.line},
                                                  unreadable_message(cell, outline_.dialect)};
@@ -123,12 +129,13 @@ private:
     const Outline& outline_;
     bool across_;
     Matrix& values_;
+    CellReader reader_;
     Cells cells_;
     Blemishes blemishes_;
 };
 
-Blemishes read_values(const Outline& outline, const std::vector<Record>& records, bool across,
-                      std::size_t threads, Matrix& values) {
+Blemishes read_values(const Outline& outline, const std::vector<Record>& records, Source::Use use,
+                      bool across, std::size_t threads, Matrix& values) {
     constexpr std::size_t cells_per_thread = 200'000;
     const std::size_t shares = std::max<std::size_t>(
         1, std::min({threads, records.size(), values.values().size() / cells_per_thread}));
@@ -137,7 +144,7 @@ Blemishes read_values(const Outline& outline, const std::vector<Record>& records
         parts.push_back(std::async(
             share == 0 ? std::launch::deferred : std::launch::async | std::launch::deferred,
             [&, share] {
-                return RowReader(outline, across, values)
+                return RowReader(outline, use, across, values)
                     .read(records, records.size() * share / shares,
                           records.size() * (share + 1) / shares);
             }));
@@ -145,6 +152,7 @@ Blemishes read_values(const Outline& outline, const std::vector<Record>& records
     for (auto& part : parts) {
         Blemishes found = part.get();
         all.unreadable.merge(found.unreadable);
+        std::ranges::move(found.odd, std::back_inserter(all.odd));
         if (all.short_line == 0) all.short_line = found.short_line;
     }
     return all;
@@ -167,10 +175,12 @@ void report(const Blemishes& blemishes, const Outline& outline, Source::Use use,
 }
 
 /// Delimiters at the ends of rows make no columns.
-void drop_empty_last_columns(DataTable& table) {
+void drop_empty_last_columns(const std::vector<OddCell>& odd, DataTable& table) {
+    std::size_t last_odd = 0;
+    for (const OddCell& cell : odd) last_odd = std::max(last_odd, cell.column);
     std::vector<std::size_t> kept;
     for (std::size_t j = 0; j < table.values.columns(); ++j)
-        if (j == 0 || (!table.unreadable.empty() && !table.unreadable[j].message.empty()) ||
+        if (j <= last_odd ||
             !std::ranges::all_of(table.values.column(j), [](double x) { return std::isnan(x); }))
             while (kept.size() <= j) kept.push_back(kept.size());
     if (kept.size() == table.values.columns()) return;
@@ -213,9 +223,19 @@ void read_grid(const Outline& outline, const TableOptions& options, Source::Use 
         table.headers = std::move(header);
         for (const Record& record : rows.records) table.lines.push_back(record.line);
         table.values.reset(rows.records.size(), outline.columns.size());
+        for (const std::size_t j : outline.columns) {
+            if (!outline.groups.empty()) table.groups.push_back(outline.groups[j]);
+            table.columns_before_time += std::size_t(j < outline.key);
+        }
     }
-    report(read_values(outline, rows.records, across, threads, table.values), outline, use, table);
-    if (outline.header.empty()) drop_empty_last_columns(table);
+    Blemishes found = read_values(outline, rows.records, use, across, threads, table.values);
+    report(found, outline, use, table);
+    if (outline.header.empty() && table.columns_before_time == 0)
+        drop_empty_last_columns(found.odd, table);
+    record_odd_cells(std::move(found.odd), table);
+    if ((!across || outline.named_rows) && settle_untimed(outline, options, use, table)) return;
+    if (!across && use != Source::Use::spectrum && !options.times_given)
+        require_time_evidence(outline, options, table.warnings);
 }
 
 }  // namespace kinest::tables

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <set>
-#include <utility>
 
+#include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "outline.hpp"
 
@@ -51,8 +51,8 @@ bool is_axis(const SampleRow& row, std::size_t first, Source::Use use) {
 }
 
 std::vector<std::string> labels_of(const SampleRow& row) {
-    std::vector<std::string> labels(row.cells.begin(), row.cells.end());
-    for (std::string& label : labels) std::ranges::replace(label, '\n', ' ');
+    std::vector<std::string> labels;
+    for (const std::string_view cell : row.cells) labels.push_back(text_of(cell));
     return labels;
 }
 
@@ -63,47 +63,43 @@ std::string_view without_brackets(std::string_view unit) {
     return unit.starts_with('/') ? trim(unit.substr(1)) : unit;
 }
 
-void add_unit(std::string& label, std::string_view unit) {
-    unit = without_brackets(unit);
-    if (!is_missing(unit) && split_label(label).unit != unit)
-        label += " (" + std::string(unit) + ")";
-}
-
 /// Whether `lower` gives the units of the names in `upper`.
 bool holds_units(const SampleRow& upper, const SampleRow& lower, std::size_t key,
                  std::size_t width) {
-    if (upper.cells.size() < width || lower.numerics(none) > 0) return false;
+    if (upper.cells.size() < std::max(width, key + 1) || lower.numerics(none) > 0) return false;
     const std::set<std::string_view> names(upper.cells.begin() + std::ptrdiff_t(key) + 1,
                                            upper.cells.end());
-    if (names.contains("") || (names.size() == 1 && upper.cells.size() > key + 2)) return false;
+    const bool has_unit = std::any_of(
+        lower.cells.begin() + std::ptrdiff_t(std::min(key + 1, lower.cells.size())),
+        lower.cells.end(), [](std::string_view cell) { return is_unit(without_brackets(cell)); });
+    const bool repeats = names.size() + key + 1 < upper.cells.size();
+    // A heading that repeats is a group, unless units stand under it.
+    if (names.contains("") || (repeats && !has_unit && lower.cells.size() > key + 1)) return false;
     if (seconds_in(without_brackets(lower.cell(key))) && lower.cell(key) != "D") return true;
+    if (names_wavelength(lower.cell(key)) && is_unit(lower.cell(key))) return true;
+    if (names.size() == 1 && upper.cells.size() > key + 2) return false;
     return names_axis(upper.cell(key)) && !names_time(lower.cell(key));
 }
 
-/// Names under a row of groups take the units that only the groups give.
-void inherit(const SampleRow& groups, std::size_t key, std::vector<std::string>& header) {
-    if (names_axis(groups.cell(key)) && !names_axis(header[key])) {
-        const std::string unit = std::exchange(header[key], std::string(groups.cell(key)));
-        add_unit(header[key], unit);
+/// Whether a row such as ",1,2,3,1,2,3" numbers the replicates under the names above it.
+bool numbers_replicates(const SampleRow& row, std::size_t key) {
+    if (!row.cell(key).empty() || row.cell(key + 1) != "1" || row.cell(key + 2) != "2")
+        return false;
+    for (std::size_t j = key + 1, count = 0; j < row.cells.size(); ++j) {
+        if (row.kinds[j] != CellKind::number) continue;
+        count = row.cells[j] == "1" ? 1 : count + 1;
+        if (row.cells[j] != std::to_string(count)) return false;
     }
-    if (groups.count(CellKind::text, key) == 0 || groups.numerics(none) > 0 ||
-        !(groups.cell(key).empty() || names_axis(groups.cell(key))))
-        return;
-    std::string unit;
-    for (std::size_t j = key + 1; j < header.size(); ++j) {
-        if (!groups.cell(j).empty()) unit = split_label(groups.cell(j)).unit;
-        if (split_label(header[j]).unit.empty() && kind_of(header[j]) == CellKind::text)
-            add_unit(header[j], unit);
-    }
+    return true;
 }
 
 /// Whether `row`, just under `above`, is data whose time is spoilt, rather than a header.
 bool is_spoilt_data(const SampleRow& above, const SampleRow& row, std::size_t key) {
     const std::string_view corner = above.cell(key);
     return row.count(CellKind::number, key) > 0 && row.count(CellKind::text, key) <= 1 &&
-           !names_axis(row.cell(key)) && above.cells.size() >= row.cells.size() &&
-           above.count(CellKind::missing, key) <= key && (corner.empty() || names_axis(corner)) &&
-           !is_axis(row, key + 1, Source::Use::unknown);
+           !names_axis(row.cell(key)) && !numbers_replicates(row, key) &&
+           above.cells.size() >= row.cells.size() && above.count(CellKind::missing, key) <= key &&
+           (corner.empty() || names_axis(corner)) && !is_axis(row, key + 1, Source::Use::unknown);
 }
 
 bool can_head(const SampleRow& row, const Extent& extent, std::size_t key) {
@@ -138,6 +134,7 @@ void take_header(const SampleRow& row, const Extent& extent, Outline& outline) {
         outline.header.insert(outline.header.begin(), "");
     outline.width = std::max(outline.header.size(), outline.key + 1);
     outline.header.resize(outline.width);
+    outline.first_heading = outline.header[outline.key];
 }
 
 /// Takes the header from the rows above the data. False if none of them is one.
@@ -161,13 +158,18 @@ bool take_rows_above(const Sample& sample, std::size_t start, const Extent& exte
     for (const std::size_t candidate : {row, start - 1}) {
         if (candidate == none || !can_head(sample[candidate], extent, key)) continue;
         take_header(sample[candidate], extent, outline);
-        if (candidate == row && upper != none) inherit(sample[upper], key, outline.header);
         return true;
     }
     return false;
 }
 
 }  // namespace
+
+void add_unit(std::string& heading, std::string_view unit) {
+    unit = without_brackets(unit);
+    if (!is_missing(unit) && split_label(heading).unit != unit)
+        heading += " (" + std::string(unit) + ")";
+}
 
 std::size_t find_header(const Sample& sample, std::size_t start, const TableOptions& options,
                         Source::Use use, Outline& outline) {

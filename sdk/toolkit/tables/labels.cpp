@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "cells.hpp"
+#include "kinest/toolkit/headings.hpp"
 
 namespace kinest {
 namespace {
@@ -28,7 +29,10 @@ std::size_t opening_bracket(std::string_view text) {
 }
 
 bool is_time_word(std::string_view word) {
-    return is_one_of(word,
+    return is_one_of(word, {"timepoint", "timepoints", "timestep", "zeitpunkt", "zeitstempel",
+                            "reaktionszeit", "messzeit", "laufzeit", "dauer", "duration", "runtime",
+                            "elapsedtime", "reactiontime", "durée", "время", "시간"}) ||
+           is_one_of(word,
                      {"time",    "times",   "timestamp", "datetime", "elapsed", "zeit", "uhrzeit",
                       "temps",   "tiempo",  "tempo",     "tijd",     "tid",     "czas", "delay",
                       "reltime", "seconds", "minutes",   "hours",    "days",    "时间", "時間"});
@@ -122,14 +126,13 @@ bool names_time(std::string_view label) {
     // A capital T is a temperature, unless its unit says otherwise.
     if (parts.name == "t" || (parts.name == "T" && seconds_in(parts.unit))) return true;
     const std::string name = lower_case(parts.name);
-    for (const std::string_view other : {"retention", "integration", "exposure", "dwell"})
+    for (const std::string_view other : {"integration", "exposure", "dwell"})
         if (name.find(other) != std::string::npos) return false;
-    for (auto from = name.begin(); from != name.end();) {
-        const auto to = std::find_if_not(from, name.end(), is_letter);
-        if (is_time_word(std::string_view(from, to))) return true;
-        from = std::find_if(to, name.end(), is_letter);
-    }
-    return false;
+    const std::vector<std::string> words = words_of(parts.name);
+    // Tables side by side number their times, as in "t2 (min)" or "t_A (min)".
+    const bool subscripted = words.size() == 2 && parts.name.starts_with('t') &&
+                             words.front() == "t" && seconds_in(parts.unit);
+    return (subscripted || std::ranges::any_of(words, is_time_word)) && !names_retention(label);
 }
 
 bool names_wavelength(std::string_view label) {

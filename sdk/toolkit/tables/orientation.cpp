@@ -14,18 +14,16 @@ bool like_times(const Vector& axis) {
     return low <= 2.5 * (high - low) / double(axis.size() - 1);
 }
 
-/// Wavelengths and wavenumbers run one way, far from zero.
-bool like_wavelengths(const Vector& axis) {
-    const auto [low, high] = std::ranges::minmax(axis);
-    return low >= 100 && high < 1e5 && low > 4 * (high - low) / double(axis.size() - 1) &&
-           (std::ranges::is_sorted(axis) || std::ranges::is_sorted(axis, std::greater()));
-}
-
 Direction by_numbers(const Vector& down, const Vector& across) {
     if (down.size() < 3 || across.size() < 3) return Direction::unknown;
     if (like_times(down) && like_wavelengths(across)) return Direction::down;
     if (like_times(across) && like_wavelengths(down)) return Direction::across;
     return Direction::unknown;
+}
+
+bool header_has_times(const Outline& outline) {
+    const std::string& heading = outline.header[outline.columns.front()];
+    return read_either_number(heading) || is_time_text(heading);
 }
 
 /// In a corner such as "time\wavelength", the rows are named first.
@@ -40,6 +38,14 @@ Direction by_corner(const std::string& corner) {
 
 }  // namespace
 
+bool like_wavelengths(const Vector& axis) {
+    constexpr double shortest = 100, longest = 1e5, least_steps_from_zero = 4;
+    const auto [low, high] = std::ranges::minmax(axis);
+    return low >= shortest && high < longest &&
+           low > least_steps_from_zero * (high - low) / double(axis.size() - 1) &&
+           (std::ranges::is_sorted(axis) || std::ranges::is_sorted(axis, std::greater()));
+}
+
 bool seem_swapped(const Vector& times, const Vector& wavelengths) {
     return by_numbers(times, wavelengths) == Direction::across;
 }
@@ -51,7 +57,8 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
         throw InputError(where, "Time cannot run across a table that has no header.");
     if (outline.named_rows) return true;
     if (use == Source::Use::spectrum || outline.header.empty()) return false;
-    if (options.time != "auto") return options.time == "across";
+    if (options.time != "auto")
+        return options.time == "across" && (!options.times_given || header_has_times(outline));
     if (keys.clock != DataTable::Clock::none || !keys.unit.empty() ||
         outline.key >= outline.columns.back())
         return false;
@@ -64,14 +71,7 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
     Vector across;
     for (const std::size_t j : outline.columns)
         if (const auto number = read_either_number(outline.header[j])) across.push_back(*number);
-    if (across.size() * 2 <= outline.columns.size()) {
-        const auto label = numbered_label(heading);
-        if (use != Source::Use::spectra || (label && names_wavelength(label->suffix))) return false;
-        // Headings such as "Scan 1" beside wavelengths are then refused as times.
-        return named == Direction::across ||
-               (named == Direction::unknown && label && label->number <= 1 &&
-                keys.times.size() > 2 && like_wavelengths(keys.times));
-    }
+    if (across.size() * 2 <= outline.columns.size()) return false;
     const Direction counted = by_numbers(keys.times, across);
     const std::string ranges = "the header runs from " + exact_text(across.front()) + " to " +
                                exact_text(across.back()) + " and the first column from " +

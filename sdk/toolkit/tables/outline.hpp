@@ -27,6 +27,12 @@ struct Outline {
     /// One per cell of a row, or empty.
     std::vector<std::string> header;
     int header_line = 0;
+    /// The heading in the corner as written, even where it is a number and so labels nothing.
+    std::string first_heading;
+    /// Empty, or for each cell of a row the headings above `header`.
+    std::vector<std::string> groups;
+    /// The lines above the headings.
+    std::vector<std::string> notes;
     /// The places of the measured columns: those after the key, then the named ones before it.
     std::vector<std::size_t> columns;
     /// The first data rows.
@@ -35,8 +41,26 @@ struct Outline {
     [[nodiscard]] std::string corner() const { return header.empty() ? "" : header[key]; }
 };
 
-Outline find_outline(const Records& records, const TableOptions& options, Source::Use use,
+Outline find_outline(const Records& records, const Dialect& dialect, const TableOptions& options,
+                     Source::Use use, const std::string& file);
+
+/// The cells of each row before `end` that is not blank, as a line of text. Only the last are kept.
+std::vector<std::string> notes_in(Records records, int end, char delimiter);
+
+/// The column that holds the times, or whatever else runs down the rows. Throws InputError.
+std::size_t find_key(const Sample& sample, const TableOptions& options, Source::Use use,
                      const std::string& file);
+
+/// Throws InputError if the heading of the column that was taken for time says otherwise.
+void require_time_evidence(const Outline& outline, const TableOptions& options,
+                           std::vector<Warning>& warnings);
+
+/// Adds what the rows above `sample[row]` say of the columns: groups, and their units. Returns
+/// the first row that it has used.
+std::size_t add_groups(const Sample& sample, std::size_t row, Outline& outline);
+
+/// Appends a unit to a heading that lacks it.
+void add_unit(std::string& heading, std::string_view unit);
 
 /// Finds the header above `sample[start]`, which may turn out to be the header itself, or the
 /// second data row. Fills in `header` and `width`, and returns the first data row's index.

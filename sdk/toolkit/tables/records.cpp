@@ -17,7 +17,14 @@ std::string_view unquote(std::string_view cell) {
     if (cell.starts_with("=\"")) cell.remove_prefix(1);
     if (cell.size() >= 2 && (cell.front() == '"' || cell.front() == '\'') &&
         cell.back() == cell.front())
-        return trim(cell.substr(1, cell.size() - 2));
+        cell = trim(cell.substr(1, cell.size() - 2));
+    // A file that was saved twice has quotes around its quotes.
+    while (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
+        const std::string_view inside = cell.substr(1, cell.size() - 2);
+        const std::size_t first = inside.find_first_not_of('"');
+        if (first != none && inside.find('"', first) < inside.find_last_not_of('"')) break;
+        cell = inside;
+    }
     return cell;
 }
 
@@ -25,6 +32,9 @@ std::string_view unquote(std::string_view cell) {
 /// time after a date.
 bool continues(std::string_view cell, std::string_view word) {
     if (word.starts_with('(') || word == "/" || cell.ends_with(" /")) return true;
+    if (word.starts_with("±") || word.starts_with("+/-") || cell.ends_with("±") ||
+        cell.ends_with("+/-") || cell == "<")
+        return true;
     if (word.starts_with('[') && word.size() > 2) {
         // [A] after a time's name is a concentration, and [min] a unit.
         const std::string_view inside = word.substr(1, word.size() - 2);
@@ -76,6 +86,14 @@ void Records::restrict_to(int first, int last) {
     lines_read_ = first - 1;
 }
 
+Records Records::take_before(int line) {
+    Records taken = *this;
+    for (; lines_read_ + 1 < line && !rest_.empty(); ++lines_read_)
+        rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size() - 1) + 1);
+    taken.rest_.remove_suffix(rest_.size());
+    return taken;
+}
+
 std::size_t Records::extend_over_quotes(std::size_t size) {
     constexpr std::string_view borders = ",;\t|\r\n";
     constexpr std::size_t longest_cell = 1000;
@@ -107,6 +125,15 @@ void split(std::string_view record, char delimiter, Cells& cells) {
         cells.push_back(unquote(record.substr(from, to - from)));
         from = to + 1;
     }
+}
+
+std::string text_of(std::string_view cell) {
+    std::string text;
+    for (std::size_t i = 0; i < cell.size(); ++i) {
+        if (cell[i] != '\r') text += cell[i] == '\n' ? ' ' : cell[i];
+        i += std::size_t(cell.substr(i).starts_with("\"\""));
+    }
+    return text;
 }
 
 std::size_t filled_size(const Cells& cells) {

@@ -34,6 +34,9 @@ public:
     /// Keeps the lines from `first` to `last`, which count from 1.
     void restrict_to(int first, int last);
 
+    /// Moves past the lines before `line`, and gives them.
+    Records take_before(int line);
+
 private:
     std::size_t extend_over_quotes(std::size_t size);
 
@@ -49,6 +52,9 @@ using Cells = std::vector<std::string_view>;
 
 /// The cells of a record, trimmed and unquoted. Stops once there are too many for a table.
 void split(std::string_view record, char delimiter, Cells& cells);
+
+/// A cell as text on one line, with each doubled quote as one.
+std::string text_of(std::string_view cell);
 
 /// The number of cells up to the last that is not empty.
 std::size_t filled_size(const Cells& cells);

@@ -1,6 +1,6 @@
 #include "sample.hpp"
 
-#include "cells.hpp"
+#include "annotated_cells.hpp"
 #include "kinest/reader.hpp"
 #include "moments.hpp"
 
@@ -23,6 +23,19 @@ void head_row_numbers(Sample& sample) {
     header.cells.insert(header.cells.begin(), "");
     header.kinds.insert(header.kinds.begin(), CellKind::missing);
     ++header.written;
+}
+
+/// A cell such as "10 mM" is a value after a time, and a heading or a title elsewhere.
+std::vector<CellKind> kinds_of(const Cells& cells) {
+    std::vector<CellKind> kinds;
+    bool after_time = false;
+    for (const std::string_view cell : cells) {
+        const CellKind kind = kind_of(cell);
+        const bool value = kind == CellKind::text && after_time && is_annotated(cell);
+        kinds.push_back(value ? CellKind::number : kind);
+        after_time = after_time || is_numeric(kind);
+    }
+    return kinds;
 }
 
 }  // namespace
@@ -58,7 +71,7 @@ Sample take_sample(Records records, char delimiter, const std::string& file) {
         row.written = row.cells.size();
         cells += row.written;
         row.cells.resize(filled_size(row.cells));
-        for (const std::string_view cell : row.cells) row.kinds.push_back(kind_of(cell));
+        row.kinds = kinds_of(row.cells);
         if (!row.comment) {
             const bool numbers = row.numerics(row.written) >= 2;
             run = numbers ? run + 1 : 0;

@@ -36,6 +36,10 @@ struct SampleRow {
     [[nodiscard]] std::size_t numerics(std::size_t except) const {
         return count(CellKind::number, except) + count(CellKind::time, except);
     }
+    /// Whether the row has a time in column `key`, and a value.
+    [[nodiscard]] bool is_data(std::size_t key) const {
+        return !comment && is_numeric(kind(key)) && count(CellKind::number, key) > 0;
+    }
 };
 
 using Sample = std::vector<SampleRow>;

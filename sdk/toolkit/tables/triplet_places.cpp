@@ -1,5 +1,7 @@
 #include <set>
 
+#include "annotated_cells.hpp"
+#include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "layouts.hpp"
 
@@ -26,29 +28,48 @@ bool holds_names(const Outline& outline, std::size_t column) {
         const std::string_view name = row.cell(column);
         ++rows;
         named += std::size_t(!name.empty() && !read_value(name, outline.dialect) &&
-                             !read_either_number(name));
+                             !read_either_number(name) && !is_annotated(name));
         names.insert(name);
     }
     return named * 4 > rows * 3 && (outline.header.empty() || names.size() < rows);
 }
 
+/// Finds the further columns that say something of each value.
+void add_companions(const Outline& outline, TripletPlaces& places) {
+    for (const std::size_t j : outline.columns) {
+        if (j == places.name || j == places.value) continue;
+        const std::string& heading = outline.header[j];
+        const std::string word = lower_case(split_label(heading).name);
+        if (is_one_of(word, {"unit", "units"}))
+            places.unit = j;
+        else if (is_one_of(word, {"sd", "std", "stdev", "se", "sem", "error", "sigma"}) &&
+                 split_label(heading).unit != "%")
+            places.deviation = j;
+        else if (names_run(heading) || names_replicate(heading) || names_condition(heading))
+            places.labels.push_back(j);
+    }
+}
+
 /// Headings such as "species" and "value" settle it, in any order and among further columns.
 std::optional<TripletPlaces> by_headings(const Outline& outline) {
-    if (outline.header.empty() || outline.columns.size() > 8) return std::nullopt;
+    constexpr std::size_t most_columns = 12;
+    if (outline.header.empty() || outline.columns.size() > most_columns) return std::nullopt;
     std::vector<std::size_t> names, values;
     for (const std::size_t j : outline.columns) {
         const std::string word = lower_case(split_label(outline.header[j]).name);
         if (is_one_of(word, {"value", "conc", "conc.", "concentration", "amount", "area", "abs",
-                             "absorbance", "intensity"}))
+                             "absorbance", "intensity", "mean", "peak area"}))
             values.push_back(j);
-        else if (is_one_of(word,
-                           {"species", "name", "compound", "component", "analyte", "variable"})
+        else if (is_one_of(word, {"species", "name", "compound", "component", "analyte", "variable",
+                                  "peak name", "substance"})
                      ? holds_names(outline, j)
                      : names_wavelength(word) && !numbered_label(word))
             names.push_back(j);
     }
     if (names.size() != 1 || values.size() != 1) return std::nullopt;
-    return TripletPlaces{names.front(), values.front()};
+    TripletPlaces places{names.front(), values.front()};
+    add_companions(outline, places);
+    return places;
 }
 
 }  // namespace
@@ -56,10 +77,8 @@ std::optional<TripletPlaces> by_headings(const Outline& outline) {
 std::optional<TripletPlaces> find_triplets(const Outline& outline, const TableOptions& options,
                                            Source::Use use) {
     const bool wanted = options.layout == "triplets";
-    if (options.layout == "table" || outline.named_rows ||
-        (use == Source::Use::spectrum && !wanted))
-        return std::nullopt;
-    if (const auto places = by_headings(outline)) return places;
+    if (options.layout == "table" || outline.named_rows) return std::nullopt;
+    if (auto places = by_headings(outline)) return places;
     const auto& columns = outline.columns;
     const bool three_cells =
         columns.size() == 2 || (columns.size() > 2 && outline.header.empty() &&
@@ -72,11 +91,17 @@ std::optional<TripletPlaces> find_triplets(const Outline& outline, const TableOp
             "Triplets need rows of three cells: a time, a name or wavelength, and a value.");
     if (!three_cells) return std::nullopt;
     const TripletPlaces places{std::min(columns[0], columns[1]), std::max(columns[0], columns[1])};
-    if (wanted || holds_names(outline, places.name)) return places;
-    if (use == Source::Use::values ||
+    // Beside a named column of values, words under such a heading label runs.
+    const bool labels = !outline.header.empty() && (names_run(outline.header[places.name]) ||
+                                                    names_condition(outline.header[places.name]));
+    if (wanted || (!labels && holds_names(outline, places.name))) return places;
+    if (labels || use == Source::Use::values || use == Source::Use::spectrum ||
+
         (!outline.header.empty() && numbered_label(outline.header[places.value])))
         return std::nullopt;
-    if (use == Source::Use::spectra || repeats_like_a_grid(outline, places.name)) return places;
+    if (repeats_like_a_grid(outline, places.name) ||
+        (use == Source::Use::spectra && !names_wavelength(outline.corner())))
+        return places;
     return std::nullopt;
 }
 

@@ -4,15 +4,15 @@
 
 #include "body.hpp"
 #include "kinest/toolkit/labels.hpp"
-#include "kinest/toolkit/linalg.hpp"
 #include "layouts.hpp"
+#include "triplet_labels.hpp"
 
 namespace kinest::tables {
 namespace {
 
 struct Triplet {
-    /// Counts the runs of rows with one time at first, and the table's rows in the end.
-    std::uint32_t row = 0;
+    /// Counts the stretches of lines with one time.
+    std::uint32_t stretch = 0;
     std::uint32_t column = 0;
     double value = 0;
 };
@@ -30,7 +30,7 @@ public:
             return take(known->second);
         const auto number = read_number(text, dialect.decimal);
         const auto [place, added] = by_header_.try_emplace(
-            number ? exact_text(*number) : std::string(text), std::uint32_t(texts_.size()));
+            number ? exact_text(*number) : text_of(text), std::uint32_t(texts_.size()));
         if (added) {
             texts_.push_back(text);
             headers.push_back(place->first);
@@ -56,8 +56,13 @@ private:
 
 class TripletReader {
 public:
-    TripletReader(const Outline& outline, TripletPlaces places, DataTable& table)
-        : outline_(outline), places_(places), table_(table) {}
+    TripletReader(const Outline& outline, const TripletPlaces& places, Source::Use use,
+                  DataTable& table)
+        : outline_(outline),
+          places_(places),
+          table_(table),
+          labels_(outline, places.labels),
+          reader_(outline.dialect, use, outline.file) {}
 
     void read(const TableOptions& options) {
         Body body(outline_, table_.warnings);
@@ -67,12 +72,13 @@ public:
                      max_table_cells / 8));
         Moment last;
         for (DataRow row; body.next(row);) {
-            if (lines_.empty() || row.key != last) {
+            const std::uint32_t set = labels_.take(row.record);
+            if (stretches_.empty() || row.key != last || set != stretches_.back().set) {
                 body.add_key(row, axis);
-                lines_.push_back(row.record.line);
+                stretches_.push_back({row.record.line, set});
                 last = row.key;
             }
-            Triplet triplet{std::uint32_t(lines_.size() - 1)};
+            Triplet triplet{std::uint32_t(stretches_.size() - 1)};
             if (!read_plain(row, triplet) && !read_cells(row.record, triplet)) continue;
             if (triplets_.size() == max_table_cells) check_size(max_table_rows, 11, outline_.file);
             triplets_.push_back(triplet);
@@ -82,20 +88,67 @@ public:
         if (body.notes_line() > 0) table_.reading.set("notes_line", body.notes_line());
         set_times(table_, axis.finish(options, outline_.corner(),
                                       {outline_.file, outline_.first_data_line}));
-        merge_runs();
+        merge_stretches();
         check_grid(table_.times.size());
         if (!fill()) {
             separate_repeats();
             fill();
         }
-        if (!table_.unreadable.empty()) table_.unreadable.resize(columns_.headers.size());
-        table_.headers = std::move(columns_.headers);
+        finish();
     }
 
 private:
+    struct Stretch {
+        int line = 0;
+        /// Its set of labels, and its row in the table.
+        std::uint32_t set = 0, row = 0;
+    };
+
+    [[nodiscard]] std::uint32_t row_of(const Triplet& triplet) const {
+        return stretches_[triplet.stretch].row;
+    }
+
+    void finish() {
+        table_.headers = std::move(columns_.headers);
+        units_.resize(table_.headers.size());
+        // The unit that heads the values belongs to every name that has none of its own.
+        const std::string unit =
+            outline_.header.empty() ? "" : split_label(outline_.header[places_.value]).unit;
+        for (std::size_t j = 0; j < units_.size(); ++j)
+            if (!read_either_number(table_.headers[j]))
+                add_unit(table_.headers[j], units_[j].empty() ? unit : units_[j]);
+        for (OddCell& cell : reader_.odd) cell.row = row_of(triplets_[cell.row]);
+        labels_.append_to(table_, sets_, reader_);
+        if (!table_.unreadable.empty()) table_.unreadable.resize(table_.headers.size());
+        record_odd_cells(std::move(reader_.odd), table_);
+        if (deviations_.empty()) return;
+        if (table_.deviations.empty())
+            table_.deviations.reset(table_.values.rows(), table_.values.columns(), not_a_number);
+        for (std::size_t i = 0; i < triplets_.size(); ++i)
+            table_.deviations(row_of(triplets_[i]), triplets_[i].column) = deviations_[i];
+    }
+
+    void read_companions(const Location& where, std::uint32_t column) {
+        if (places_.deviation) {
+            const std::string_view cell = cells_[*places_.deviation];
+            const auto deviation = read_value(cell, outline_.dialect);
+            if (!deviation) throw InputError(where, unreadable_message(cell, outline_.dialect));
+            deviations_.push_back(*deviation);
+        }
+        if (!places_.unit || cells_[*places_.unit].empty()) return;
+        units_.resize(columns_.headers.size());
+        const std::string_view unit = cells_[*places_.unit];
+        if (units_[column].empty()) units_[column] = unit;
+        if (units_[column] != unit)
+            throw InputError(where, quoted(columns_.headers[column]) + " is in " + quoted(unit) +
+                                        " here, and in " + quoted(units_[column]) +
+                                        " above. Use one unit for each name.");
+    }
+
     bool read_plain(const DataRow& row, Triplet& triplet) {
         const Dialect& dialect = outline_.dialect;
-        if (row.after_key == nullptr || places_.value != 2 || !dialect.missing_numbers.empty())
+        if (row.after_key == nullptr || places_.value != 2 || places_.deviation || places_.unit ||
+            !dialect.missing_numbers.empty())
             return false;
         const char* const end = row.record.text.data() + row.record.text.size();
         const std::string_view name = columns_.expected();
@@ -120,7 +173,8 @@ private:
         if (name.empty()) throw InputError(where, "This value has no name or wavelength.");
         triplet.column = columns_.find(name, outline_.dialect);
         check_size(0, columns_.headers.size(), outline_.file);
-        const auto value = read_value(cell, outline_.dialect);
+        read_companions(where, triplet.column);
+        const auto value = reader_.read(cell, triplets_.size(), triplet.column);
         triplet.value = value.value_or(not_a_number);
         if (!value) {
             table_.unreadable.resize(columns_.headers.size());
@@ -130,22 +184,26 @@ private:
         return true;
     }
 
-    /// Gives runs with the same time one row.
-    void merge_runs() {
-        const Vector runs = std::move(table_.times);
+    /// Gives stretches with the same time and labels one row.
+    void merge_stretches() {
+        const Vector times = std::move(table_.times);
         table_.times.clear();
-        std::unordered_map<double, std::uint32_t> rows;
-        std::vector<std::uint32_t> row_of_run;
-        for (std::size_t run = 0; run < runs.size(); ++run) {
-            const auto [place, added] = rows.try_emplace(runs[run], std::uint32_t(rows.size()));
-            row_of_run.push_back(place->second);
-            if (!added) continue;
-            table_.times.push_back(runs[run]);
-            table_.lines.push_back(lines_[run]);
-            check_size(rows.size(), 1, outline_.file);
+        std::vector<std::unordered_map<double, std::uint32_t>> rows;
+        for (std::size_t i = 0; i < times.size(); ++i) {
+            Stretch& stretch = stretches_[i];
+            if (stretch.set == rows.size()) rows.emplace_back();
+            const auto [place, added] =
+                rows[stretch.set].try_emplace(times[i], std::uint32_t(table_.times.size()));
+            stretch.row = place->second;
+            if (added) add_row(times[i], stretch);
         }
-        if (rows.size() < runs.size())
-            for (Triplet& triplet : triplets_) triplet.row = row_of_run[triplet.row];
+    }
+
+    void add_row(double time, const Stretch& stretch) {
+        table_.times.push_back(time);
+        table_.lines.push_back(stretch.line);
+        sets_.push_back(stretch.set);
+        check_size(sets_.size(), 1, outline_.file);
     }
 
     void check_grid(std::size_t rows) const {
@@ -165,7 +223,7 @@ private:
         const std::size_t rows = table_.times.size();
         table_.values.reset(rows, columns_.headers.size(), not_a_number);
         for (const Triplet& triplet : triplets_) {
-            double& cell = table_.values(triplet.row, triplet.column);
+            double& cell = table_.values(row_of(triplet), triplet.column);
             if (!std::isnan(cell)) return false;
             cell = triplet.value;
         }
@@ -178,77 +236,53 @@ private:
         std::vector<std::uint32_t> seen(times * columns_.headers.size());
         std::map<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t> further_rows;
         for (Triplet& triplet : triplets_) {
-            const std::uint32_t earlier = seen[triplet.column * times + triplet.row]++;
+            Stretch own = stretches_[triplet.stretch];
+            const std::uint32_t earlier = seen[triplet.column * times + own.row]++;
             if (earlier == 0) continue;
-            const auto [place, added] = further_rows.try_emplace(
-                {triplet.row, earlier}, std::uint32_t(table_.times.size()));
+            const auto [place, added] =
+                further_rows.try_emplace({own.row, earlier}, std::uint32_t(table_.times.size()));
             if (added) {
-                table_.times.push_back(table_.times[triplet.row]);
-                table_.lines.push_back(table_.lines[triplet.row]);
+                add_row(table_.times[own.row], own);
                 check_grid(table_.times.size());
             }
-            triplet.row = place->second;
+            own.row = place->second;
+            triplet.stretch = std::uint32_t(stretches_.size());
+            stretches_.push_back(own);
         }
     }
 
     const Outline& outline_;
-    TripletPlaces places_;
+    const TripletPlaces& places_;
     DataTable& table_;
+    TripletLabels labels_;
+    CellReader reader_;
     Columns columns_;
     std::vector<Triplet> triplets_;
-    /// Of each run.
-    std::vector<int> lines_;
+    std::vector<Stretch> stretches_;
+    /// The set of labels of each row, the unit of each column, and the deviation of each triplet.
+    std::vector<std::uint32_t> sets_;
+    std::vector<std::string> units_;
+    Vector deviations_;
     Cells cells_;
 };
 
-void swap_axes(const Outline& outline, const TableOptions& options, DataTable& table) {
-    for (const Fault& fault : table.unreadable)
-        if (!fault.message.empty()) throw InputError({fault});
-    const Vector wavelengths = std::move(table.times);
-    set_times(table, read_times(table.headers, options, {outline.file}));
-    table.headers.clear();
-    for (const double wavelength : wavelengths) table.headers.push_back(exact_text(wavelength));
-    table.values = transpose(table.values);
-    table.lines.clear();
-}
-
-/// With no header, only the numbers can show that wavelengths come first.
-bool wavelengths_come_first(const Outline& outline, DataTable& table) {
-    Vector second;
-    for (const std::string& header : table.headers)
-        if (const auto number = read_either_number(header)) second.push_back(*number);
-    if (names_time(outline.corner()) || table.clock != DataTable::Clock::none ||
-        !seem_swapped(table.times, second))
-        return false;
-    table.warnings.push_back(
-        {"ambiguous_file", outline.file + ": the first column was taken for wavelengths and the " +
-                               "second for times. To settle it, set " +
-                               option_text("time", R"("across")") +
-                               R"(, or "down" for times first.)"});
-    return true;
-}
-
 }  // namespace
 
-void read_triplets(const Outline& outline, TripletPlaces places, const TableOptions& options,
-                   DataTable& table) {
+void read_triplets(const Outline& outline, const TripletPlaces& places, const TableOptions& options,
+                   Source::Use use, DataTable& table) {
     table.reading.set("layout", "triplets");
-    TripletReader(outline, places, table).read(options);
-    if (options.time == "across" ||
-        (options.time == "auto" && wavelengths_come_first(outline, table)))
-        return swap_axes(outline, options, table);
+    TripletReader(outline, places, use, table).read(options);
+    if (use != Source::Use::spectrum && settle_triplet_axes(outline, options, table)) return;
     table.time_header = outline.corner();
     if (outline.header.empty()) return;
+    if (use != Source::Use::spectrum) require_time_evidence(outline, options, table.warnings);
     for (const std::size_t j : outline.columns)
-        if (j != places.name && j != places.value)
+        if (j != places.name && j != places.value && j != places.unit && j != places.deviation &&
+            std::ranges::count(places.labels, j) == 0)
             table.warnings.push_back(
                 {"unmatched_column", outline.file + ": each row was read as a time, a name and a " +
                                          "value, so the column " + quoted(outline.header[j]) +
                                          " is not used."});
-    // The unit that heads the values belongs to every name.
-    const std::string unit = split_label(outline.header[places.value]).unit;
-    for (std::string& header : table.headers)
-        if (!unit.empty() && !read_either_number(header)) header += " (" + unit + ")";
 }
 
 }  // namespace kinest::tables

@@ -26,6 +26,8 @@ struct TableOptions {
     /// Null, or a list of further words and numbers that stand for a missing value.
     Node missing;
     std::optional<int> first_line, last_line;
+    /// From Source::times_given: the table need have no times.
+    bool times_given = false;
 
     /// Those of every table: layout, header, times, missing values, lines.
     void declare_layout(Options& options);
@@ -33,7 +35,8 @@ struct TableOptions {
     void declare_dialect(Options& options);
 };
 
-/// Reads a table or triplets from text in any encoding that decode_text() knows.
+/// Reads a table or triplets from text in any encoding that decode_text() knows. Where the text
+/// holds several tables, the others are in DataTable::further.
 DataTable read_delimited(const SourceFile& file, const TableOptions& options, Source::Use use,
                          std::size_t threads = 1);
 

@@ -1,0 +1,156 @@
+#include "kinest/toolkit/headings.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "parts.hpp"
+#include "sample.hpp"
+
+namespace kinest::tables {
+namespace {
+
+using Places = std::vector<std::size_t>;
+
+/// What the columns hold under one row of the sample.
+class Below {
+public:
+    Below(const Sample& sample, std::size_t row) : sample_(sample), row_(row) {}
+
+    [[nodiscard]] const SampleRow& header() const { return sample_[row_]; }
+
+    /// The kind of the first number or time in a column; `missing` where the next rows have none.
+    [[nodiscard]] CellKind kind(std::size_t column) const {
+        constexpr std::size_t rows_to_look_at = 5;
+        for (std::size_t i = row_ + 1; i < std::min(sample_.size(), row_ + rows_to_look_at); ++i)
+            if (!sample_[i].comment && is_numeric(sample_[i].kind(column)))
+                return sample_[i].kind(column);
+        return CellKind::missing;
+    }
+
+    [[nodiscard]] bool has_values(std::size_t from, std::size_t to) const {
+        for (std::size_t j = from; j < to; ++j)
+            if (kind(j) == CellKind::number && !names_time(header().cell(j)) &&
+                !names_counter(header().cell(j)))
+                return true;
+        return false;
+    }
+
+    [[nodiscard]] bool is_gap(std::size_t column) const {
+        return header().cell(column).empty() && kind(column) == CellKind::missing;
+    }
+
+    [[nodiscard]] std::size_t width() const {
+        return std::max(header().cells.size(),
+                        sample_[std::min(row_ + 1, sample_.size() - 1)].cells.size());
+    }
+
+private:
+    const Sample& sample_;
+    std::size_t row_;
+};
+
+/// "Time", "Time.1" and "time B (h)" are alike; "Time" and "Residence time" are not.
+bool headed_alike(std::string_view first, std::string_view second) {
+    const auto a = words_of(first), b = words_of(second);
+    return !a.empty() && !b.empty() && a.front() == b.front();
+}
+
+/// The columns of times that have values of their own.
+Places own_time_columns(const Below& below) {
+    const SampleRow& header = below.header();
+    Places keys;
+    for (std::size_t j = 0; j < header.cells.size() && keys.size() < most_tables; ++j) {
+        if (header.kinds[j] != CellKind::text || !names_time(header.cells[j]) ||
+            below.kind(j) == CellKind::missing)
+            continue;
+        if (keys.empty()) {
+            keys.push_back(j);
+            continue;
+        }
+        const std::size_t last = keys.back();
+        bool parted = false;
+        for (std::size_t k = last + 1; k < j; ++k) parted = parted || below.is_gap(k);
+        const bool alike =
+            below.kind(j) == below.kind(last) && headed_alike(header.cells[last], header.cells[j]);
+        if ((parted || alike) && below.has_values(last + 1, j)) keys.push_back(j);
+    }
+    return keys;
+}
+
+/// The first column of each band. A last column of times without values begins none.
+Places band_starts(const Below& below, Places& keys) {
+    const SampleRow& header = below.header();
+    const bool values_last = below.has_values(keys.back() + 1, below.width());
+    const bool values_first = !values_last && below.has_values(0, keys.front());
+    if (!values_last && !values_first) keys.pop_back();
+    Places starts{0};
+    for (std::size_t i = 1; i < keys.size(); ++i) {
+        std::size_t start = keys[i];
+        // What stands before the first times, such as a sample's number, may stand before all.
+        for (std::size_t j = keys.front();
+             j > 0 && start > keys[i - 1] + 2 && header.cell(j - 1) == header.cell(start - 1) &&
+             !header.cell(j - 1).empty();
+             --j)
+            --start;
+        for (std::size_t j = keys[i - 1] + 1; j < keys[i]; ++j)
+            if (below.is_gap(j)) start = j + 1;
+        starts.push_back(values_first ? keys[i - 1] + 1 : start);
+    }
+    return starts;
+}
+
+void append_cells(const Cells& cells, std::size_t end, Band& band) {
+    for (std::size_t j = band.first_column; j < end; ++j) {
+        const std::string_view cell = j < cells.size() ? cells[j] : "";
+        const bool quoted = cell.find_first_of(std::string{band.delimiter, '\n', '"'}) != cell.npos;
+        if (j > band.first_column) band.text += band.delimiter;
+        if (quoted) band.text += '"';
+        for (const char c : cell) band.text += c == '\n' ? ' ' : c;
+        if (quoted) band.text += '"';
+    }
+}
+
+std::vector<Band> cut(Records records, char delimiter, const Below& below, Places keys,
+                      const std::string& file) {
+    const Places starts = band_starts(below, keys);
+    if (starts.size() < 2) return {};
+    std::vector<Band> bands;
+    for (std::size_t i = 0; i < starts.size(); ++i)
+        bands.push_back({"", delimiter == ' ' ? '\t' : delimiter, starts[i], keys[i],
+                         text_of(below.header().cell(keys[i]))});
+    Cells cells;
+    int line = 1;
+    for (Record record; records.next(record); line = record.line) {
+        if (std::size_t(record.line) * (starts.back() + 1) > max_table_cells)
+            throw InputError({file}, "The tables are past the limit of " +
+                                         std::to_string(max_table_cells) + " cells.");
+        for (Band& band : bands) band.text.append(std::size_t(record.line - line), '\n');
+        if (is_blank(record.text) || comment_mark(record.text) > 0) continue;
+        split(record.text, delimiter, cells);
+        if (delimiter == ' ' && record.line > below.header().record.line &&
+            cells.size() < below.width() && is_numeric(kind_of(cells.front())))
+            throw InputError({file, record.line},
+                             "This row has too few cells to tell which table they belong to. "
+                             "Among spaces, write NaN for a missing value.");
+        for (std::size_t i = 0; i < bands.size(); ++i)
+            append_cells(
+                cells, i + 1 < bands.size() ? starts[i + 1] : std::max(cells.size(), below.width()),
+                bands[i]);
+    }
+    return bands;
+}
+
+}  // namespace
+
+std::vector<Band> cut_into_bands(const Records& records, char delimiter, const std::string& file) {
+    const Sample sample = take_sample(records, delimiter, file);
+    // Titles too may speak of time, so the row that is nearest to the data decides.
+    for (std::size_t i = sample.size(); i-- > 0;) {
+        const SampleRow& row = sample[i];
+        if (row.comment || is_numeric(row.kind(0)) || names_wavelength(row.cell(0))) continue;
+        const Below below(sample, i);
+        const Places keys = own_time_columns(below);
+        if (keys.empty()) continue;
+        return keys.size() < 2 ? std::vector<Band>() : cut(records, delimiter, below, keys, file);
+    }
+    return {};
+}
+
+}  // namespace kinest::tables

@@ -1,0 +1,229 @@
+// A column is time by its heading or by the form of its cells. The first column serves only where
+// nothing says otherwise.
+#include "kinest/toolkit/headings.hpp"
+#include "kinest/toolkit/labels.hpp"
+#include "moments.hpp"
+#include "outline.hpp"
+
+namespace kinest::tables {
+namespace {
+
+constexpr std::size_t none = std::string_view::npos;
+/// Numbers above this are stamps in seconds since 1970.
+constexpr double least_epoch = 1e9;
+constexpr std::size_t most_columns_searched = 10'000;
+
+/// Whether times follow in that column, allowing for rows of units and of replicates.
+bool heads_times(const Sample& sample, std::size_t row, std::size_t column) {
+    constexpr std::size_t rows_to_look_at = 4;
+    std::size_t rows = 0, times = 0;
+    for (std::size_t i = row + 1; i < sample.size() && rows < rows_to_look_at; ++i) {
+        if (sample[i].comment) continue;
+        if (times == 0 && rows > 0 && names_time(sample[i].cell(column))) return false;
+        ++rows;
+        times += std::size_t(sample[i].is_data(column));
+    }
+    return times >= std::min<std::size_t>(2, rows) && times > 0;
+}
+
+/// Whether a number counts from the start, as a spreadsheet's day or a computer's stamp does not.
+bool counts_from_start(std::string_view cell) {
+    constexpr double first_day = 36'526, last_day = 54'789;  // The years 2000 to 2050.
+    const double number = read_either_number(cell).value_or(least_epoch);
+    return number < least_epoch &&
+           !(number > first_day && number < last_day && cell.size() > std::strlen("45000.000"));
+}
+
+/// Whether a column's times count from the start, as those of a wall clock beside it do not.
+bool is_elapsed(const Sample& sample, std::size_t row, std::size_t column) {
+    const SampleRow &first = sample[std::min(row + 2, sample.size() - 1)], &last = sample.back();
+    if (first.cell(column) == last.cell(column) && &first != &last) return false;
+    const std::string heading = lower_case(sample[row].cell(column));
+    const auto moment = read_moment(first.cell(column));
+    return counts_from_start(first.cell(column)) || (moment && moment->unit > 0) ||
+           heading.starts_with("rel") || heading.starts_with("elapsed");
+}
+
+/// A column with times below a heading that passes `test`, in the last row that has one.
+template <class Test>
+std::size_t headed_column(const Sample& sample, Test test) {
+    for (std::size_t i = sample.size(); i-- > 0;) {
+        const SampleRow& row = sample[i];
+        if (row.comment || is_numeric(row.kind(0))) continue;
+        std::size_t found = none;
+        for (std::size_t j = 0; j < std::min(row.cells.size(), most_columns_searched); ++j) {
+            if (row.kinds[j] != CellKind::text || !test(row, j) || !heads_times(sample, i, j))
+                continue;
+            if (found == none && counts_from_start(sample.back().cell(j))) return j;
+            if (is_elapsed(sample, i, j)) return j;
+            found = std::min(found, j);
+        }
+        if (found != none) return found;
+    }
+    return none;
+}
+
+/// A table need not begin in a sheet's first column.
+std::size_t first_column(const Sample& sample) {
+    std::size_t first = none;
+    for (const SampleRow& row : sample)
+        if (!row.comment && row.numerics(none) >= 2)
+            first = std::min(
+                first, std::size_t(std::ranges::find_if_not(row.cells, &std::string_view::empty) -
+                                   row.cells.begin()));
+    return first == none ? 0 : first;
+}
+
+/// Whether the headings after a spectral axis, such as "Time 1" and "Time 2", name its spectra.
+bool names_spectra(const Sample& sample, std::size_t first) {
+    bool spectral = false, several_times = false;
+    for (const SampleRow& row : sample) {
+        if (row.comment) continue;
+        if (row.is_data(first)) break;
+        spectral = spectral || (names_wavelength(row.cell(first)) && row.cells.size() > first + 2);
+        several_times = several_times || (names_time(row.cell(first + 1)) &&
+                                          names_time(row.cell(row.cells.size() - 1)) &&
+                                          row.cells.size() > first + 2);
+    }
+    return spectral && several_times;
+}
+
+bool has_time_unit(std::string_view heading) {
+    return !names_retention(heading) && !names_wavelength(heading) &&
+           (seconds_in(split_label(heading).unit) || (heading.size() > 2 && seconds_in(heading)));
+}
+
+/// Whether a heading says that its column holds something else than times.
+bool says_otherwise(std::string_view heading) {
+    if (heading.empty() || names_time(heading) || has_time_unit(heading)) return false;
+    const Label label = split_label(heading);
+    // A capital T alone may be either, and "[A]" is a concentration.
+    if (label.name == "T" && label.unit.empty()) return false;
+    return names_counter(heading) || names_retention(heading) || names_temperature(heading) ||
+           lower_case(heading) == "ph" || (is_unit(label.unit) && label.unit != "-") ||
+           (label.name.starts_with('[') && label.name.ends_with(']') &&
+            !seconds_in(label.name.substr(1, label.name.size() - 2))) ||
+           std::ranges::any_of(words_of(heading), [](const std::string& word) {
+               return is_one_of(word, {"conc", "concentration", "abs", "absorbance", "area",
+                                       "height", "intensity", "conversion", "yield", "mass",
+                                       "volume", "pressure", "amount", "signal"});
+           });
+}
+
+/// The first column of clock times, dates or cells such as "5 min".
+std::size_t column_by_form(const Sample& sample) {
+    for (std::size_t i = 0; i + 1 < sample.size(); ++i)
+        for (std::size_t j = 0; j < std::min(sample[i].cells.size(), most_columns_searched); ++j)
+            if (sample[i].is_data(j) && sample[i + 1].is_data(j) &&
+                sample[i].kinds[j] == CellKind::time && sample[i + 1].kind(j) == CellKind::time &&
+                sample[i].cell(j) != sample.back().cell(j))
+                return j;
+    return none;
+}
+
+/// Whether the first column counts, labels or measures, so that the times are elsewhere.
+bool first_is_no_time(const Sample& sample, std::size_t first) {
+    std::size_t start = 0;
+    while (start < sample.size() && !sample[start].is_data(first)) ++start;
+    if (start == sample.size()) return true;
+    if (sample[start].kind(first) == CellKind::time) return false;
+    return start > 0 && says_otherwise(sample[start - 1].cell(first));
+}
+
+bool is_peak_header(const SampleRow& row) {
+    bool area = false, height = false, retention = false, time = false, peak = false;
+    for (const std::string_view cell : row.cells) {
+        const std::vector<std::string> words = words_of(cell);
+        if (words.empty()) continue;
+        area = area || std::ranges::count(words, "area") > 0;
+        height = height || std::ranges::count(words, "height") > 0;
+        peak = peak || (words.front() == "peak" && names_counter(cell));
+        retention = retention || names_retention(cell);
+        time = time || (names_time(cell) && !is_one_of(words.front(), {"i", "f", "start", "end"}));
+    }
+    return retention ? (area || height) && !time : peak && area && height;
+}
+
+/// The chromatogram under a peak table has retention times too, so neither is kinetics.
+void refuse_peak_table(const Sample& sample, const std::string& file) {
+    for (const SampleRow& row : sample)
+        if (row.numerics(none) == 0 && is_peak_header(row))
+            throw InputError({file, row.record.line},
+                             "This is the peak table of a single injection: its times are "
+                             "retention times, not times of the reaction. Make a table with a row "
+                             "for each sample, its reaction time, and a column for each compound.");
+}
+
+std::size_t named_column(const Sample& sample, const std::string& heading,
+                         const std::string& file) {
+    const std::string name = lower_case(heading);
+    const std::size_t key = headed_column(sample, [&](const SampleRow& row, std::size_t j) {
+        const std::string_view cell = row.cell(j);
+        return lower_case(cell) == name || lower_case(split_label(cell).name) == name;
+    });
+    if (key != none) return key;
+    throw InputError({file}, "No column of times is headed " + quoted(heading) + ".");
+}
+
+/// Sampling times begin at 0, and a count that does goes up by 1.
+bool is_like_sampling(const Outline& outline) {
+    Vector keys;
+    for (const SampleRow& row : outline.rows)
+        if (const auto key = read_either_number(row.cell(outline.key))) keys.push_back(*key);
+    return keys.size() > 2 && keys.front() == 0 && std::ranges::is_sorted(keys) &&
+           keys.back() > double(keys.size());
+}
+
+}  // namespace
+
+std::size_t find_key(const Sample& sample, const TableOptions& options, Source::Use use,
+                     const std::string& file) {
+    if (options.time_column.is_number()) return std::size_t(options.time_column.number()) - 1;
+    if (options.time_column.is_text())
+        return named_column(sample, options.time_column.text(), file);
+    const std::size_t first = first_column(sample);
+    if (use == Source::Use::spectrum || options.time == "across" || names_spectra(sample, first))
+        return first;
+    const bool elsewhere = first_is_no_time(sample, first);
+    const std::size_t by_form = elsewhere ? column_by_form(sample) : none;
+    if (by_form == none && (sample.empty() || sample.back().kind(first) != CellKind::time))
+        refuse_peak_table(sample, file);
+    const auto is_named = [](const SampleRow& row, std::size_t j) {
+        return names_time(row.cell(j));
+    };
+    const auto has_unit = [&](const SampleRow& row, std::size_t j) {
+        return (elsewhere || row.cell(0).empty()) && has_time_unit(row.cell(j));
+    };
+    if (const std::size_t key = headed_column(sample, is_named); key != none) return key;
+    if (const std::size_t key = headed_column(sample, has_unit); key != none) return key;
+    return by_form != none ? by_form : first;
+}
+
+void require_time_evidence(const Outline& outline, const TableOptions& options,
+                           std::vector<Warning>& warnings) {
+    if (!options.time_column.is_null() || options.time == "down" || outline.header.empty() ||
+        outline.rows.front().kind(outline.key) == CellKind::time)
+        return;
+    const Location where{outline.file, outline.header_line};
+    const std::string corner = outline.corner();
+    if (names_time(corner) || has_time_unit(corner)) return;
+    for (std::size_t j = 0; j < outline.key; ++j)
+        if (names_time(outline.header[j]))
+            throw InputError(where, "The column " + quoted(outline.header[j]) + " holds no times.");
+    if (!says_otherwise(corner) || names_wavelength(corner)) return;
+    const std::string confirm = option_text("time_column", std::to_string(outline.key + 1));
+    if (names_counter(corner) && is_like_sampling(outline)) {
+        warnings.push_back({"ambiguous_file", outline.file + ": the column " + quoted(corner) +
+                                                  " was taken for the times. If it holds them, "
+                                                  "confirm this with " +
+                                                  confirm + "."});
+        return;
+    }
+    throw InputError(where, "No column is headed as time, and " + quoted(corner) +
+                                " is something else. Head the column of times 'Time', or name it "
+                                "with the reader's \"time_column\". If the file has no times, give "
+                                "the step between its rows as the reader's \"interval\", or a "
+                                "list as its \"times\".");
+}
+
+}  // namespace kinest::tables

@@ -86,6 +86,17 @@ Node inspect_spectra(const std::string& experiment, const SpectraBlock& block,
         .set("interpretation", interpret_rank(found, expected, block));
 }
 
+void add_file(const std::string& name, BareFile file, Study& study) {
+    study.settings = std::move(file.entry);
+    study.files = std::move(file.files);
+    for (Warning& warning : file.warnings)
+        if (std::ranges::count(study.warnings, warning.message, &Warning::message) == 0)
+            study.warnings.push_back(std::move(warning));
+    study.experiments.push_back({.name = name,
+                                 .values = std::move(file.blocks.values),
+                                 .spectra = std::move(file.blocks.spectra)});
+}
+
 }  // namespace
 
 Result run_inspect(const Study& study) {
@@ -111,14 +122,21 @@ Result inspect_file(const std::string& path, const std::vector<std::string>& ove
                     const StudyOptions& options) {
     Node entry = Node::object({{"file", path}});
     for (const std::string& text : overrides) apply_override(entry, parse_override(text));
-    BareFile file = read_bare_file(entry, data_sources(default_settings(), "", options));
+    const DataSources sources = data_sources(default_settings(), "", options);
     const auto whole = std::filesystem::absolute(path).lexically_normal();
-    Study study{.name = (whole.has_filename() ? whole : whole.parent_path()).stem().string(),
-                .settings = std::move(file.entry),
-                .files = std::move(file.files),
-                .warnings = std::move(file.warnings)};
-    study.experiments.push_back(
-        {.values = std::move(file.blocks.values), .spectra = std::move(file.blocks.spectra)});
+    Study study{.name = (whole.has_filename() ? whole : whole.parent_path()).stem().string()};
+    try {
+        add_file("", read_bare_file(entry, sources), study);
+    } catch (const InputError&) {
+        // Runs side by side cannot be read as one, so each is shown.
+        const std::vector<RunEntry> runs = list_runs(entry, sources);
+        if (std::ranges::count(runs, DataTable::Place::beside, &RunEntry::place) == 0 ||
+            std::ranges::count(runs, true, &RunEntry::on_sheet) > 0)
+            throw;
+        for (const RunEntry& run : runs)
+            add_file(run.name, read_bare_file(run.entry, sources), study);
+        study.settings.erase("run");
+    }
     return run_inspect(study);
 }
 

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <cmath>
 
 #include "framework/data/columns.hpp"
+#include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 
 namespace kinest {
@@ -21,6 +23,42 @@ std::string spelled_out(const std::string& unit) {
     return unit;
 }
 
+bool same_scale(const std::string& a, const std::string& b) {
+    constexpr double rounding = 1e-12;
+    const auto first = molar_scale(a), second = molar_scale(b);
+    return first && second && std::abs(*first / *second - 1) < rounding;
+}
+
+void convert_cell(FileTable& table, std::size_t row, std::size_t column, const Conversion& by) {
+    for (Matrix* matrix : {&table.values, &table.limits})
+        if (!matrix->empty())
+            (*matrix)(row, column) = (*matrix)(row, column) * by.factor + by.offset;
+    if (!table.deviations.empty()) table.deviations(row, column) *= by.factor;
+}
+
+/// False where the heading gives no percent, or the model counts in percent too.
+bool convert_percent(FileTable& table, const Column& column, TableFiles& files) {
+    if (column.unit_given || std::ranges::count(table.fractions, column.name) == 0 ||
+        (column.unit.find('%') == std::string::npos && lower_case(column.unit) != "percent") ||
+        column.unit.find('/') != std::string::npos)
+        return false;
+    const std::vector<bool> done = table.percent_cells(column.index);
+    bool divided = false;
+    for (std::size_t i = 0; i < done.size(); ++i) {
+        if (done[i]) continue;
+        convert_cell(table, i, column.index, {.factor = 0.01});
+        divided = divided || !std::isnan(table.values(i, column.index));
+    }
+    if (!divided) return true;
+    table.reading.member("units").set(column.name, column.unit);
+    table.reading.member("converted").push(column.name);
+    files.warn(
+        {"assumed_unit", table.path + ": '" + column.name +
+                             R"(' is in percent and was divided by 100. Set its "unit" to "%" )"
+                             R"(to confirm this, or to "" if the model counts in percent too.)"});
+    return true;
+}
+
 class Converter {
 public:
     Converter(const FileTable& table, TableFiles& files)
@@ -34,7 +72,9 @@ public:
         if (!column.unit_given && units_.base("amount").empty()) {
             // The model then counts in the file's unit, of which there can be only one.
             if (first_.unit.empty()) first_ = column;
-            if (lower_case(first_.unit) == lower_case(column.unit)) return {};
+            if (lower_case(first_.unit) == lower_case(column.unit) ||
+                same_scale(first_.unit, column.unit))
+                return {};
             throw InputError(where, "'" + first_.name + "' is in " + first_.unit + " and '" +
                                         column.name + "' in " + column.unit +
                                         R"(. Declare the model's units, as in )" +
@@ -83,6 +123,28 @@ private:
 
 }  // namespace
 
+void apply_cell_units(FileTable& table, std::vector<Column>& columns) {
+    std::map<std::size_t, std::string> first_units;
+    for (const DataTable::Word& word : table.words) {
+        const auto column = std::ranges::find(columns, word.column, &Column::index);
+        const auto parts = column == columns.end() ? std::nullopt : split_cell(word.text);
+        if (!parts || parts->unit.empty() || parts->unit == "%") continue;
+        const std::string unit(parts->unit);
+        if (column->unit.empty() && !column->unit_given) column->unit = unit;
+        // With "unit": "", the numbers stay in the unit of the first cell.
+        const std::string& wanted = column->unit.empty()
+                                        ? first_units.try_emplace(word.column, unit).first->second
+                                        : column->unit;
+        if (spelled_out(unit) == spelled_out(wanted)) continue;
+        const auto from = molar_scale(unit), to = molar_scale(wanted);
+        if (!from || !to)
+            throw InputError(table.at(word.row), "'" + word.text +
+                                                     "' stands in a column that is in " + wanted +
+                                                     ". Write it in that unit.");
+        convert_cell(table, word.row, word.column, {.factor = *from / *to});
+    }
+}
+
 void convert_columns(FileTable& table, const std::vector<Column>& columns,
                      const std::vector<std::string>& species, TableFiles& files) {
     Converter converter(table, files);
@@ -90,11 +152,14 @@ void convert_columns(FileTable& table, const std::vector<Column>& columns,
     for (const Column& column : columns) {
         if (is_arbitrary(column.unit) || converted[column.index]) continue;
         converted[column.index] = true;
+        if (convert_percent(table, column, files)) continue;
         const Conversion conversion = std::ranges::count(species, column.name) > 0
                                           ? converter.for_species(column)
                                           : converter.for_other(column);
-        for (double& value : table.values.column(column.index))
-            value = value * conversion.factor + conversion.offset;
+        const std::vector<bool> fractions = table.percent_cells(column.index);
+        for (std::size_t i = 0; i < fractions.size(); ++i)
+            if (!fractions[i] || column.unit != "%")
+                convert_cell(table, i, column.index, conversion);
         table.reading.member("units").set(column.name, column.unit);
         if (conversion.factor != 1 || conversion.offset != 0)
             table.reading.member("converted").push(column.name);

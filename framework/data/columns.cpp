@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
+#include "framework/data/column_choice.hpp"
+#include "framework/data/column_list.hpp"
+#include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "kinest/toolkit/text.hpp"
 
@@ -10,62 +14,10 @@ namespace kinest {
 namespace {
 
 using Names = std::vector<std::string>;
+using Indices = std::vector<std::size_t>;
 
 bool contains(const Names& names, const std::string& name) {
     return std::ranges::count(names, name) > 0;
-}
-
-std::string without_brackets(const std::string& name) {
-    return name.size() > 2 && name.front() == '[' && name.back() == ']'
-               ? name.substr(1, name.size() - 2)
-               : name;
-}
-
-/// The A of "c(A)", "c_A", "Conc A" or "A concentration".
-std::string without_quantity(const std::string& name) {
-    const std::string lower = lower_case(name);
-    if (name.starts_with("c(") && name.ends_with(')')) return name.substr(2, name.size() - 3);
-    for (const std::string word : {"concentration", "conc.", "conc", "c"})
-        for (const char gap : {' ', '_'}) {
-            if (lower.starts_with(word + gap)) return name.substr(word.size() + 1);
-            if (word != "c" && lower.ends_with(gap + word))
-                return name.substr(0, name.size() - word.size() - 1);
-        }
-    return name;
-}
-
-/// 0 where a heading is the name itself, more for each liberty taken, and -1 where it is not.
-int distance(const std::string& heading, const std::string& name) {
-    if (heading == name) return 0;
-    const std::string bare = without_brackets(split_label(heading).name);
-    if (bare == name) return 1;
-    return lower_case(heading) == lower_case(name) ? 2
-           : lower_case(bare) == lower_case(name)  ? 3
-           : without_quantity(bare) == name        ? 4
-                                                   : -1;
-}
-
-/// The index of the least distance; none where there is none, or a tie between unlike `texts`.
-template <class Distance>
-std::optional<std::size_t> nearest(const Names& texts, Distance distance_to) {
-    std::optional<std::size_t> best;
-    int least = 5;
-    for (std::size_t i = 0; i < texts.size(); ++i) {
-        const int found = distance_to(texts[i]);
-        if (found < 0 || found > least) continue;
-        if (found < least)
-            best = i;
-        else if (best && texts[*best] != texts[i])
-            best.reset();
-        least = found;
-    }
-    return best;
-}
-
-std::string name_for(const std::string& heading, const Names& names) {
-    const auto found =
-        nearest(names, [&](const std::string& name) { return distance(heading, name); });
-    return found ? names[*found] : "";
 }
 
 std::string listing(Names names) {
@@ -76,32 +28,43 @@ std::string listing(Names names) {
            (count > most ? "' and " + std::to_string(count - most) + " more" : "'");
 }
 
+/// The model's names, and the headings that the entry renames.
+Names sought_names(const Node& given, Names names) {
+    names.insert(names.end(), given.keys().begin(), given.keys().end());
+    return names;
+}
+
 class Matcher {
 public:
     Matcher(const FileTable& table, const Names& names, TableFiles& files)
-        : table_(table), names_(names), files_(files) {}
+        : table_(table), names_(names), files_(files), choice_(table, names, files) {}
+
+    [[nodiscard]] const ColumnChoice& choice() const { return choice_; }
 
     std::vector<Column> by_list(const Node& list) {
-        const std::size_t count = table_.values.columns();
-        if (list.size() > count)
-            throw InputError(list.where(), "'columns' has " + std::to_string(list.size()) +
-                                               " names, but '" + table_.file + "' has " +
-                                               std::to_string(count) + " columns after time.");
-        for (std::size_t j = 0; j < list.size(); ++j) {
-            if (list.items()[j].is_null()) continue;
-            add(j, list.items()[j]);
-            const std::string headed = name_for(heading(j), names_);
-            if (!headed.empty() && headed != columns_.back().name)
-                warn("renamed_column", "the column headed '" + heading(j) + "' was read as '" +
-                                           columns_.back().name +
+        const std::vector<std::size_t> places =
+            listed_columns(table_, list, choice_.headings(), files_);
+        for (std::size_t k = 0; k < places.size(); ++k) {
+            if (list.items()[k].is_null()) continue;
+            add(places[k], list.items()[k]);
+            const std::string& headed = choice_.headings()[places[k]].name;
+            const auto known = find_heading(names_, headed);
+            if (known && (names_[*known] != columns_.back().name ||
+                          !choice_.headings()[places[k]].is_data()))
+                warn("renamed_column", "the column headed '" + heading(places[k]) +
+                                           "' was read as '" + columns_.back().name +
                                            "', since a list of 'columns' goes by "
                                            "position. To select by heading, give an object.");
         }
-        if (list.size() < count)
-            warn("unmatched_column", "'columns' names " + std::to_string(list.size()) + " of its " +
-                                         std::to_string(count) +
-                                         " columns after time. The others are not "
-                                         "used; write null for each to say so.");
+        const std::size_t after = table_.values.columns() - table_.columns_before_time;
+        for (std::size_t j = 0; j < after; ++j)
+            if (std::ranges::count(places, j) == 0 && is_left_over(j)) {
+                warn("unmatched_column", "'columns' leaves out some of its " +
+                                             std::to_string(after) +
+                                             " columns after time, which are not used. To say so, "
+                                             "write null for each at the end of the list.");
+                break;
+            }
         return finish();
     }
 
@@ -109,44 +72,43 @@ public:
         if (table_.headers.empty())
             throw InputError(object.where(),
                              "'" + table_.file + "' has no header, so 'columns' must be a list.");
+        const ColumnChoice renamed(table_, sought_names(object, names_), files_);
+        bool all_named = true;
         for (std::size_t i = 0; i < object.size(); ++i) {
             const std::string& key = object.keys()[i];
             const Node& name = object.items()[i];
             if (name.is_null()) continue;
-            const auto found = find_heading(table_.headers, key);
-            const auto reversed = find_heading(table_.headers, name.text());
-            if (found && (is_known(name.text()) || !reversed || !is_known(key)))
-                add_all_headed(*found, name);
-            else if (reversed && is_known(key))
-                add_all_headed(*reversed, key);
-            else
+            auto found = columns_headed(key, renamed);
+            const bool may_reverse = is_known(key) && (found.empty() || !is_known(name.text()));
+            const auto reversed = may_reverse ? columns_headed(name.text(), renamed) : Indices();
+            for (const std::size_t j : reversed.empty() ? found : reversed)
+                add(j, reversed.empty() ? name : Node(key));
+            all_named = all_named && found.size() + reversed.size() == 1;
+            if (found.empty() && reversed.empty())
                 faults_.add(name.where(), "'" + table_.file + "' has no column '" + key + "'." +
                                               did_you_mean(key, table_.headers) + " It has " +
                                               listing(table_.headers) + ".");
         }
+        if (!all_named) choice_.require_one_run(columns_);
         return finish();
     }
 
     std::vector<Column> by_heading() {
+        if (names_.empty()) add_as_headed();
+        for (const std::string& name : names_)
+            for (const std::size_t j : choice_.columns_for(name)) add(j, name);
+        if (!names_.empty()) add_by_database();
+        std::ranges::sort(columns_, {}, &Column::index);
         Names unmatched;
         std::string hint;
         for (std::size_t j = 0; j < table_.headers.size(); ++j) {
-            const std::string name =
-                names_.empty() ? split_label(heading(j)).name : name_for(heading(j), names_);
-            // Beside a column "A", one headed "a" is something else.
-            const auto closest = find_heading(table_.headers, name);
-            if (!name.empty() && (!closest || distance(heading(j), name) <=
-                                                  std::max(1, distance(heading(*closest), name)))) {
-                add(j, name);
-            } else if (!heading(j).empty() || !is_empty(j)) {
-                unmatched.push_back(heading(j));
-                if (hint.empty()) hint = did_you_mean(split_label(heading(j)).name, names_);
-            }
+            if (!is_left_over(j)) continue;
+            unmatched.push_back(full_heading(j));
+            if (hint.empty() && !contains(names_, choice_.headings()[j].name))
+                hint = did_you_mean(split_label(heading(j)).name, names_);
         }
-        if (columns_.empty())
-            throw InputError({table_.path}, "None of the columns " + listing(unmatched) +
-                                                " matches a name of the model (" + listing(names_) +
-                                                ")." + hint + " Name them with 'columns'.");
+        if (columns_.empty()) refuse(unmatched, hint);
+        choice_.require_one_run(columns_);
         if (!unmatched.empty())
             warn("unmatched_column", "nothing in the model matches " + listing(unmatched) +
                                          ", so that data is not used." + hint +
@@ -194,13 +156,79 @@ private:
         if (column.unit_given)
             column.unit = given.text();
         else if (lower_case(heading(j)) != lower_case(column.name))
-            column.unit = split_label(heading(j)).unit;
+            column.unit = unit_of(j);
         columns_.push_back(std::move(column));
     }
 
-    void add_all_headed(std::size_t first, const Node& name) {
-        for (std::size_t j = first; j < table_.headers.size(); ++j)
-            if (heading(j) == heading(first)) add(j, name);
+    /// Unknown words in brackets count as a unit, so that they are refused where units matter.
+    [[nodiscard]] std::string unit_of(std::size_t j) const {
+        const Heading& read = choice_.headings()[j];
+        return read.unit.empty() ? split_label(read.name).unit : read.unit;
+    }
+
+    /// With the heading above it, where that tells it from another.
+    [[nodiscard]] std::string full_heading(std::size_t j) const {
+        const bool grouped = !table_.groups.empty() && !table_.groups[j].empty();
+        return grouped ? table_.groups[j] + " " + heading(j) : heading(j);
+    }
+
+    [[nodiscard]] bool is_left_over(std::size_t j) const {
+        return std::ranges::count(columns_, j, &Column::index) == 0 &&
+               (!heading(j).empty() || !is_empty(j)) && !table_.is_label(j) &&
+               (heading(j).empty() || !choice_.sums_up(j, columns_));
+    }
+
+    /// Those with this very heading, else those that it names.
+    [[nodiscard]] Indices columns_headed(const std::string& key,
+                                         const ColumnChoice& renamed) const {
+        Indices found;
+        for (std::size_t j = 0; j < table_.headers.size(); ++j)
+            if (full_heading(j) == key) found.push_back(j);
+        if (found.empty()) found = renamed.columns_for(key);
+        if (!found.empty()) return found;
+        const auto first = find_heading(table_.headers, key);
+        // "A (SD)" has to be asked for in full.
+        const bool whole = first && lower_case(heading(*first)) == lower_case(key);
+        for (std::size_t j = 0; first && j < table_.headers.size(); ++j)
+            if (heading(j) == heading(*first) && (whole || choice_.headings()[j].is_data()))
+                found.push_back(j);
+        return found;
+    }
+
+    /// Logged inputs take their names from the file.
+    void add_as_headed() {
+        for (std::size_t j = 0; j < table_.headers.size(); ++j)
+            if (!heading(j).empty() && !(table_.is_label(j) && !names_condition(heading(j))) &&
+                (choice_.headings()[j].is_data() ||
+                 split_label(heading(j)).name != choice_.headings()[j].name))
+                add(j, split_label(heading(j)).name);
+    }
+
+    /// A rare unit is none of the known words, but the database of units may know it.
+    void add_by_database() {
+        constexpr std::size_t shortest_name = 4;
+        for (std::size_t j = 0; j < table_.headers.size(); ++j) {
+            const Label label = split_label(heading(j));
+            const std::string name = without_brackets(label.name);
+            if (label.unit.size() < shortest_name || !contains(names_, name) ||
+                choice_.headings()[j].name != heading(j) || contains(names_, heading(j)) ||
+                std::ranges::count(columns_, name, &Column::name) > 0)
+                continue;
+            if (Faults().attempt(
+                    [&] { std::ignore = files_.sources().units.to_base(label.unit, {}); }))
+                add(j, name);
+        }
+    }
+
+    [[noreturn]] void refuse(const Names& unmatched, const std::string& hint) const {
+        Names runs;
+        for (const Heading& each : choice_.headings())
+            if (!each.run.empty() && !contains(runs, each.run)) runs.push_back(each.run);
+        throw InputError({table_.path},
+                         "None of the columns " + listing(unmatched) +
+                             " matches a name of the model (" + listing(names_) + ")." + hint +
+                             R"( Name them with 'columns', as in "columns": {"heading": "name"})" +
+                             (runs.size() > 1 ? ", in an experiment for each run." : "."));
     }
 
     std::vector<Column> finish() {
@@ -217,6 +245,7 @@ private:
     const FileTable& table_;
     const Names& names_;
     TableFiles& files_;
+    ColumnChoice choice_;
     std::vector<Column> columns_;
     Faults faults_;
 };
@@ -226,33 +255,37 @@ void check_time_column(const FileTable& table, const Names& species) {
     const std::string name = without_brackets(split_label(table.time_header).name);
     if (contains(species, name) && !names_time(table.time_header) && !seconds_in(name) &&
         !table.entry["reader"].has("time_column"))
-        throw InputError({table.path},
-                         "The first column is headed '" + table.time_header +
-                             R"(', a species, and no other is headed as time. Name the times' )" +
-                             R"(column, as in "reader": {"time_column": 3}.)");
-    if (!names_time(table.time_header) || table.entry.has("columns")) return;
-    for (std::size_t j = 0; j < table.headers.size(); ++j)
-        if (table.headers[j] == table.time_header)
-            throw InputError({table.path},
-                             "Several columns are headed '" + table.time_header +
-                                 R"('. Give each its own block, with "reader": {"time_column": )" +
-                                 R"(its number} and the "columns" that belong to it.)");
+        throw InputError(
+            {table.path},
+            "The first column is headed '" + table.time_header +
+                R"(', a species, and no other is headed as time. Name the times' )" +
+                R"(column by its heading or its number, as the reader's "time_column".)");
+}
+
+/// A limit says too little for a signal that drives the model.
+void refuse_limits(const FileTable& table, const std::vector<Column>& columns) {
+    for (const Column& column : columns)
+        for (std::size_t i = 0; i < table.limits.rows(); ++i)
+            if (!std::isnan(table.limits(i, column.index)))
+                throw InputError(table.at(i), "The input '" + column.name +
+                                                  "' needs a number here, or a blank cell.");
 }
 
 }  // namespace
 
-std::optional<std::size_t> find_heading(const Names& headers, const std::string& name) {
-    return nearest(headers, [&](const std::string& heading) { return distance(heading, name); });
-}
-
-std::vector<Column> match_columns(const FileTable& table, const Names& names, const Names& species,
+std::vector<Column> match_columns(FileTable& table, const Names& names, const Names& species,
                                   TableFiles& files) {
     check_time_column(table, species);
     Matcher matcher(table, names, files);
     const Node& given = table.entry["columns"];
-    if (given.is_list()) return matcher.by_list(given);
-    if (given.is_object()) return matcher.by_object(given);
-    return table.headers.empty() ? matcher.by_order(species) : matcher.by_heading();
+    std::vector<Column> columns = given.is_list()         ? matcher.by_list(given)
+                                  : given.is_object()     ? matcher.by_object(given)
+                                  : table.headers.empty() ? matcher.by_order(species)
+                                                          : matcher.by_heading();
+    if (names.empty()) refuse_limits(table, columns);
+    apply_cell_units(table, columns);
+    matcher.choice().add_deviations(columns, table);
+    return columns;
 }
 
 void require_finite(const FileTable& table, const std::vector<Column>& columns) {

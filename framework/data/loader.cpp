@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "framework/data/columns.hpp"
 #include "framework/data/spectra.hpp"
 #include "framework/data/timeline.hpp"
 #include "framework/data/values.hpp"
@@ -52,6 +53,7 @@ struct DataLoader::State {
             blocks.spectra.back().index = index;
             axes.push_back(blocks.spectra.back().wavelengths);
         } else if (!model.species.empty() || !model.states.empty()) {
+            table.fractions = counted_in_fractions(model);
             blocks.values.push_back(make_values(std::move(table), model, start, files));
             blocks.values.back().index = index;
         } else if (!table.entry.has("columns")) {
@@ -75,12 +77,13 @@ struct DataLoader::State {
         std::ranges::for_each(blocks.spectra, include);
         if (times.empty() || !std::isfinite(start)) return;
         const auto [first, last] = std::ranges::minmax(times);
-        if (last > first && first - start > 20 * (last - first))
+        constexpr double most_spans_after_start = 20;
+        if (last > first && first - start > most_spans_after_start * (last - first))
             files.warn({"late_samples",
                         file + ": the samples run from " + to_text(first, 10) + " to " +
                             to_text(last, 10) + ", long after the start at " + to_text(start) +
                             ". If these are readings of a clock, give that of the start as "
-                            "'time_zero'."});
+                            "'time_zero', and their unit as 'time_unit'."});
     }
 
     void check_ranges(const SpectraSettings& settings) {

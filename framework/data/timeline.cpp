@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "framework/data/other_times.hpp"
 #include "kinest/toolkit/delimited.hpp"
 #include "kinest/toolkit/labels.hpp"
-#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
@@ -36,6 +36,8 @@ bool is_time_of_day(Vector times) {
 std::optional<double> given_zero(const FileTable& table) {
     const Node& zero = table.entry["time_zero"];
     if (zero.is_null()) return std::nullopt;
+    if (zero.is_number() && table.clock == Clock::dated && table.reading.has("dates_from"))
+        return seconds_of_day_number(zero.number());
     TableOptions options;
     options.clock = "h:m";
     if (const Node& order = table.entry["reader"]["date_order"]; order.is_text())
@@ -193,20 +195,10 @@ std::vector<std::size_t> order_of(const Vector& times) {
     return order;
 }
 
-void require_from_start(Vector& times, double start, const FileTable& table) {
-    if (times.front() >= start) return;
-    if (start - times.front() <= 1e-12 * std::abs(start)) {
-        for (double& time : times) time = std::max(time, start);
-        return;
-    }
-    const auto early = std::ranges::lower_bound(times, start) - times.begin();
-    throw InputError(
-        table.at(std::size_t(std::ranges::find(table.times, times.front()) - table.times.begin())),
-        std::to_string(early) + (early == 1 ? " sample comes" : " samples come") +
-            " before the experiment's start at " + to_text(start, 8) + ", from time " +
-            to_text(times.front(), 8) + " on. Set the experiment's 'start', shift the times with " +
-            "'time_zero', or leave them out" +
-            (table.entry["type"] == Node("spectra") ? " with a 'time_range' step." : "."));
+void require_from_start(Vector& times, double start, const FileTable& /*table*/) {
+    constexpr double rounding = 1e-12;
+    for (double& time : times)
+        if (time < start && start - time <= rounding * std::abs(start)) time = start;
 }
 
 }  // namespace kinest

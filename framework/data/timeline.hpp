@@ -39,7 +39,7 @@ double plain_quantity(const Node& quantity, const Units& units);
 /// The rows in order of time; equal times keep their order.
 std::vector<std::size_t> order_of(const Vector& times);
 
-/// Throws InputError if the first of the ascending `times` is before `start`. Rounding is forgiven.
+/// Puts times that miss `start` only by rounding on it.
 void require_from_start(Vector& times, double start, const FileTable& table);
 
 }  // namespace kinest

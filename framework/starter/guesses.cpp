@@ -38,9 +38,9 @@ double half_time(const Vector& times, const Matrix& values, double start) {
     return times.back() > start ? times.back() - start : 1;
 }
 
-/// Times that begin below zero, or long after it, are not counted from the mixing.
+/// Times that begin long after zero are not counted from the mixing.
 double start_of(const Vector& times) {
-    return times.front() < 0 || times.front() > times.back() - times.front() ? times.front() : 0;
+    return times.front() > times.back() - times.front() ? times.front() : 0;
 }
 
 Guesses::Initial initial_from(const ValuesBlock& block, const std::string& name, bool charged,
@@ -54,7 +54,9 @@ Guesses::Initial initial_from(const ValuesBlock& block, const std::string& name,
     const double first = first_measured(column);
     // A measured value has noise, so it only starts a parameter.
     if (charged) return {first > 0 ? first : largest(column), Origin::estimated};
-    if (block.times.front() == start && column.front() > 0.2 * largest(column))
+    // A product that begins below this share of its peak is taken to be absent.
+    constexpr double least_share = 0.2;
+    if (block.times.front() <= start && column.front() > least_share * largest(column))
         return {first, Origin::estimated};
     return {};
 }

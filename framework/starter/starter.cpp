@@ -1,156 +1,207 @@
 #include "framework/starter/starter.hpp"
 
-#include <filesystem>
+#include <cmath>
 #include <numeric>
+#include <set>
 
-#include "framework/data/bare_file.hpp"
 #include "framework/spectroscopy/components.hpp"
-#include "framework/starter/guesses.hpp"
+#include "framework/starter/study_writer.hpp"
 #include "framework/study/overrides.hpp"
-#include "kinest/toolkit/formula_parser.hpp"
-#include "kinest/toolkit/labels.hpp"
+#include "kinest/toolkit/headings.hpp"
+#include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
 
-namespace fs = std::filesystem;
-using Lines = std::vector<std::string>;
+using Names = std::vector<std::string>;
 using Origin = Guesses::Initial::Origin;
+using Runs = std::vector<StarterRun>;
 
 /// One step fewer than the data has columns, or components.
 std::string chain_for(const Blocks& data) {
     if (data.spectra.empty()) {
-        const Lines& names = data.values.front().columns;
+        Names names = data.values.front().columns;
+        const auto labels = [](const auto& name) {
+            return names_counter(name) || names_condition(name);
+        };
+        if (!std::ranges::all_of(names, labels)) std::erase_if(names, labels);
         return names.size() > 1 ? join(names, " -> ") : names.front() + " -> products";
     }
-    Lines names{"A", "B", "C", "D"};
+    Names names{"A", "B", "C", "D"};
     names.resize(std::clamp<std::size_t>(
         principal_components(*data.spectra.front().absorbance).rank, 2, names.size()));
     return join(names, " -> ");
 }
 
-/// JSON on one line, with room to read it.
-std::string inline_json(const Node& node) {
-    if (!node.is_object() && !node.is_list()) return to_json(node);
-    Lines items;
-    for (std::size_t i = 0; i < node.size(); ++i)
-        items.push_back((node.is_object() ? to_json(node.keys()[i]) + ": " : "") +
-                        inline_json(node.items()[i]));
-    return node.is_object() ? "{" + join(items) + "}" : "[" + join(items) + "]";
-}
-
-class StudyWriter {
-public:
-    StudyWriter(const Scheme& scheme, const Guesses& guesses) : scheme_(scheme), guesses_(guesses) {
-        for (std::size_t i = 0; i < scheme.reactions.size(); ++i) {
-            const std::string name = "k" + std::to_string(i + 1);
-            Node reaction = Node::object({{"equation", scheme.equations[i]}});
-            reaction.set("k", add_parameter(name, guesses.forward[i], ""));
-            if (scheme.reactions[i].reversible)
-                reaction.set("k_reverse", add_parameter(name + "_reverse", guesses.reverse[i], ""));
-            reactions_.push_back(inline_json(reaction));
-        }
-        for (std::size_t k = 0; k < scheme.species.size(); ++k) {
-            const std::string& name = scheme.species[k];
-            const auto [value, origin] = guesses.initial[k];
-            const std::string stem =
-                formula::quote_name(name) == name ? name : "species" + std::to_string(k + 1);
-            species_.set(name,
-                         origin == Origin::estimated
-                             ? Node(add_parameter(stem + "_0", value, R"(, "bounds": [0, null])"))
-                             : Node(value));
-        }
-    }
-
-    [[nodiscard]] std::string text(const Node& units, const Node& entry) const {
-        Node experiment = Node::object({{"name", "run1"}});
-        if (guesses_.start != 0) experiment.set("start", guesses_.start);
-        Lines lines{"// A starter study. Edit it freely, and run it with `kinest fit`.", "{"};
-        if (!units.is_null()) lines.push_back(R"(  "units": )" + inline_json(units) + ",");
-        lines.insert(
-            lines.end(),
-            {"  // First guesses: the data makes half of its change in a time of " +
-                 to_text(guesses_.half_time, 2) + ".",
-             R"(  "parameters": {)", "    " + join(parameters_, ",\n    "), "  },",
-             R"(  "model": {)", R"(    "type": "reactions",)", "    // " + initial_comment(),
-             R"(    "species": )" + inline_json(species_) + ",",
-             R"(    // Mass action. For another law, write "rate": "a formula" in place of "k".)",
-             R"(    "reactions": [)", "      " + join(reactions_, ",\n      "), "    ]", "  },"});
-        if (guesses_.start != 0)
-            lines.emplace_back(
-                R"(  // "start" is the first sample. Set it to the time of mixing.)");
-        lines.insert(
-            lines.end(),
-            {R"(  "experiments": [)",
-             "    " + inline_json(experiment.set("data", Node::list({entry}))), "  ]", "}"});
-        return join(lines, "\n") + "\n";
-    }
-
-private:
-    std::string add_parameter(std::string name, double value, const std::string& rest) {
-        while (std::ranges::count(scheme_.species, name) > 0) name += '_';
-        parameters_.push_back(to_json(name) + R"(: {"value": )" +
-                              to_text(value, rest.empty() ? 2 : 3) + rest + "}");
-        return name;
-    }
-
-    [[nodiscard]] std::string initial_comment() const {
-        const auto has = [&](Origin origin) {
-            return std::ranges::count(guesses_.initial, origin, &Guesses::Initial::origin) > 0;
-        };
-        return std::string("Initial concentrations.") +
-               (has(Origin::unknown)     ? " The data cannot tell them: replace each 1 by your own."
-                : has(Origin::estimated) ? " A name is fitted: write a number where you know it."
-                                         : "");
-    }
-
-    const Scheme& scheme_;
-    const Guesses& guesses_;
-    Lines parameters_, reactions_;
-    Node species_;
-};
-
 /// Only first-order constants are the same at every concentration.
-bool needs_concentrations(const Scheme& scheme, const Guesses& guesses) {
+bool needs_concentrations(const Scheme& scheme, const Runs& runs) {
     const auto order = [](const Vector& side) { return std::reduce(side.begin(), side.end()); };
-    return std::ranges::count(guesses.initial, Origin::unknown, &Guesses::Initial::origin) > 0 &&
+    const auto unknown = [](const StarterRun& run) {
+        return std::ranges::count(run.guesses.initial, Origin::unknown, &Guesses::Initial::origin) >
+               0;
+    };
+    return std::ranges::any_of(runs, unknown) &&
            std::ranges::any_of(scheme.reactions, [&](const ReactionEquation& step) {
                return order(step.reactants) != 1 || (step.reversible && order(step.products) != 1);
            });
 }
 
-/// Columns in several units need base units to be converted to, which `units` then receives.
-BareFile read_data(const Node& entry, const Lines& species, const StudyOptions& options,
-                   Node& units) {
-    Node settings = default_settings();
-    try {
-        return read_bare_file(entry, data_sources(settings, "", options), species);
-    } catch (const InputError&) {
-        units = Node::object({{"amount", "mol"}, {"volume", "L"}});
-        return read_bare_file(entry, data_sources(settings.set("units", units), "", options),
-                              species);
-    }
+/// Several units need base units to be converted to.
+Node base_units() { return Node::object({{"amount", "mol"}, {"volume", "L"}}); }
+
+/// The unit in which a run's file gives concentrations, or "".
+std::string unit_of(const StarterRun& run) {
+    for (const ValuesBlock& block : run.file.blocks.values)
+        for (const Node& unit : block.reading["units"].items()) return unit.text();
+    return "";
 }
 
-/// The data block with its type first, and its file as seen from `folder`.
-Node entry_within(const Node& entry, const std::string& folder) {
-    Node moved = Node::object({{"type", entry["type"]}});
-    for (const std::string& key : entry.keys()) moved.set(key, entry[key]);
-    if (const fs::path file = entry["file"].text(); !folder.empty() && file.is_relative())
-        moved.set("file", fs::proximate(fs::absolute(file), fs::absolute(folder)).string());
-    return moved;
+/// Reads the runs of a file, all in the same units.
+class RunReader {
+public:
+    RunReader(const Node& entry, const StudyOptions& options)
+        : options_(options), entries_(list_runs(entry, sources())) {}
+
+    Runs read(const Names& species) {
+        Runs runs;
+        Faults first_faults;
+        if (!first_faults.attempt([&] { runs = read_all(species); }) || has_several_units(runs)) {
+            units = base_units();
+            runs = read_all(species);
+        }
+        std::set<std::string> time_units;
+        for (const StarterRun& run : runs)
+            if (!run.file.time_unit.empty() && time_units.insert(run.file.time_unit).second &&
+                !units.has("time"))
+                units.set("time", run.file.time_unit);
+        return time_units.size() > 1 ? read_all(species) : runs;
+    }
+
+    Node units;
+    /// About the last reading.
+    std::vector<Warning> warnings;
+
+private:
+    [[nodiscard]] DataSources sources() const {
+        Node settings = default_settings();
+        if (!units.is_null()) settings.set("units", units);
+        return data_sources(settings, "", options_);
+    }
+
+    static bool has_several_units(const Runs& runs) {
+        std::set<double> scales;
+        for (const StarterRun& run : runs) {
+            if (const auto scale = molar_scale(unit_of(run))) scales.insert(*scale);
+            for (const auto& [name, charge] : run.conditions.charges)
+                if (const auto scale = molar_scale(charge.unit)) scales.insert(*scale);
+        }
+        return scales.size() > 1;
+    }
+
+    StarterRun read_one(RunEntry run, const Names& species) {
+        if (run.unnamed && !run.entry.has("columns")) {
+            const std::string name = species.empty() ? "A" : species.front();
+            run.entry.set("columns", Node::list({name}));
+            if (warnings.empty())
+                warnings.push_back(
+                    {"assumed_columns", "The column of each run was taken for '" + name +
+                                            "'. If it is another, correct 'columns'."});
+        }
+        BareFile file = read_bare_file(run.entry, sources(), species);
+        if (!file.blocks.spectra.empty() && file.blocks.spectra.front().times.size() == 1)
+            throw InputError(
+                {run.entry["file"].text()},
+                "This is a single spectrum, and no series over time. Give `kinest init` "
+                "a folder of such files, or use this one as a known spectrum.");
+        RunConditions conditions = conditions_in(file, species);
+        return {run.name, std::move(file), std::move(conditions)};
+    }
+
+    [[nodiscard]] bool reads_in_base_units(const RunEntry& run, const Names& species) const {
+        Node settings = default_settings();
+        settings.set("units", base_units());
+        return Faults().attempt(
+            [&] { read_bare_file(run.entry, data_sources(settings, "", options_), species); });
+    }
+
+    Runs read_all(const Names& species) {
+        Runs runs;
+        Faults passed_over;
+        warnings.clear();
+        for (const RunEntry& run : entries_) {
+            try {
+                runs.push_back(read_one(run, species));
+            } catch (const InputError& error) {
+                if (!run.on_sheet || (units.is_null() && reads_in_base_units(run, species))) throw;
+                passed_over.add(error);
+                warnings.push_back(
+                    {"ignored_rows", "'" + run.name + "' has no experiment. " + error.what()});
+            }
+        }
+        if (runs.empty()) passed_over.raise();
+        return runs;
+    }
+
+    const StudyOptions& options_;
+    std::vector<RunEntry> entries_;
+};
+
+/// Temperatures are of use only where every run has one.
+void settle_temperatures(Runs& runs, std::vector<Warning>& warnings) {
+    const auto lacking = std::ranges::find_if(runs, [&](const StarterRun& run) {
+        return !run.conditions.temperature ||
+               (run.conditions.temperature_unsure && runs.size() == 1);
+    });
+    if (lacking == runs.end()) return;
+    if (std::ranges::any_of(runs, [](const StarterRun& run) {
+            return run.conditions.temperature && !run.conditions.temperature_unsure;
+        }))
+        warnings.push_back(
+            {"several_runs", "The file gives a temperature for some runs, but not for '" +
+                                 lacking->name + "'. The study fits the same constants to all."});
+    for (StarterRun& run : runs) run.conditions.temperature.reset();
+}
+
+/// Whether a column without a unit can be in that of the charge, so that it begins near it.
+bool is_in_reach(double charge, const std::string& name, const Blocks& data) {
+    constexpr double factor = 2;
+    if (data.values.empty() || data.values.front().area_fractions) return true;
+    const ValuesBlock& block = data.values.front();
+    const std::size_t j = position(block.columns, name);
+    if (j == block.columns.size() || charge == 0) return true;
+    double largest = 0;
+    for (const double value : block.values.column(j)) largest = std::fmax(largest, value);
+    return largest > charge / factor && largest < charge * factor;
+}
+
+/// Those that the user gives, else the file's, in the study's units.
+std::map<std::string, double> known_charges(const StarterRun& run, const Node& units,
+                                            std::map<std::string, double> given) {
+    const std::string column_unit = unit_of(run);
+    for (const auto& [name, charge] : run.conditions.charges) {
+        const auto scale = molar_scale(charge.unit.empty() ? column_unit : charge.unit);
+        // Beside signals or percent, a concentration is no initial value of the columns.
+        if (!column_unit.empty() && !is_molar_unit(column_unit)) continue;
+        const double value = charge.value * (units.has("amount") ? scale.value_or(1) : 1);
+        if (column_unit.empty() && !is_in_reach(value, name, run.file.blocks)) continue;
+        constexpr int digits_without_rounding_error = 12;
+        given.try_emplace(name, parse_json(to_text(value, digits_without_rounding_error)).number());
+    }
+    return given;
 }
 
 }  // namespace
 
 Starter starter_study(const StarterRequest& request, const StudyOptions& options) {
-    Node entry = Node::object({{"file", request.file}}), units;
+    Node entry = Node::object({{"file", request.file}});
     for (const std::string& text : request.overrides) apply_override(entry, parse_override(text));
+    RunReader reader(entry, options);
     Starter starter;
     std::string reactions = request.reactions;
     if (reactions.empty()) {
-        reactions = chain_for(read_data(entry, {}, options, units).blocks);
+        reactions = chain_for(reader.read({}).front().file.blocks);
+        reader.units = {};
         starter.warnings.push_back(
             {"assumed_scheme",
              "The scheme " + reactions + " is a guess. Give yours with --reactions."});
@@ -160,19 +211,22 @@ Starter starter_study(const StarterRequest& request, const StudyOptions& options
         if (std::ranges::count(scheme.species, name) == 0)
             throw InputError({"--initial"}, "'" + name + "' takes part in no reaction." +
                                                 did_you_mean(name, scheme.species));
-    const BareFile file = read_data(entry, scheme.species, options, units);
-    if (!file.time_unit.empty()) units.set("time", file.time_unit);
-    const Guesses guesses = guess_from_data(scheme, file.blocks, request.initial);
-    const StudyWriter writer(scheme, guesses);
+    Runs runs = reader.read(scheme.species);
+    starter.warnings.insert(starter.warnings.end(), reader.warnings.begin(), reader.warnings.end());
+    settle_temperatures(runs, starter.warnings);
+    for (StarterRun& run : runs)
+        run.guesses = guess_from_data(scheme, run.file.blocks,
+                                      known_charges(run, reader.units, request.initial));
 
     StudyOptions checking = options;
     checking.needs = Needs::data;
     const Study study = load_study(
-        make_document(parse_json(writer.text(units, file.entry), "the starter study"), ""),
+        make_document(parse_json(study_text(scheme, runs, reader.units, ""), "the starter study"),
+                      ""),
         checking);
-    starter.text = writer.text(units, entry_within(file.entry, request.folder));
+    starter.text = study_text(scheme, runs, reader.units, request.folder);
     starter.warnings.insert(starter.warnings.end(), study.warnings.begin(), study.warnings.end());
-    if (needs_concentrations(scheme, guesses))
+    if (needs_concentrations(scheme, runs))
         starter.warnings.push_back(
             {"assumed_initial",
              "The constants of steps that are not of first order depend on the initial "

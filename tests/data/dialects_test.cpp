@@ -118,7 +118,7 @@ TEST_CASE("a spoilt file is refused with its line and the cause") {
     CHECK_CONTAINS(values_in(replaced(clean, "0.75", "inf")), "infinite or off scale");
     CHECK_CONTAINS(values_in(""), "empty");
     CHECK_CONTAINS(values_in(std::string("\xD0\xCF\x11\xE0\0\0\0\0\1\2", 10)), "No reader knows");
-    CHECK_CONTAINS(values_in(clean + clean), R"({"last_line": 4})");
+    CHECK_CONTAINS(values_in(replaced(clean, "90,", "stirrer off\n90,")), R"({"last_line": 3})");
     CHECK(values_in(clean + clean, R"("reader": {"last_line": 4})") == usual_values);
 }
 

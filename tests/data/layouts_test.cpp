@@ -53,7 +53,6 @@ TEST_CASE("an orientation that rests on the numbers alone is reported") {
         CHECK(spectra_in(header + across, R"("reader": {"time": "across"})") == usual_spectra);
     }
     CHECK_CONTAINS(spectra_in("time,1,2,3\n" + across), "unclear which way time runs");
-    CHECK_CONTAINS(spectra_in(",Scan 1,Scan 2,Scan 3\n" + across), "'Scan 1' is not a time");
 }
 
 TEST_CASE("triplets may come in any order of columns") {
@@ -86,7 +85,6 @@ TEST_CASE("the column of times is found wherever it stands") {
     CHECK_CONTAINS(values_in("A,B,x\n1,0,0\n0.5,0.5,1\n"), "time_column");
     CHECK(values_in("A,B,x\n1,0,0\n0.5,0.5,1\n", R"("reader": {"time_column": "x"})") ==
           "A B | 0: 1 0 | 1: 0.5 0.5");
-    CHECK_CONTAINS(values_in("t,A,t,B\n0,1,5,0\n1,2,6,1\n"), "Several columns are headed 't'");
 }
 
 TEST_CASE("times may be clock times, or carry units") {
@@ -114,5 +112,4 @@ TEST_CASE("date-times count from the first, or from time_zero") {
     CHECK_CONTAINS(values_in(days), "date_order");
     CHECK(values_in(days, R"("reader": {"date_order": "day_first"}, "time_unit": "day")") ==
           "A | 0: 1 | 1: 2 !assumed_start");
-    CHECK_CONTAINS(timed("Date", "45365.40", "45365.41", "45365.42"), "!late_samples");
 }

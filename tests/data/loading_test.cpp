@@ -49,7 +49,7 @@ TEST_CASE("columns are named by a list or an object") {
 TEST_CASE("times may repeat and come in any order") {
     CHECK(values_in("t,A\n2,1\n0,3\n2,2\n") == "A | 0: 3 | 2: 1 | 2: 2");
     CHECK(values_in("t,A,A\n0,1,2\n1,3,\n") == "A | 0: 1 | 0: 2 | 1: 3");
-    CHECK_CONTAINS(values_in("t,A\n-1,1\n0,3\n"), "before the experiment's start");
+    CHECK(values_in("t,A\n-1,1\n0,3\n").starts_with("A | -1: 1 | 0: 3"));
     CHECK(values_in("t,A\n-1,1\n0,3\n", R"("time_zero": -1)") == "A | 0: 1 | 1: 3");
 }
 

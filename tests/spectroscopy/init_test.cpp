@@ -77,6 +77,7 @@ TEST_CASE("init says what it had to assume, and replaces nothing unasked") {
         return run_shell("kinest init data.csv " + flags, folder.path());
     };
     CHECK_CONTAINS(init("").err, "The scheme A -> B -> C is a guess");
+    CHECK_CONTAINS(init("--force").err, "assumed_scheme");
     CHECK_CONTAINS(init("").err, "--force");
     CHECK_CONTAINS(init("--force --reactions 'A + B -> C'").err, "assumed_initial");
     CHECK_CONTAINS(init("--force --initial X=1").err, "takes part in no reaction");

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+
+#include "framework/data/table_files.hpp"
+
+// Times that a table's own column does not give in full.
+namespace kinest {
+
+/// Makes dates of a spreadsheet's day numbers, and joins clock times to the dates in another
+/// column. `entry` is the study's, which may say that the numbers are meant otherwise.
+void read_calendar(DataTable& table, const Node& entry, const Units& units);
+
+/// Whether the entry's `reader` has an `interval` or `times`.
+bool gives_times(const Node& entry);
+
+/// Puts those in place of the table's own. Throws InputError, also where a series has neither.
+void apply_given_times(FileTable& table, TableFiles& files);
+
+/// Seconds since 1970, from a spreadsheet's number of a day.
+double seconds_of_day_number(double days);
+
+}  // namespace kinest

@@ -42,9 +42,10 @@ std::size_t choose_column(const FileTable& table, const std::string& name) {
 }  // namespace
 
 Vector ReferenceSpectrum::on(const Vector& grid) const {
-    // Two exports of one grid may be rounded differently.
+    // Two exports of one grid may be rounded differently, by this share of a step.
+    constexpr double grid_rounding = 1e-3;
     const double slack =
-        1e-3 * (wavelengths.back() - wavelengths.front()) / double(wavelengths.size());
+        grid_rounding * (wavelengths.back() - wavelengths.front()) / double(wavelengths.size());
     Vector result;
     for (const double x : grid) {
         const auto above =

@@ -5,38 +5,88 @@
 #include <optional>
 #include <string_view>
 
+#include "kinest/toolkit/labels.hpp"
+
 namespace kinest {
 namespace {
 
 constexpr std::size_t length_limit = 200;
 
+bool is_name_character(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c == '%' ||
+           (c & 0x80) != 0;
+}
+
+/// A name that people write in two parts, which would else be read as their product.
+struct Phrase {
+    std::vector<std::string_view> firsts, seconds;
+    std::string_view name;
+};
+
+const std::vector<Phrase>& phrases() {
+    static const std::vector<std::string_view> degree{"degrees", "degree", "deg.", "deg",
+                                                      "grad",    "°",      "º",    "˚"};
+    static const std::vector<std::string_view> share{"mol",  "mole", "wt",   "wt.",
+                                                     "mass", "vol",  "vol.", "area"};
+    static const std::vector<Phrase> all{{degree, {"celsius", "centigrade", "c"}, "degC"},
+                                         {degree, {"fahrenheit", "f"}, "degF"},
+                                         {degree, {"kelvin", "k"}, "K"},
+                                         {degree, {"rankine", "r"}, "degR"},
+                                         {share, {"%", "percent"}, "%"},
+                                         {{"%"}, share, "%"}};
+    return all;
+}
+
+/// The length of the phrase at the start of `text`, which is in lower case; or 0.
+std::size_t length_of(const Phrase& phrase, std::string_view text) {
+    for (const std::string_view first : phrase.firsts) {
+        if (!text.starts_with(first)) continue;
+        const std::size_t gap = std::min(text.find_first_not_of(" _-", first.size()), text.size());
+        for (const std::string_view second : phrase.seconds) {
+            const std::size_t end = gap + second.size();
+            if (text.substr(gap).starts_with(second) &&
+                (end == text.size() || !is_name_character(text[end])))
+                return end;
+        }
+    }
+    return 0;
+}
+
+std::string with_phrases_joined(std::string unit) {
+    for (std::size_t at = 0; at < unit.size(); ++at) {
+        if (at > 0 && is_name_character(unit[at - 1])) continue;
+        const std::string rest = lower_case(unit.substr(at));
+        for (const Phrase& phrase : phrases())
+            if (const std::size_t length = length_of(phrase, rest); length > 0) {
+                unit.replace(at, length, phrase.name);
+                break;
+            }
+    }
+    return unit;
+}
+
 /// The unit with typographic signs replaced by those of a keyboard.
 std::string plain(std::string unit) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 13> signs{
-        {{"⁻", "-"},
-         {"−", "-"},
-         {"¹", "1"},
-         {"²", "2"},
-         {"³", "3"},
-         {"⁴", "4"},
-         {"·", "*"},
-         {"⋅", "*"},
-         {"×", "*"},
-         {"**", "^"},
-         {"\u00a0", " "},
-         {" per ", "/"},
-         {"deg ", "deg"}}};
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 14> signs{{{"⁻", "-"},
+                                                                                   {"−", "-"},
+                                                                                   {"¹", "1"},
+                                                                                   {"²", "2"},
+                                                                                   {"³", "3"},
+                                                                                   {"⁴", "4"},
+                                                                                   {"·", "*"},
+                                                                                   {"⋅", "*"},
+                                                                                   {"×", "*"},
+                                                                                   {"**", "^"},
+                                                                                   {"\u00a0", " "},
+                                                                                   {" per ", "/"},
+                                                                                   {"℃", "degC"},
+                                                                                   {"℉", "degF"}}};
     for (const auto& [sign, replacement] : signs) {
         for (auto at = unit.find(sign); at != std::string::npos; at = unit.find(sign, at)) {
             unit.replace(at, sign.size(), replacement);
         }
     }
-    return unit;
-}
-
-bool is_name_character(char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c == '%' ||
-           (c & 0x80) != 0;
+    return with_phrases_joined(std::move(unit));
 }
 
 class UnitParser {

@@ -37,11 +37,16 @@ constexpr std::array<BaseQuantity, 5> base_quantities{{{"time", time_axis, 1, nu
                                                        {"energy", energy_axis, 1, "J"}}};
 
 constexpr double rounding = 1e-9;
+/// Exponents such as 1/3 may be written with a few digits only.
+constexpr double exponent_slack = 1e-6;
+/// The relative error that a factor gets from passing through its logarithm.
+constexpr double logarithm_rounding = 1e-14;
 
 }  // namespace
 
 bool same_dimension(const Dimension& a, const Dimension& b) {
-    return std::ranges::equal(a, b, [](double x, double y) { return std::abs(x - y) < 1e-6; });
+    return std::ranges::equal(a, b,
+                              [](double x, double y) { return std::abs(x - y) < exponent_slack; });
 }
 
 Dimension times(Dimension a, const Dimension& b, double exponent) {
@@ -54,15 +59,16 @@ std::string describe(const Dimension& dimension) {
     std::vector<std::string> below;
     const auto add = [&](const std::string& name, double exponent) {
         const double size = std::abs(exponent);
-        if (size < 1e-6) return;
+        if (size < exponent_slack) return;
         (exponent > 0 ? above : below)
-            .push_back(std::abs(size - 1) < 1e-6 ? name : name + "^" + to_text(size));
+            .push_back(std::abs(size - 1) < exponent_slack ? name : name + "^" + to_text(size));
     };
     add("energy", dimension[energy_axis]);
     add("mass", dimension[mass_axis]);
     add("amount", dimension[amount_axis]);
     const double length = dimension[length_axis];
-    const bool volumes = std::abs(std::remainder(length, 3)) < 1e-6 || length != std::round(length);
+    const bool volumes =
+        std::abs(std::remainder(length, 3)) < exponent_slack || length != std::round(length);
     add(volumes ? "volume" : "length", volumes ? length / 3 : length);
     add("temperature", dimension[temperature_axis]);
     add("time", dimension[time_axis]);
@@ -165,7 +171,9 @@ private:
 
     /// Without the logarithms' rounding, so that 60 s is exactly 1 min.
     static double rounded(double factor) {
-        const auto whole = [](double x) { return std::abs(x - std::round(x)) < 1e-14 * x; };
+        const auto whole = [](double x) {
+            return std::abs(x - std::round(x)) < logarithm_rounding * x;
+        };
         if (whole(factor)) return std::round(factor);
         return whole(1 / factor) ? 1 / std::round(1 / factor) : factor;
     }

@@ -45,6 +45,34 @@ TEST_CASE("the chemist's spellings convert to the base units") {
     CHECK(fahrenheit.factor * 212 + fahrenheit.offset == near(373.15));
 }
 
+TEST_CASE("degrees are temperatures in any spelling, and never angles") {
+    const Units units = study_from(with_unit(second_order, "L/mol/min")).sources->units;
+    const auto kelvins = [&](const std::string& unit, double value) {
+        const Conversion conversion = units.to_base(unit, {});
+        return conversion.factor * value + conversion.offset;
+    };
+    for (const std::string unit :
+         {"degrees Celsius", "Degree celsius", "deg C", "deg. C", "° C", "°C", "ºC", "℃", "oC",
+          "degrees centigrade", "degree_Celsius", "Grad Celsius", "Celsius"}) {
+        CAPTURE(unit);
+        CHECK(kelvins(unit, 25) == near(298.15));
+    }
+    CHECK(kelvins("degrees Fahrenheit", 77) == near(298.15));
+    CHECK(kelvins("degrees Kelvin", 300) == near(300));
+    CHECK(kelvins("degrees C per s", 1) == near(60));
+    for (const std::string unit : {"degree", "degrees", "°", "degrees/min"})
+        CHECK_CONTAINS(input_error([&] { kelvins(unit, 25); }), "which degree");
+}
+
+TEST_CASE("a percentage may say of what") {
+    const Units units = study_from(with_unit(second_order, "L/mol/min")).sources->units;
+    for (const std::string unit : {"mol%", "mol %", "mol-%", "% mol", "wt%", "Area %"}) {
+        CAPTURE(unit);
+        CHECK(units.to_base(unit, {}).factor == near(0.01));
+        CHECK(units.to_base(unit, {}).dimension == Dimension{});
+    }
+}
+
 TEST_CASE("a unit that is unknown or ambiguous is refused") {
     CHECK_CONTAINS(simulation_error(with_unit(second_order, "L/mole/minn")), "'minn'");
     CHECK_CONTAINS(simulation_error(with_unit(second_order, "L/mol min")), "two ways");

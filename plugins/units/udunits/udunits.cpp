@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <clocale>
 #include <cmath>
 #include <memory>
 #include <mutex>
 #include <optional>
 #include <string_view>
 
+#include "kinest/toolkit/labels.hpp"
 #include "kinest/units.hpp"
 
 namespace kinest {
@@ -16,7 +18,7 @@ namespace {
 using Unit = std::unique_ptr<ut_unit, decltype(&ut_free)>;
 
 /// Names that UDUNITS lacks, or reads otherwise than a chemist does.
-constexpr std::array<std::pair<std::string_view, const char*>, 30> spellings{{
+constexpr std::array<std::pair<std::string_view, const char*>, 28> spellings{{
     {"M", "mol/L"},
     {"molar", "mol/L"},
     {"mM", "mmol/L"},
@@ -38,9 +40,7 @@ constexpr std::array<std::pair<std::string_view, const char*>, 30> spellings{{
     {"calorie", "4.184 J"},
     {"kcal", "4184 J"},
     {"kilocalorie", "4184 J"},
-    {"°C", "degC"},
-    {"ºC", "degC"},
-    {"°F", "degF"},
+    {"oC", "degC"},
     {"delta_degC", "K"},
     {"delta_degF", "K/1.8"},
     {"lbmol", "453.59237 mol"},
@@ -54,6 +54,36 @@ constexpr std::array<std::string_view, 5> axes{"s", "m", "mol", "kg", "K"};
 
 /// The library keeps its status and its parser in globals.
 std::mutex library_mutex;
+
+/// UDUNITS reads numbers with strtod, so that with a decimal comma 273.15 would become 273. While
+/// this lives, the thread has the C locale; the process keeps its own.
+class PlainNumbers {
+public:
+    PlainNumbers() : previous_(uselocale(plain())) {}
+    PlainNumbers(const PlainNumbers&) = delete;
+    PlainNumbers& operator=(const PlainNumbers&) = delete;
+    ~PlainNumbers() { uselocale(previous_); }
+
+private:
+    static locale_t plain() {
+        static const locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
+        return locale;
+    }
+
+    locale_t previous_;
+};
+
+/// To UDUNITS a degree is an angle, which would turn 25 degrees into 0.436.
+void refuse_bare_degree(const std::string& unit, const Location& where) {
+    const std::string name = lower_case(unit);
+    for (const char* degree : {"degree", "degrees", "deg", "°", "º"})
+        if (name == degree)
+            throw InputError(where,
+                             "'" + unit +
+                                 "' does not say which degree. Write 'degC', 'degF' or 'K'. "
+                                 R"(For an angle, set the block's "unit" to "", which takes )"
+                                 "the numbers as they are.");
+}
 
 ut_system* database() {
     static const std::unique_ptr<ut_system, decltype(&ut_free_system)> system = [] {
@@ -111,11 +141,13 @@ ut_status visit(const ut_unit* unit, Conversion& target) {
 class Udunits final : public UnitDatabase {
 public:
     [[nodiscard]] Conversion to_si(const std::string& unit, const Location& where) const override {
+        refuse_bare_degree(unit, where);
         const auto* spelling =
             std::ranges::find_if(spellings, [&](const auto& entry) { return entry.first == unit; });
         const char* name = spelling != spellings.end() ? spelling->second : unit.c_str();
 
         const std::lock_guard lock(library_mutex);
+        const PlainNumbers plain_numbers;
         const Unit parsed(ut_parse(database(), name, UT_UTF8), ut_free);
         Conversion conversion;
         if (parsed && visit(parsed.get(), conversion) == UT_SUCCESS && conversion.factor > 0) {

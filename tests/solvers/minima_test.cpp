@@ -113,7 +113,9 @@ TEST_CASE("bad options are refused by name") {
     CHECK_CONTAINS(ipopt(R"({"tol": 0})"), "above 0");
     CHECK_CONTAINS(ipopt(R"({"mu_strategy": "fast"})"), "adaptive");
     CHECK_CONTAINS(ipopt(R"({"option_file_name": "x.opt"})"), "No option file is read");
-    CHECK_CONTAINS(ipopt(R"({"linear_solver": "ma57"})"), "linear_solver");
+    const std::string refusal = ipopt(R"({"max_iter": 50, "linear_solver": "ma57", "tol": 1e-6})");
+    CHECK_CONTAINS(refusal, "solver.options.linear_solver");
+    CHECK_FALSE(contains(refusal, "max_iter"));
     CHECK_CONTAINS(input_error([] { make(nlopt("bobyka")); }), "Did you mean 'bobyqa'");
     CHECK_CONTAINS(input_error([] { make(R"({"type": "trust_region", "tolerance": 0})"); }),
                    "above 0");

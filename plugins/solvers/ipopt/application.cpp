@@ -9,6 +9,7 @@
 #include "bridge.hpp"
 #include "kinest/toolkit/text.hpp"
 #include "position.hpp"
+#include "status.hpp"
 
 namespace kinest::solvers {
 namespace {
@@ -18,15 +19,34 @@ using Ipopt::SmartPtr;
 /// Neither MUMPS nor Ipopt 3.11 is thread-safe.
 std::mutex library_mutex;
 
+/// On these sparse systems OpenBLAS's threads only spin, and would change the rounding. The setting
+/// is the whole process's, so the last run to end gives it back. Needs `library_mutex`.
+class OneBlasThread {
+public:
+    OneBlasThread() {
+        if (runs++ > 0 || get == nullptr || set == nullptr) return;
+        before = get();
+        if (before > 1) set(1);
+    }
+    OneBlasThread(const OneBlasThread&) = delete;
+    OneBlasThread& operator=(const OneBlasThread&) = delete;
+    ~OneBlasThread() {
+        if (--runs == 0 && before > 1) set(before);
+    }
+
+private:
+    static inline const auto get =
+        reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+    static inline const auto set =
+        reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+    static inline int runs = 0, before = 1;
+};
+
 /// Registering the options takes longer than a small solve, so it is done once.
 SmartPtr<Ipopt::RegisteredOptions> registered_options() {
     static const SmartPtr<Ipopt::RegisteredOptions> options = [] {
-        // On these sparse systems OpenBLAS's threads only spin, and would change the rounding.
-        using Setter = void (*)(int);
-        if (auto set = reinterpret_cast<Setter>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))) {
-            set(1);
-        }
-        const SmartPtr<Ipopt::IpoptApplication> application = new Ipopt::IpoptApplication(false);
+        const SmartPtr<Ipopt::IpoptApplication> application =
+            new Ipopt::IpoptApplication(/*create_console_out=*/false);
         return application->RegOptions();
     }();
     return options;
@@ -60,7 +80,9 @@ bool set_option(Ipopt::OptionsList& list, const std::string& name, const Node& v
 }
 
 Node default_options(SolveRequest request) {
-    const double push = request.warm ? 1e-8 : 1e-3;
+    // The push from the bounds and the barrier are small for a warm start, which must stay near.
+    constexpr double warm_push = 1e-8, cold_push = 1e-3, warm_barrier = 1e-6, cold_barrier = 1e-1;
+    const double push = request.warm ? warm_push : cold_push;
     return Node::object({{"sb", "yes"},
                          {"max_iter", request.rough || request.warm ? 60 : 300},
                          {"nlp_scaling_method", "none"},
@@ -68,7 +90,7 @@ Node default_options(SolveRequest request) {
                          {"bound_push", push},
                          {"bound_frac", push},
                          {"mu_strategy", "adaptive"},
-                         {"mu_max", request.warm ? 1e-6 : 1e-1},
+                         {"mu_max", request.warm ? warm_barrier : cold_barrier},
                          {"acceptable_iter", 0},
                          // From nodes on the data, the objective must rise by any factor.
                          {"obj_max_inc", 100},
@@ -98,23 +120,6 @@ SmartPtr<Ipopt::IpoptApplication> make_application(const Node& options, SolveReq
     return application;
 }
 
-std::string explain(Ipopt::ApplicationReturnStatus status) {
-    switch (status) {
-        case Ipopt::Maximum_Iterations_Exceeded:
-            return "Ipopt reached max_iter";
-        case Ipopt::Maximum_CpuTime_Exceeded:
-            return "Ipopt reached max_cpu_time";
-        case Ipopt::Infeasible_Problem_Detected:
-        case Ipopt::Restoration_Failed:
-            return "Ipopt found no point that meets the constraints";
-        case Ipopt::Search_Direction_Becomes_Too_Small:
-        case Ipopt::User_Requested_Stop:
-            return "Ipopt makes no more progress";
-        default:
-            return "Ipopt ended with status " + std::to_string(status);
-    }
-}
-
 /// The least problem with a constraint, on which Ipopt shows whether it can work as configured.
 class TrialProblem : public ConstrainedNlp {
 public:
@@ -128,6 +133,48 @@ public:
 private:
     Structure structure_{{{1, 1}, {-2, -2}, {2, 2}, {1, 1}}, {1}, {{0, 0}, {0, 1}}, {{0, 0}}};
 };
+
+/// Nothing if Ipopt refuses the options.
+std::optional<IpoptRun> try_ipopt(ConstrainedNlp& problem, SolveRequest request,
+                                  const Node& options) {
+    std::unique_lock lock(library_mutex);
+    const OneBlasThread one_thread;
+    auto* bridge = new Bridge(problem, request, !options.has("tol"), lock);
+    const SmartPtr<Ipopt::TNLP> owner = bridge;
+    if (!bridge->begin()) return IpoptRun{unusable_start(problem.structure().variables)};
+
+    const auto application = make_application(options, request);
+    const auto status =
+        IsValid(application) ? application->OptimizeTNLP(owner) : Ipopt::Invalid_Option;
+    IpoptRun run{bridge->result()};
+    if (status == Ipopt::Invalid_Option) return std::nullopt;
+    run.solution.converged = status == Ipopt::Solve_Succeeded ||
+                             status == Ipopt::Solved_To_Acceptable_Level ||
+                             bridge->stop() == Bridge::Stop::converged;
+    run.solution.message = run.solution.converged ? "converged" : explain(IpoptStatus(status));
+    run.limited = is_limit(IpoptStatus(status));
+    return run;
+}
+
+/// Ipopt does not say which option it refuses, so each is tried alone.
+InputError refusal_of(const Node& options) {
+    std::vector<Fault> faults;
+    for (const std::string& name : options.keys()) {
+        TrialProblem problem;
+        if (name == "print_level" || try_ipopt(problem, {}, Node::object({{name, options[name]}})))
+            continue;
+        faults.push_back(
+            {options[name].where(),
+             "The installed Ipopt cannot work with 'solver.options." + name + "' set to " +
+                 to_json(options[name]) +
+                 (name == "output_file" ? ": it cannot write that file."
+                                        : ". It may have been built without that part.")});
+    }
+    if (!faults.empty()) return InputError(std::move(faults));
+    return {options.where(),
+            "The installed Ipopt cannot work with these 'solver.options' together: " +
+                join(options.keys()) + "."};
+}
 
 }  // namespace
 
@@ -155,28 +202,9 @@ void check_ipopt_options(const Node& options) {
 }
 
 IpoptRun run_ipopt(ConstrainedNlp& problem, SolveRequest request, const Node& options) {
-    std::unique_lock lock(library_mutex);
-    auto* bridge = new Bridge(problem, request, !options.has("tol"), lock);
-    const SmartPtr<Ipopt::TNLP> owner = bridge;
-    if (!bridge->begin()) return {unusable_start(problem.structure().variables)};
-
-    const auto application = make_application(options, request);
-    const auto status =
-        IsValid(application) ? application->OptimizeTNLP(owner) : Ipopt::Invalid_Option;
-    IpoptRun run{bridge->result()};
-    if (status == Ipopt::Invalid_Option) {
-        throw InputError(
-            options.where(),
-            "The installed Ipopt cannot work with these 'solver.options': " + join(options.keys()) +
-                ". It may lack the linear solver, or be unable to write the file.");
-    }
-    run.solution.converged = status == Ipopt::Solve_Succeeded ||
-                             status == Ipopt::Solved_To_Acceptable_Level ||
-                             bridge->stop() == Bridge::Stop::converged;
-    run.solution.message = run.solution.converged ? "converged" : explain(status);
-    run.limited =
-        status == Ipopt::Maximum_Iterations_Exceeded || status == Ipopt::Maximum_CpuTime_Exceeded;
-    return run;
+    std::optional<IpoptRun> run = try_ipopt(problem, request, options);
+    if (!run) throw refusal_of(options);
+    return std::move(*run);
 }
 
 }  // namespace kinest::solvers

@@ -11,6 +11,27 @@ namespace {
 /// Keeps flat directions from being followed.
 constexpr double least_damping = 1e-8;
 
+/// When a run has converged: the squared step in standard errors, which also bounds the barrier,
+/// and the violation of the scaled constraints.
+struct Tolerances {
+    double step, violation;
+};
+constexpr Tolerances final_tolerances{1e-7, 1e-8}, rough_tolerances{1e-2, 1e-5};
+/// A step is short only because of damping where that term is this many times the data's.
+constexpr double damping_dominance = 10;
+/// Squares below this are rounding.
+constexpr double negligible_square = 1e-14;
+/// In scaled variables, a step that changes nothing.
+constexpr double negligible_step = 1e-10;
+/// A change in the deviance that cannot matter to a rough run.
+constexpr double rough_noise = 1e-3;
+/// Above this violation Ipopt may be mending the constraints, however little the value changes.
+constexpr double idle_violation = 1e-6;
+/// Idle iterations before a run counts as stalled; more where the user's own `tol` is to decide.
+constexpr int most_idle = 5, most_idle_with_tol = 15;
+/// In scaled variables, how near to a bound the barrier may hold a variable that belongs on it.
+constexpr double landing_distance = 1e-4;
+
 double largest_magnitude(const Vector& values) {
     double largest = 0;
     for (const double value : values) largest = std::max(largest, std::abs(value));
@@ -236,16 +257,18 @@ Bridge::Stop Bridge::judge(const Vector& step, double step_share, double barrier
     const double noise = noise_of(trial_.point.value, trial_.point.precision);
     const double whole_step =
         (spread(step) + damping_ * squared_norm(step)) / (step_share * step_share);
-    const bool damped = damping_ * squared_norm(step) > 10 * spread(step) + 1e-14;
-    const double enough = rough_ ? 1e-2 : 1e-7;
-    if (judges_ && !damped && barrier < enough && violation < (rough_ ? 1e-5 : 1e-8) &&
-        (whole_step < enough || largest_magnitude(step) < 1e-10 * step_share)) {
+    const bool damped =
+        damping_ * squared_norm(step) > damping_dominance * spread(step) + negligible_square;
+    const Tolerances enough = rough_ ? rough_tolerances : final_tolerances;
+    if (judges_ && !damped && barrier < enough.step && violation < enough.violation &&
+        (whole_step < enough.step || largest_magnitude(step) < negligible_step * step_share)) {
         return Stop::converged;
     }
-    const bool idle = std::abs(trial_.shown - accepted_.shown) < (rough_ ? 1e-3 : noise) ||
-                      largest_magnitude(step) < 1e-10;
-    idle_iterations_ = idle && violation < 1e-6 ? idle_iterations_ + 1 : 0;
-    return idle_iterations_ >= (judges_ ? 5 : 15) ? Stop::stalled : Stop::none;
+    const bool idle = std::abs(trial_.shown - accepted_.shown) < (rough_ ? rough_noise : noise) ||
+                      largest_magnitude(step) < negligible_step;
+    idle_iterations_ = idle && violation < idle_violation ? idle_iterations_ + 1 : 0;
+    return idle_iterations_ >= (judges_ ? most_idle : most_idle_with_tol) ? Stop::stalled
+                                                                          : Stop::none;
 }
 
 bool Bridge::intermediate_callback(Ipopt::AlgorithmMode mode, Index iteration, double, double,
@@ -280,7 +303,8 @@ void Bridge::finalize_solution(Ipopt::SolverReturn, Index n, const double* u,
     for (Index i = 0; i < n; ++i) {
         const auto land = [&](double bound, double multiplier) {
             const double distance = std::abs(u[i] - bound);
-            if (distance < 1e-4 && multiplier > distance * diagonal[i]) final_[i] = bound;
+            if (distance < landing_distance && multiplier > distance * diagonal[i])
+                final_[i] = bound;
         };
         land(structure_.variables.lower[i] / sizes_[i], lower_multipliers[i]);
         land(structure_.variables.upper[i] / sizes_[i], upper_multipliers[i]);

@@ -7,6 +7,9 @@
 namespace kinest::solvers {
 namespace {
 
+/// A round ends at this share of the way to the minimum. Newton steps go on from there.
+constexpr double least_step = 1e-4;
+
 enum class Family { gradient, derivative_free, global };
 
 struct Algorithm {
@@ -76,9 +79,11 @@ public:
         Position position(problem, request.rough);
         if (!position.begin()) return unusable_start(problem.variables());
         // A warm start asks for the neighbouring minimum.
-        const int spent = global && !request.warm ? search_globally(position, request.rough) : 0;
+        const Round scouted =
+            global && !request.warm ? search_globally(position, request.rough) : Round{};
+        if (!scouted.limit.empty()) return position.solution(false, 0, scouted.limit);
         Solution solution = search_locally(position, request, global ? algorithms[0] : algorithm_);
-        solution.iterations += spent;
+        solution.iterations += scouted.iterations;
         return solution;
     }
 
@@ -90,14 +95,14 @@ private:
                                      "or choose a local algorithm.");
     }
 
-    int search_globally(Position& position, bool rough) const {
+    Round search_globally(Position& position, bool rough) const {
         const int budget = global_evaluations_.value_or(500 * int(position.x().size()));
-        const Round best =
+        Round best =
             search(position, unit_box(position),
                    {algorithm_.code, rough ? budget / 10 + 1 : budget, 0, unsigned(seed_)});
         Evaluation there;
         if (evaluate_fully(position.problem(), best.x, there)) position.move_to(best.x, there);
-        return best.iterations;
+        return best;
     }
 
     Solution search_locally(Position& position, SolveRequest request,
@@ -110,7 +115,8 @@ private:
             // BOBYQA needs two variables.
             const bool too_few = algorithm.code == NLOPT_LN_BOBYQA && count < 2;
             const SearchSettings settings{too_few ? NLOPT_LN_COBYLA : algorithm.code,
-                                          std::min(left, round_length), 1e-4, unsigned(seed_)};
+                                          std::min(left, round_length), least_step,
+                                          unsigned(seed_)};
             Round round = search(position, whitened(position), settings);
             left -= round.iterations;
             if (left <= 0) round.limit = "NLopt reached max_evaluations";

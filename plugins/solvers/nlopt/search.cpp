@@ -11,6 +11,11 @@ namespace {
 
 using Optimizer = std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)>;
 
+/// In the coordinates' units, in which the way to the minimum, or the box, has length 1.
+constexpr double first_step = 0.5;
+/// MLSL's local searches need only tell minima apart: a local fit follows.
+constexpr double least_local_step = 1e-5;
+
 Optimizer make_optimizer(nlopt_algorithm algorithm, std::size_t count, double least_step) {
     Optimizer optimizer(nlopt_create(algorithm, unsigned(count)), nlopt_destroy);
     if (!optimizer) throw PluginError("NLopt could not create its optimizer.");
@@ -126,12 +131,12 @@ Round search(const Position& position, const Coordinates& coordinates,
     nlopt_set_maxeval(optimizer.get(), settings.max_evaluations);
     if (settings.algorithm == NLOPT_G_MLSL_LDS) {
         nlopt_set_local_optimizer(optimizer.get(),
-                                  make_optimizer(NLOPT_LD_SLSQP, count, 1e-5).get());
+                                  make_optimizer(NLOPT_LD_SLSQP, count, least_local_step).get());
     }
     Vector steps(count);
     for (std::size_t i = 0; i < count; ++i) {
         const double width = coordinates.upper[i] - coordinates.lower[i];
-        steps[i] = width > 0 ? std::min(0.5, width / 4) : 0.5;
+        steps[i] = width > 0 ? std::min(first_step, width / 4) : first_step;
     }
     nlopt_set_initial_step(optimizer.get(), steps.data());
     // The generator is local to this thread.
@@ -139,8 +144,16 @@ Round search(const Position& position, const Coordinates& coordinates,
 
     Vector u(count);
     double value = 0;
-    nlopt_optimize(optimizer.get(), u.data(), &value);
-    return objective.best();
+    const nlopt_result result = nlopt_optimize(optimizer.get(), u.data(), &value);
+    Round round = objective.best();
+    if (result == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
+    // After some evaluations, a failure is that of a line search, and the next round goes on.
+    if (result < 0 && result != NLOPT_FORCED_STOP && round.iterations == 0) {
+        const char* cause = nlopt_get_errmsg(optimizer.get());
+        round.limit = std::string("NLopt did not start: ") +
+                      (cause != nullptr ? cause : nlopt_result_to_string(result));
+    }
+    return round;
 }
 
 }  // namespace kinest::solvers

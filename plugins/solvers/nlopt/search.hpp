@@ -15,7 +15,8 @@ struct SearchSettings {
     unsigned long seed = 0;
 };
 
-/// One run of NLopt from the position: the best point seen, and the count of evaluations.
+/// One run of NLopt from the position: the best point seen, and the count of evaluations. Where
+/// NLopt refuses to start, `limit` says why.
 Round search(const Position& position, const Coordinates& coordinates,
              const SearchSettings& settings);
 

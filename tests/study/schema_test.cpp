@@ -17,7 +17,7 @@ TEST_CASE("the schema gives the types, ranges, defaults and descriptions of the 
     const Node schema = study_schema(*registry());
     CHECK(schema["additionalProperties"] == Node(false));
     const Node& confidence = schema["properties"]["estimation"]["properties"]["confidence"];
-    CHECK(confidence["type"] == Node("number"));
+    CHECK(confidence["type"] == parse_json(R"(["number", "null"])"));
     CHECK(confidence["minimum"] == Node(0.01));
     CHECK(confidence["default"] == Node(0.95));
     CHECK_FALSE(confidence["description"].text().empty());

@@ -24,11 +24,37 @@ def _names_axis(label: Any) -> bool:
 
 
 def _counts_rows(index: pd.Index) -> bool:
-    """Whether these are the numbers that pandas gives rows and columns without labels."""
-    return index.name is None and (
-        isinstance(index, pd.RangeIndex)
-        or (index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index))))
+    """Whether these are the numbers that pandas gives rows without labels."""
+    return (
+        index.name is None and index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
     )
+
+
+def _counts_columns(columns: pd.Index) -> bool:
+    """Such numbers start at 1 once the first column has become the index; wavelengths do not."""
+    return _counts_rows(columns) or (
+        isinstance(columns, pd.RangeIndex)
+        and columns.name is None
+        and columns.step == 1
+        and columns.start <= 1
+    )
+
+
+def _may_be_sliced(frame: pd.DataFrame) -> bool:
+    """Whether the index may be what a slice left of the rows' numbers, and the times a column.
+
+    pandas 3 also makes a RangeIndex of any evenly spaced integers that it reads, so there the first
+    column must look more like times than a product that rises.
+    """
+    column = frame.iloc[:, 0]
+    if not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None:
+        return False
+    if column.dtype.kind not in "iuf":
+        return True
+    numbers = column.to_numpy(dtype=float, na_value=np.nan)
+    steps = np.diff(numbers)
+    regular = np.allclose(steps, steps[:1], atol=0) or np.array_equal(numbers, numbers.round())
+    return bool((steps >= 0).all() and (regular or int(pd.__version__.split(".")[0]) < 3))
 
 
 def _index_by_time(frame: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -36,10 +62,10 @@ def _index_by_time(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     if frame.empty or _names_axis(frame.index.name) or frame.index.dtype.kind in "fmM":
         return frame
     first = frame.columns[0]
-    bare = _counts_rows(frame.columns) and frame.index.dtype.kind == "i" and not frame.index.name
+    bare = _counts_columns(frame.columns) and frame.index.dtype.kind == "i" and not frame.index.name
     if _names_axis(first) or bare:
         return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0)
-    if _counts_rows(frame.index):
+    if _counts_rows(frame.index) or _may_be_sliced(frame):
         raise InputError(
             f"{name}: Cannot tell where the times are. If they are a column, use "
             f"frame.set_index({first!r}); if they are the index, frame.rename_axis('time')."
@@ -53,7 +79,7 @@ def _to_frame(data: Any, name: str) -> tuple[pd.DataFrame, bool]:
         frame = data.to_frame()
         return (_index_by_time(frame, name), True) if data.name is not None else (frame, False)
     if isinstance(data, pd.DataFrame):
-        return _index_by_time(data, name), not _counts_rows(data.columns)
+        return _index_by_time(data, name), not _counts_columns(data.columns)
     try:
         if isinstance(data, tuple):
             times, columns, values = data

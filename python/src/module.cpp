@@ -1,8 +1,10 @@
+#include <pthread.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
 #include <chrono>
 #include <future>
+#include <thread>
 
 #include "framework/commands/command_table.hpp"
 #include "framework/output/packing.hpp"
@@ -46,20 +48,59 @@ DataTable make_table(Vector times, const std::string& clock, std::string time_he
     return table;
 }
 
+constexpr std::chrono::milliseconds poll_interval{20};
+
+/// Marks a call that lets go of the GIL. Once Python is finalizing, it ends a daemon thread that
+/// asks for the GIL back, which aborts within C++; and the libraries unload under a fit that still
+/// runs. So at exit the calls under way are stopped and awaited. All state is guarded by the GIL.
+class Busy {
+public:
+    Busy() {
+        if (must_leave()) {
+            PyErr_SetNone(PyExc_SystemExit);
+            throw py::error_already_set();
+        }
+        ++calls;
+    }
+    Busy(const Busy&) = delete;
+    Busy& operator=(const Busy&) = delete;
+    ~Busy() {
+        if (--calls == 0) set_interrupted(false);
+    }
+
+    /// The thread that exits may still fit, in a later handler.
+    static bool must_leave() { return exiting && *exiting != std::this_thread::get_id(); }
+
+    static void stop_all() {
+        exiting = std::this_thread::get_id();
+        while (calls > 0) {
+            set_interrupted(true);
+            const py::gil_scoped_release released;
+            std::this_thread::sleep_for(poll_interval);
+        }
+    }
+
+    /// The child of a fork has none of the other threads.
+    static void forget_all() { calls = 0; }
+
+private:
+    static inline int calls = 0;
+    static inline std::optional<std::thread::id> exiting;
+};
+
 /// Works in another thread, while this one lets Python run its signal handlers. The library has one
 /// flag for stopping, so an interrupt ends every call under way, and none returns half an answer.
 Result run_interruptibly(const Call& call) {
-    static int running = 0;  // Guarded by the GIL.
+    const Busy busy;
     std::future<Result> work = std::async(std::launch::async, run, std::cref(call));
     const auto finished = [&] {
         const py::gil_scoped_release released;
-        return work.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
+        return work.wait_for(poll_interval) == std::future_status::ready;
     };
-    ++running;
     while (!finished())
         if (!PyErr_Occurred() && PyErr_CheckSignals() != 0) set_interrupted(true);
-    if (interrupted() && !PyErr_Occurred()) PyErr_SetNone(PyExc_KeyboardInterrupt);
-    if (--running == 0) set_interrupted(false);
+    if (interrupted() && !PyErr_Occurred())
+        PyErr_SetNone(Busy::must_leave() ? PyExc_SystemExit : PyExc_KeyboardInterrupt);
     if (PyErr_Occurred()) throw py::error_already_set();
     return work.get();
 }
@@ -124,6 +165,7 @@ void bind_result(py::module_& module) {
         .def("table", table_content)
         .def("save",
              [](Result result, const std::string& folder, bool report) {
+                 const Busy busy;
                  const py::gil_scoped_release released;
                  write_result(
                      result, folder,
@@ -141,9 +183,11 @@ PYBIND11_MODULE(_core, module) {
     using namespace kinest;
     namespace py = pybind11;
     py::register_local_exception_translator(python::translate);
+    py::module_::import("atexit").attr("register")(py::cpp_function(python::Busy::stop_all));
+    pthread_atfork(nullptr, nullptr, python::Busy::forget_all);
     python::bind_call(module);
     python::bind_result(module);
-    module.def("load", read_result, py::call_guard<py::gil_scoped_release>())
+    module.def("load", read_result, py::call_guard<python::Busy, py::gil_scoped_release>())
         .def("version", version)
         .def("summary", [](const std::string& command) { return find_command(command).summary; })
         .def("installation_folder", [] { return py::bytes(installation_folder()); });

@@ -1,5 +1,6 @@
 """Data in memory: each form gives the answer that the file does."""
 
+import io
 import json
 
 import kinest
@@ -50,6 +51,25 @@ def test_each_form_fits_as_the_file_does(decay, tmp_path, form):
 def test_a_species_is_not_taken_for_the_time(name):
     frame = FRAME.rename_axis(None).rename(columns={"A": name})
     assert kinest.inspect(frame)["data"][0]["time_range"] == [0, 6]
+
+
+@pytest.mark.parametrize("columns", [["A", "B"], ["B", "A"]])
+def test_evenly_spaced_times_read_as_an_unnamed_index(columns):
+    text = FRAME[columns].fillna(0.63).set_axis(range(0, 60, 10), axis=0).to_csv()
+    frame = pd.read_csv(io.StringIO(text), index_col=0)
+    assert kinest.inspect(frame)["data"][0]["time_range"] == [0, 50]
+
+
+def test_evenly_spaced_times_and_wavelengths_may_be_ranges():
+    values = np.exp(-np.outer(np.arange(1, 7), np.linspace(0.1, 1, 20)))
+    frame = pd.DataFrame(values, pd.RangeIndex(0, 60, 10), pd.RangeIndex(250, 290, 2))
+    found = kinest.inspect(frame)["data"][0]
+    assert (found["type"], found["columns"], found["time_range"]) == ("spectra", 20, [0, 50])
+
+
+def test_the_row_numbers_of_a_slice_are_not_taken_for_times():
+    with pytest.raises(kinest.InputError, match="Cannot tell where the times are"):
+        kinest.inspect(FRAME.rename_axis("x").reset_index().iloc[::2])
 
 
 def test_a_logged_input_may_be_a_frame(examples):

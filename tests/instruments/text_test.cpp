@@ -37,6 +37,7 @@ TEST_CASE("Cary's scans take their times from the logs below them") {
     const std::string file = "a,,b,,c,,\n" + cary_pairs + cary_logs;
     CHECK(spectra_in(file) == stamped_series);
     CHECK(spectra_in(replaced(replaced(file, ",", ";"), ".", ",")) == stamped_series);
+    CHECK(spectra_in(replaced(file, "\n252,", "\n,,,\n252,")) == stamped_series);
     CHECK_CONTAINS(spectra_in("a,,b,,c,,\n" + cary_pairs), "interval");
     CHECK(spectra_in("a,,b,,c,,\n" + cary_pairs, reader(R"("interval": 30)")) == even_series);
     CHECK(spectra_in("Baseline 100%T,,b,,c,,\n" + cary_pairs + cary_logs) ==

@@ -28,18 +28,17 @@ bool is_axis(std::string_view heading) {
            heading.starts_with("Time (") || heading.starts_with("Temperature (");
 }
 
-/// The first row below the numbers.
+/// The first row of the log: words after an empty line, or the first sample's name alone.
 std::size_t end_of_numbers(const TextGrid& grid) {
-    std::size_t row = heading_row + 1;
-    const auto begins_log = [&](const Cells& cells) {
-        return cells.size() == 1 && cells[0] == grid[name_row][0];
+    const auto begins_log = [&](std::size_t row) {
+        const Cells& cells = grid[row];
+        const std::size_t first = cells.first();
+        if (cells.size() == 1 && cells[0] == grid[name_row][0]) return true;
+        return !cells.empty() && grid[row - 1].empty() &&
+               !(number_in(cells[first]) && number_in(cells[first + 1]));
     };
-    while (row < grid.size() && !grid[row].empty() && !begins_log(grid[row])) ++row;
-    // Empty lines among the numbers must not cut the scans short.
-    std::size_t next = row;
-    while (next < grid.size() && grid[next].empty()) ++next;
-    if (next < grid.size() && number_in(grid[next][0]) && number_in(grid[next][1]))
-        throw InputError(grid.at(row), "The numbers go on below this empty line. Remove it.");
+    std::size_t row = heading_row + 1;
+    while (row < grid.size() && !begins_log(row)) ++row;
     return row;
 }
 
@@ -52,7 +51,8 @@ std::vector<Scan> read_pairs(const TextGrid& grid, std::size_t end) {
             throw InputError(
                 grid.at(heading_row),
                 "The columns " + shown(headings[j]) + " and " + shown(headings[j + 1]) +
-                    " are not like the first pair. Export one kind of scan at a time.");
+                    " are not like the first pair. Export one kind of scan at a time, or "
+                    R"(read an edited table with "reader": "table".)");
         scans.push_back({.signal = *signal, .name = std::string(grid[name_row][j])});
     }
     for (std::size_t row = heading_row + 1; row < end; ++row) {
@@ -64,7 +64,7 @@ std::vector<Scan> read_pairs(const TextGrid& grid, std::size_t end) {
         for (std::size_t j = 0; j < cells.size(); j += 2) {
             if (cells[j].empty() && cells[j + 1].empty()) continue;
             const auto x = number_in(cells[j]), y = number_in(cells[j + 1]);
-            if (!x || (!y && !cells[j + 1].empty()))
+            if (!x || (!y && !is_gap(cells[j + 1])))
                 throw InputError(grid.at(row), shown(cells[x ? j + 1 : j]) + " is not a number.");
             scans[j / 2].x.push_back(*x);
             scans[j / 2].y.push_back(y.value_or(std::numeric_limits<double>::quiet_NaN()));

@@ -20,11 +20,12 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 /// NaN for a well that was not read or is masked, infinite beyond the detector's range.
 std::optional<double> read_well(std::string_view cell) {
     if (const auto number = number_in(cell)) return number;
+    if (is_gap(cell)) return not_a_number;
     const std::string word = lower_case(cell);
     for (const char* off_scale : {"ovrflw", "over", "overflow", "#sat", "#high"})
         if (word == off_scale) return HUGE_VAL;
-    for (const char* missing : {"?????", "invalid", "masked", "missed", "noread", "path?", "range?",
-                                "#low", "under", "nan", "n/a", "#n/a", "-"})
+    for (const char* missing :
+         {"?????", "invalid", "masked", "missed", "noread", "path?", "range?", "#low", "under"})
         if (word == missing) return not_a_number;
     // Gen5 sets a masked value between asterisks.
     if (word.starts_with('*') && word.ends_with('*')) return not_a_number;

@@ -1,6 +1,7 @@
 #include "text_grid.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -66,6 +67,12 @@ std::optional<double> number_in(std::string_view cell) {
     const auto [stop, error] = std::from_chars(cell.data(), end, value);
     if (error != std::errc() || stop != end || !std::isfinite(value)) return std::nullopt;
     return value;
+}
+
+bool is_gap(std::string_view cell) {
+    constexpr std::array<std::string_view, 8> words{"",    "-",    "na",   "nan",
+                                                    "n/a", "#n/a", "n.a.", "n.d."};
+    return std::ranges::count(words, lower_case(cell)) > 0;
 }
 
 std::string shown(std::string_view text) {

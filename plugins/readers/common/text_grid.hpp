@@ -52,6 +52,9 @@ std::string_view take_line(std::string_view& text);
 /// A whole cell as a finite number, with a decimal point or comma.
 std::optional<double> number_in(std::string_view cell);
 
+/// Whether a cell is empty, or a usual word for a missing value.
+bool is_gap(std::string_view cell);
+
 /// Text in quotes for a message, shortened and in plain ASCII.
 std::string shown(std::string_view text);
 

@@ -90,8 +90,7 @@ private:
 
     void add(std::string_view word, Vector& numbers) const {
         const auto number = number_in(word);
-        if (!number && lower_case(word) != "nan" && word != "NA")
-            throw InputError(where_, shown(word) + " is not a number.");
+        if (!number && !is_gap(word)) throw InputError(where_, shown(word) + " is not a number.");
         if (numbers.size() == max_table_cells)
             throw InputError(where_, "The table is past the limit of " +
                                          std::to_string(max_table_cells) + " cells.");

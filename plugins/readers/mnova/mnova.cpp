@@ -119,8 +119,7 @@ private:
                 const std::string_view cell = grid[row][layout.columns[j]];
                 if (const auto number = number_in(cell))
                     table.values(i, j) = *number;
-                else if (!cell.empty() && lower_case(cell) != "nan" &&
-                         table.unreadable[j].message.empty())
+                else if (!is_gap(cell) && table.unreadable[j].message.empty())
                     table.unreadable[j] = {grid.at(row), shown(cell) + " is not a number."};
             }
         }

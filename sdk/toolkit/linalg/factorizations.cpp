@@ -29,6 +29,14 @@ KINEST_VECTORIZED bool factor_in_place(double* a, std::size_t size) {
     return true;
 }
 
+template <class View>
+void solve_in_place(const Matrix& factors, const std::vector<int>& pivots, View x) {
+    if (factors.empty()) return;
+    x = Eigen::Map<Eigen::PermutationMatrix<Eigen::Dynamic>>(pivots.data(), x.rows()) * x;
+    view(factors).triangularView<Eigen::UnitLower>().solveInPlace(x);
+    view(factors).triangularView<Eigen::Upper>().solveInPlace(x);
+}
+
 }  // namespace
 
 bool Cholesky::factor(const Matrix& a) {
@@ -82,26 +90,8 @@ bool Lu::factor(const Matrix& a) {
     return storage.allFinite() && (storage.diagonal().array() != 0).all();
 }
 
-void Lu::solve(Span right_side) const {
-    const std::size_t size = factors_.rows();
-    thread_local Vector work;
-    work.resize(size);
-    double* x = work.data();
-    for (std::size_t i = 0; i < size; ++i) x[pivots_[i]] = right_side[i];
-    for (std::size_t j = 0; j < size; ++j) {
-        const double value = x[j];
-#pragma omp simd
-        for (std::size_t i = j + 1; i < size; ++i) x[i] -= factors_(i, j) * value;
-    }
-    for (std::size_t j = size; j-- > 0;) {
-        const double value = right_side[j] = x[j] / factors_(j, j);
-#pragma omp simd
-        for (std::size_t i = 0; i < j; ++i) x[i] -= factors_(i, j) * value;
-    }
-}
+void Lu::solve(Span right_side) const { solve_in_place(factors_, pivots_, view(right_side)); }
 
-void Lu::solve(Matrix& right_sides) const {
-    for (std::size_t j = 0; j < right_sides.columns(); ++j) solve(right_sides.column(j));
-}
+void Lu::solve(Matrix& right_sides) const { solve_in_place(factors_, pivots_, view(right_sides)); }
 
 }  // namespace kinest

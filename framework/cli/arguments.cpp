@@ -66,7 +66,7 @@ std::vector<po::option> split(const std::vector<std::string>& words, const std::
 
 /// The first word that is no option, or the second after "help".
 const Command* named_command(const std::vector<std::string>& words) {
-    for (const po::option& option : split(words, common_flags(), true))
+    for (const po::option& option : split(words, common_flags(), /*allow_unknown=*/true))
         if (option.position_key >= 0 && option.value.front() != "help")
             return &find_command(option.value.front());
     return nullptr;
@@ -90,7 +90,7 @@ std::string indented(const std::vector<std::string>& lines) {
 Invocation parse_arguments(const std::vector<std::string>& words) {
     Invocation call{.command = named_command(words)};
     std::vector<std::string> plugin_folders;
-    for (const po::option& option : split(words, flags_of(call.command), false)) {
+    for (const po::option& option : split(words, flags_of(call.command), /*allow_unknown=*/false)) {
         const std::string value = option.value.empty() ? "" : option.value.front();
         if (option.position_key == 0)
             call.help = value == "help";

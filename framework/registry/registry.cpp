@@ -44,16 +44,17 @@ void guard(const std::string& kind, const std::string& name, Work&& work) {
 }  // namespace
 
 Registry::Registry(const std::vector<std::string>& folders) {
-    scan(built_in_folder(), true);
+    scan(built_in_folder(), /*trust_file_names=*/true);
     if (const char* variable = std::getenv("KINEST_PLUGIN_PATH")) {
         std::istringstream list(variable);
-        for (std::string folder; std::getline(list, folder, ':');) scan(folder, false);
+        for (std::string folder; std::getline(list, folder, ':');)
+            scan(folder, /*trust_file_names=*/false);
     }
     for (const std::string& folder : folders) {
         std::error_code ignored;
         if (!fs::is_directory(folder, ignored))
             throw InputError({}, "The plugin folder '" + folder + "' does not exist.");
-        scan(folder, false);
+        scan(folder, /*trust_file_names=*/false);
     }
 }
 

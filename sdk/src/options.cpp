@@ -83,14 +83,14 @@ Option& Option::required() {
 }
 
 Option& Option::above(double minimum) {
-    limit(shape, minimum, shape.maximum, true);
+    limit(shape, minimum, shape.maximum, /*excluded=*/true);
     return *this;
 }
 
 Option& Option::at_least(double minimum) { return between(minimum, shape.maximum); }
 
 Option& Option::between(double minimum, double maximum) {
-    limit(shape, minimum, maximum, false);
+    limit(shape, minimum, maximum, /*excluded=*/false);
     return *this;
 }
 

@@ -8,7 +8,25 @@
 namespace kinest::solvers {
 namespace {
 
-constexpr double rough_gain = 2e-3;
+// Gains are in deviance, where a step of z standard errors gains z^2. Steps are relative.
+
+/// A search only has to tell minima apart, so about a twentieth of an error will do.
+constexpr double rough_gain = 2e-3, rough_step = 1e-6;
+/// The objective is a long sum: less than this share of it, or than this much, is rounding.
+constexpr double relative_noise = 1e-14, absolute_noise = 1e-7;
+/// A step below the rounding of a scaled variable, which counts where the variable is zero.
+constexpr double least_step = 1e-15;
+/// Shares of the tolerance. Either of the first two ends a solve by itself; the third needs a gain
+/// within the tolerance as well, so that a loosely determined value still gets its digits.
+constexpr double sure_gain = 1e-6, sure_step = 1e-8, small_step = 1e-3;
+/// In standard errors: near enough to feel a kink, and far enough to rise above the noise.
+constexpr double probing_distance = 1e-3;
+/// Makes a move across a kink so dear that the step runs along it.
+constexpr double kink_penalty = 1e7;
+/// A solver that stalls a hundredth of an error from the model's minimum has arrived.
+constexpr double stalled_gain = 1e-4;
+/// So has one that would gain next to nothing within a short step.
+constexpr double cautious_radius = 1e-3, cautious_gain = 1e-6;
 
 Vector clamped_start(const Variables& variables) {
     Vector x = variables.start;
@@ -21,12 +39,13 @@ Vector clamped_start(const Variables& variables) {
 }  // namespace
 
 double noise_of(double value, double precision) {
-    return std::max({precision, 1e-14 * std::abs(value), 1e-7});
+    return std::max({precision, relative_noise * std::abs(value), absolute_noise});
 }
 
 bool evaluate_fully(Nlp& problem, const Vector& x, Evaluation& out) {
-    return all_finite(x) && problem.evaluate(x, true, out) && std::isfinite(out.value) &&
-           all_finite(out.gradient) && all_finite(out.curvature.values());
+    return all_finite(x) && problem.evaluate(x, /*derivatives=*/true, out) &&
+           std::isfinite(out.value) && all_finite(out.gradient) &&
+           all_finite(out.curvature.values());
 }
 
 Solution unusable_start(const Variables& variables) {
@@ -113,27 +132,26 @@ double Position::gain(const Vector& x, const Evaluation& there) const {
 
 bool Position::negligible(const Vector& step, double share) const {
     for (std::size_t i = 0; i < x_.size(); ++i) {
-        if (std::abs(step[i]) > share * std::abs(x_[i]) / sizes_[i] + 1e-15) return false;
+        if (std::abs(step[i]) > share * std::abs(x_[i]) / sizes_[i] + least_step) return false;
     }
     return true;
 }
 
 bool Position::optimal(const Vector& newton, double promise) const {
-    if (rough_) return promise < std::max(rough_gain, noise()) || negligible(newton, 1e-6);
+    if (rough_) return promise < std::max(rough_gain, noise()) || negligible(newton, rough_step);
     for (std::size_t i = 0; i < x_.size(); ++i) {
         const bool lands = newton[i] == model_.lower[i] || newton[i] == model_.upper[i];
         if (lands && newton[i] != 0) return false;
     }
-    // A step of z standard errors gains z^2.
     const double enough = tolerance_ * tolerance_;
-    return promise < 1e-6 * enough || negligible(newton, 1e-8 * tolerance_) ||
-           (promise < enough && negligible(newton, 1e-3 * tolerance_));
+    return promise < sure_gain * enough || negligible(newton, sure_step * tolerance_) ||
+           (promise < enough && negligible(newton, small_step * tolerance_));
 }
 
-/// Tries a thousandth of a standard error downhill.
+/// Tries a short way downhill.
 bool Position::obstructed(std::size_t i) {
     const double curvature = model_.curvature(i, i) + 1;
-    const double distance = 1e-3 / std::sqrt(curvature);
+    const double distance = probing_distance / std::sqrt(curvature);
     const double slope = model_.gradient[i];
     if (std::abs(slope) < 2 * curvature * distance) return false;
     Vector x = x_;
@@ -159,7 +177,7 @@ bool Position::slide_along_kink() {
     build_model();
     Quadratic along = model_;
     for (std::size_t j = 0; j < x_.size(); ++j)
-        add_scaled(along.curvature.column(j), 1e7 * jump_[j], jump_);
+        add_scaled(along.curvature.column(j), kink_penalty * jump_[j], jump_);
     for (Vector step = along.minimum(1); along.gain(step) > 10 * noise();
          step = along.minimum(length(step) / 4)) {
         Vector x = destination(step);
@@ -193,7 +211,7 @@ std::optional<Solution> Position::conclude(int iterations) {
 
 std::optional<Solution> Position::conclude_stalled(int iterations) {
     const Vector newton = model_.minimum(infinity);
-    if (model_.gain(newton) < std::max(1e-4, noise()) || negligible(newton, 1e-6)) {
+    if (model_.gain(newton) < std::max(stalled_gain, noise()) || negligible(newton, rough_step)) {
         return conclude(iterations);
     }
     const auto before = pinned_;
@@ -203,8 +221,8 @@ std::optional<Solution> Position::conclude_stalled(int iterations) {
         return std::nullopt;
     }
     // Gauss-Newton promises too much where its matrix is singular and the true one is not.
-    const Vector cautious = model_.minimum(1e-3);
-    if (model_.gain(cautious) < 1e-6) return conclude(iterations);
+    const Vector cautious = model_.minimum(cautious_radius);
+    if (model_.gain(cautious) < cautious_gain) return conclude(iterations);
     return solution(false, iterations,
                     "no step lowers the objective, although its gradient is not zero");
 }

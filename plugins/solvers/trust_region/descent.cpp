@@ -9,6 +9,12 @@ namespace kinest::solvers {
 namespace {
 
 constexpr int rough_iterations = 80;
+/// In deviance. A bound that is nearer than a tenth of a standard error is simply stepped onto.
+constexpr double distant_bound = 1e-2;
+/// A step of this relative size, or of this squared length in the model, is lost in rounding.
+constexpr double tiny_step = 1e-12, tiny_squared_length = 1e-10;
+/// The share of the predicted gain that a step must deliver, as is usual for trust regions.
+constexpr double sufficient_gain = 1e-4;
 
 /// Many variables share one radius, and must not each crawl for that reason.
 double first_radius(std::size_t variables) {
@@ -84,7 +90,8 @@ private:
         for (std::size_t i = 0; i < step.size(); ++i) {
             double& bound = step[i] < 0 ? cautious.lower[i] : cautious.upper[i];
             const bool reaches = std::abs(step[i]) > 0.9 * std::abs(bound);
-            if (reaches && !approaching_[i] && bound * bound * plain().curvature(i, i) > 1e-2) {
+            if (reaches && !approaching_[i] &&
+                bound * bound * plain().curvature(i, i) > distant_bound) {
                 bound *= 0.9;
                 changed = true;
             }
@@ -104,8 +111,9 @@ private:
     bool try_step() {
         count_idle_steps();
         const Vector step = choose_step();
-        const bool tiny = position_.negligible(step, 1e-12) ||
-                          dot(step, multiply(plain().curvature, step)) + squared_norm(step) < 1e-10;
+        const bool tiny =
+            position_.negligible(step, tiny_step) ||
+            dot(step, multiply(plain().curvature, step)) + squared_norm(step) < tiny_squared_length;
         Vector x = position_.destination(step);
         Evaluation there;
         if (!evaluate_fully(position_.problem(), x, there)) {
@@ -114,7 +122,7 @@ private:
         }
         const double predicted = model().gain(step);
         const double gain = position_.gain(x, there);
-        const bool accepted = gain > 0 && gain > 1e-4 * predicted;
+        const bool accepted = gain > 0 && gain > sufficient_gain * predicted;
         resize_region(step, accepted ? gain / predicted : 0, gain);
         if (accepted || use_secant_) learn(step, x, there, gain);
         if (accepted) position_.move_to(std::move(x), std::move(there));

@@ -8,6 +8,8 @@ namespace kinest::solvers {
 namespace {
 
 constexpr std::size_t memory_length = 10;
+/// Directions with less curvature than these ridges count as flat.
+constexpr double relative_ridge = 1e-12, absolute_ridge = 1e-9;
 
 /// Makes `matrix` map `step` to `change`, as far as that keeps it positive (BFGS with
 /// Powell's damping).
@@ -56,7 +58,8 @@ void SecantMemory::keep(std::size_t count) {
 
 Matrix SecantMemory::corrected(const Matrix& curvature, const Vector& sizes) const {
     Matrix ridged = curvature;
-    for (std::size_t i = 0; i < sizes.size(); ++i) ridged(i, i) += 1e-12 * ridged(i, i) + 1e-9;
+    for (std::size_t i = 0; i < sizes.size(); ++i)
+        ridged(i, i) += relative_ridge * ridged(i, i) + absolute_ridge;
     Cholesky factor;
     if (!factor.factor(ridged)) return curvature;
 

@@ -29,7 +29,9 @@ Vector factorize(const Matrix& gram, const std::vector<std::size_t>& free) {
 }
 
 /// A variable whose diagonal is this small has no effect, and its inverse would overflow.
-bool has_effect(const Matrix& gram, std::size_t k) { return gram(k, k) > 1e-250; }
+constexpr double least_diagonal = 1e-250;
+
+bool has_effect(const Matrix& gram, std::size_t k) { return gram(k, k) > least_diagonal; }
 
 }  // namespace
 

@@ -68,10 +68,12 @@ std::size_t numerical_rank(const Matrix& a, double tolerance) {
 }
 
 Matrix least_squares(const Matrix& a, const Matrix& b) {
+    // Smaller singular values, relative to the largest, are rounding.
+    constexpr double resolution = 1e-13;
     const Svd terms = svd(a);
     Matrix weights = cross(terms.left, b);
     for (std::size_t k = 0; k < terms.values.size(); ++k) {
-        const bool resolved = terms.values[k] > 1e-13 * terms.values.front();
+        const bool resolved = terms.values[k] > resolution * terms.values.front();
         for (std::size_t j = 0; j < b.columns(); ++j) {
             weights(k, j) = resolved ? weights(k, j) / terms.values[k] : 0;
         }

@@ -32,6 +32,8 @@ public:
 
     std::unique_ptr<Transcription> transcribe(ConstSpan parameters,
                                               const Matrix& /*measured*/) override {
+        // How often an event fires changes with the parameters, and with it the unknowns.
+        if (!walk_.equations().layout().triggers.empty()) return nullptr;
         auto form = std::make_unique<Simultaneous>(walk_, scheme_, elements_, accuracy_);
         if (!form->initialise(parameters)) return nullptr;
         return form;
@@ -91,6 +93,8 @@ public:
                                                   Scheme(scheme_ == "radau", points), elements_,
                                                   accuracy);
     }
+
+    [[nodiscard]] bool fires_triggers() const override { return true; }
 
 private:
     std::optional<int> elements_, points_;

@@ -22,8 +22,8 @@ void Accuracy::declare_limits(Options& options) {
         .between(1, 1e8);
     options
         .add("max_step", max_step,
-             "The longest step, in the model's unit of time. Set it to the width of a pulse that "
-             "is much narrower than a thousandth of the experiment.")
+             "The longest step, in the model's unit of time. Pulses in time are found without "
+             "it; it serves a brief pulse that a state drives.")
         .above(0);
 }
 

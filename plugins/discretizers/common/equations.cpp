@@ -19,9 +19,10 @@ Equations::Equations(std::unique_ptr<System> system)
         layout_->jacobian, [&](Entry entry) { return std::size_t(entry.column) == time_column(); });
 }
 
-void Equations::set_parameters(ConstSpan parameters) {
+void Equations::set_parameters(ConstSpan parameters, double from, double to) {
     parameters_.assign(parameters.begin(), parameters.end());
     system_->set_parameters(parameters);
+    stops_ = system_->survey(from, to);
     system_->typical_sizes(sizes_);
     for (double& size : sizes_) {
         if (!(size > 0) || !std::isfinite(size)) size = 1;
@@ -87,12 +88,23 @@ void Equations::jump(std::size_t event, Matrix& y) {
     before_jump_ = y;
     jump_jacobian_.reset(differential(), time_column() + 1);
     system_->jump(event, y.column(0), jump_jacobian_);
+    follow_jump(events_[event].time_gradient, y);
+}
+
+void Equations::fire(std::size_t trigger, double t, ConstSpan time_gradient, Matrix& y) {
+    before_jump_ = y;
+    jump_jacobian_.reset(differential(), time_column() + 1);
+    system_->fire(trigger, t, y.column(0), jump_jacobian_);
+    follow_jump(time_gradient, y);
+}
+
+void Equations::follow_jump(ConstSpan time_gradient, Matrix& y) const {
     if (y.columns() == 1) return;
     for (std::size_t row = 0; row < differential(); ++row) {
         for (std::size_t j = 1; j < y.columns(); ++j) y(row, j) = 0;
         for (std::size_t column = 0; column <= time_column(); ++column) {
-            chain(column, jump_jacobian_(row, column), before_jump_, events_[event].time_gradient,
-                  &y(row, 1), states());
+            chain(column, jump_jacobian_(row, column), before_jump_, time_gradient, &y(row, 1),
+                  states());
         }
     }
 }

@@ -32,7 +32,10 @@ public:
     [[nodiscard]] bool bounded() const { return bounded_; }
     [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
 
-    void set_parameters(ConstSpan parameters);
+    /// `from` and `to` are the ends of the experiment.
+    void set_parameters(ConstSpan parameters, double from, double to);
+    /// The times at which a step must end, lest it pass a pulse.
+    [[nodiscard]] const Vector& stops() const { return stops_; }
     [[nodiscard]] const Vector& parameters() const { return parameters_; }
     /// Positive and finite.
     [[nodiscard]] const Vector& sizes() const { return sizes_; }
@@ -57,6 +60,8 @@ public:
 
     /// Applies the jump of an event to `y`, whose derivatives follow the event as it moves.
     void jump(std::size_t event, Matrix& y);
+    /// The same for a trigger, at a time that moves by `time_gradient`.
+    void fire(std::size_t trigger, double t, ConstSpan time_gradient, Matrix& y);
 
     /// The chain rule: adds to `derivatives` (one per derivative of `y`, `stride` apart) what a
     /// Jacobian's `value` in `column` contributes, at a time that moves by `time_gradient`.
@@ -67,11 +72,13 @@ public:
     Failure failure(double t, ConstSpan state, std::string cause);
 
 private:
+    void follow_jump(ConstSpan time_gradient, Matrix& y) const;
+
     std::unique_ptr<System> system_;
     const Layout* layout_;
     bool bounded_ = false;
     bool depends_on_time_ = false;
-    Vector parameters_, sizes_, local_sizes_, jacobian_;
+    Vector parameters_, sizes_, local_sizes_, jacobian_, stops_;
     std::vector<Event> events_;
     Mode mode_;
     Matrix by_parameter_, jump_jacobian_, before_jump_;

@@ -16,6 +16,14 @@ namespace {
 constexpr int chatter_count = 20;
 constexpr double chatter_share = 1e-7;
 constexpr int bound_halvings = 24;
+/// Locating a switch costs about as much as this many steps.
+constexpr int steps_per_switching = 10;
+/// A stretch shorter than this share of the time is too short to take a step in.
+constexpr double sliver_share = 1e-13;
+/// Near time zero, a switch is located as finely as it would be at this share of the span.
+constexpr double finest_time_share = 1e-3;
+/// A state may pass its bound by this many tolerances.
+constexpr double tolerances_of_slack = 100;
 
 }  // namespace
 
@@ -23,6 +31,7 @@ Walk::Walk(std::unique_ptr<System> system, Sampling sampling)
     : equations_(std::move(system)),
       algebraic_(equations_),
       switches_(equations_, algebraic_),
+      triggers_(equations_, switches_),
       sampler_(equations_),
       sampling_(std::move(sampling)),
       state_(equations_.states(), 1) {}
@@ -34,7 +43,7 @@ Leg Walk::whole() const {
 }
 
 void Walk::set_parameters(ConstSpan parameters) {
-    equations_.set_parameters(parameters);
+    equations_.set_parameters(parameters, whole().from, whole().to);
     equations_.align_events(sampling_);
 }
 
@@ -56,24 +65,19 @@ Outcome Walk::run(Stepper& stepper, const Accuracy& accuracy, const Leg& leg, Ma
 
     Instant at{.time = leg.from};
     if (auto failure = record_start(stepper, leg, y)) return failure;
-    if (auto failure = enter(leg)) return failure;
-    if (auto failure = pass_events(stepper, at, true, y)) return failure;
-    const std::vector<Event>& events = equations_.events();
+    if (auto failure = enter(leg, y)) return failure;
+    if (auto failure = pass_events(stepper, at, Motion::followed, y)) return failure;
+    double earlier = at.time;
     for (int switchings = 0, hasty = 0; at.time < leg.to;) {
-        Instant end{.time = leg.to};
-        const std::size_t next = equations_.mode().events_passed;
-        if (next < events.size() && events[next].time <= leg.to) {
-            end = {events[next].time, events[next].time_gradient, next};
-        }
         const double from = at.time;
-        if (auto failure = advance(stepper, at, std::move(end), y)) return failure;
+        if (auto failure = advance(stepper, at, next_halt(at.time, leg), y)) return failure;
         hasty = at.switch_index && at.time - from < chatter_share * span() ? hasty + 1 : 0;
-        if (hasty > chatter_count || (at.switch_index && ++switchings > accuracy.max_steps / 10)) {
-            return equations_.failure(at.time, y.column(0),
-                                      "a switch chatters: the state is pushed back onto it from "
-                                      "both sides (replace the step by a smooth function)");
+        if (hasty > chatter_count ||
+            (at.switch_index && ++switchings > accuracy.max_steps / steps_per_switching)) {
+            return chatter(earlier, at.time, y.column(0));
         }
-        if (auto failure = pass_events(stepper, at, true, y)) return failure;
+        earlier = from;
+        if (auto failure = pass_events(stepper, at, Motion::followed, y)) return failure;
     }
     if (!at.gradient.empty()) stepper.skip({.time = at.time}, y);
     algebraic_.shift(at.time, at.gradient, {}, y);
@@ -84,7 +88,28 @@ Outcome Walk::run(Stepper& stepper, const Accuracy& accuracy, const Leg& leg, Ma
     return {};
 }
 
-Outcome Walk::enter(const Leg& leg) {
+/// The next event, the next stop before a pulse, or the leg's end.
+Instant Walk::next_halt(double now, const Leg& leg) const {
+    Instant halt{.time = leg.to};
+    const std::vector<Event>& events = equations_.events();
+    const std::size_t next = equations_.mode().events_passed;
+    if (next < events.size() && events[next].time <= leg.to) {
+        halt = {events[next].time, events[next].time_gradient, next};
+    }
+    const double sliver = sliver_share * std::max(std::abs(now), span());
+    const auto stop = std::ranges::upper_bound(equations_.stops(), now + sliver);
+    if (stop != equations_.stops().end() && *stop < halt.time - sliver) return {.time = *stop};
+    return halt;
+}
+
+Failure Walk::chatter(double since, double now, ConstSpan state) {
+    if (Outcome failure = triggers_.blame(since, now)) return *failure;
+    return equations_.failure(now, state,
+                              "a switch chatters: the state is pushed back onto it from both sides "
+                              "(replace the step by a smooth function)");
+}
+
+Outcome Walk::enter(const Leg& leg, Matrix& y) {
     mode_.events_passed = 0;
     for (const Event& event : equations_.events()) {
         if (std::isnan(event.time)) return Failure{leg.from, "", "an event's time is no number"};
@@ -92,7 +117,7 @@ Outcome Walk::enter(const Leg& leg) {
     }
     mode_.switches.assign(equations_.layout().switches, true);
     equations_.set_mode(mode_);
-    return {};
+    return triggers_.start({.time = leg.from}, y);
 }
 
 /// An event that moves away from the start, such as a lag of zero, leaves the sample there alone.
@@ -106,19 +131,20 @@ Outcome Walk::record_start(Stepper& stepper, const Leg& leg, const Matrix& y) {
     }
     Instant at{.time = leg.from};
     sample_ = y;
-    if (auto failure = enter(leg)) return failure;
-    if (auto failure = pass_events(stepper, at, false, sample_)) return failure;
+    if (auto failure = enter(leg, sample_)) return failure;
+    if (auto failure = pass_events(stepper, at, Motion::ignored, sample_)) return failure;
     sampler_.record(next_sample_++, at.time, sample_, *out_);
     return {};
 }
 
 /// Lets all that is due at `at` happen, and leaves `y` consistent.
-Outcome Walk::pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y) {
+Outcome Walk::pass_events(Stepper& stepper, Instant& at, Motion motion, Matrix& y) {
+    if (auto failure = triggers_.fire(at, y)) return failure;
     const std::vector<Event>& events = equations_.events();
     for (std::size_t next = equations_.mode().events_passed;
          next < events.size() && events[next].time <= at.time; ++next) {
         const Event& event = events[next];
-        const bool moves_apart = follow && event.time_gradient != at.gradient;
+        const bool moves_apart = motion == Motion::followed && event.time_gradient != at.gradient;
         if (moves_apart || event.jumps) {
             if (auto failure = switches_.settle(at, y)) return failure;
         }
@@ -132,6 +158,7 @@ Outcome Walk::pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y)
         mode_ = equations_.mode();
         mode_.events_passed = next + 1;
         equations_.set_mode(mode_);
+        if (auto failure = triggers_.fire(at, y)) return failure;
     }
     if (auto failure = switches_.settle(at, y)) return failure;
     algebraic_.measure(at.time, span(), y.column(0));
@@ -146,8 +173,9 @@ Outcome Walk::advance(Stepper& stepper, Instant& at, Instant end, Matrix& y) {
     for (int steps = 1;; ++steps) {
         if (auto failure = stepper.step()) return failure;
         const double to = stepper.time();
-        const double resolution = 8 * std::numeric_limits<double>::epsilon() *
-                                  std::max({std::abs(from), std::abs(to), 1e-3 * span()});
+        const double resolution =
+            8 * std::numeric_limits<double>::epsilon() *
+            std::max({std::abs(from), std::abs(to), finest_time_share * span()});
         auto crossing = switches_.locate(stepper, from, resolution);
         if (crossing && crossing->time < end.time) end = std::move(*crossing);
         if (auto failure = check_bounds(stepper, from, std::min(to, end.time))) return failure;
@@ -206,7 +234,7 @@ Outcome Walk::check(double t, ConstSpan state) {
     if (!all_finite(state)) return equations_.failure(t, state, "");
     if (!equations_.bounded()) return {};
     const Layout& layout = equations_.layout();
-    const double share = std::max(bound_slack, 100 * accuracy_.tolerance);
+    const double share = std::max(bound_slack, tolerances_of_slack * accuracy_.tolerance);
     for (std::size_t i = 0; i < state.size(); ++i) {
         const double slack = share * equations_.sizes()[i];
         if (!layout.lower.empty() && state[i] < layout.lower[i] - slack) {

@@ -7,6 +7,7 @@
 #include "common/sampler.hpp"
 #include "common/stepper.hpp"
 #include "common/switches.hpp"
+#include "common/triggers.hpp"
 
 namespace kinest::discretizers {
 
@@ -52,9 +53,14 @@ public:
                 Samples& out);
 
 private:
-    Outcome enter(const Leg& leg);
+    /// Whether the derivatives follow events that move with the parameters.
+    enum class Motion { followed, ignored };
+
+    Outcome enter(const Leg& leg, Matrix& y);
+    [[nodiscard]] Instant next_halt(double now, const Leg& leg) const;
+    Failure chatter(double since, double now, ConstSpan state);
     Outcome record_start(Stepper& stepper, const Leg& leg, const Matrix& y);
-    Outcome pass_events(Stepper& stepper, Instant& at, bool follow, Matrix& y);
+    Outcome pass_events(Stepper& stepper, Instant& at, Motion motion, Matrix& y);
     Outcome advance(Stepper& stepper, Instant& at, Instant end, Matrix& y);
     Outcome record_before(Stepper& stepper, double time);
     Outcome check_bounds(Stepper& stepper, double from, double to);
@@ -63,6 +69,7 @@ private:
     Equations equations_;
     AlgebraicSolver algebraic_;
     Switches switches_;
+    Triggers triggers_;
     Sampler sampler_;
     Sampling sampling_;
 

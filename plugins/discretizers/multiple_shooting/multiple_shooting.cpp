@@ -14,6 +14,8 @@ public:
 
     std::unique_ptr<Transcription> transcribe(ConstSpan parameters,
                                               const Matrix& measured) override {
+        // A node that starts from the data cannot tell whether an event has fired before it.
+        if (!walk_.equations().layout().triggers.empty()) return nullptr;
         auto form = std::make_unique<Continuity>(walk_, accuracy_, std::size_t(intervals_));
         if (!form->initialise(parameters, measured)) return nullptr;
         return form;
@@ -39,6 +41,8 @@ public:
         return std::make_unique<NodeSimulator>(std::move(system), std::move(sampling), accuracy_,
                                                intervals_);
     }
+
+    [[nodiscard]] bool fires_triggers() const override { return true; }
 
 private:
     int intervals_ = 50;

@@ -15,6 +15,8 @@ public:
                                                       accuracy_);
     }
 
+    [[nodiscard]] bool fires_triggers() const override { return true; }
+
 private:
     Accuracy accuracy_;
 };

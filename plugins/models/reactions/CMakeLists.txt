@@ -1,1 +1,1 @@
-kinest_add_plugin(model reactions reactions.cpp rate_laws.cpp)
+kinest_add_plugin(model reactions reactions.cpp rate_laws.cpp constants.cpp)

@@ -17,11 +17,30 @@ Shape constant_shape() {
                           })});
 }
 
+Shape equilibrium_constant_shape() {
+    const Shape law = Shape::record({
+        Option("K_ref", Shape::quantity(), "The constant at the reference temperature.").required(),
+        Option("T_ref", Shape::quantity(), "The reference temperature, in K.").required(),
+        Option("enthalpy", Shape::quantity(), "Of the reaction. Without a unit, in J/mol.")
+            .required(),
+    });
+    return Shape::either({Shape::number(), Shape::text(),
+                          Shape::record({
+                              {"van_t_hoff", law, "A constant that changes with T, in K."},
+                              {"value", Shape::formula(), "The constant, in `unit`."},
+                              {"unit", Shape::text(), "The unit of `value`."},
+                          })});
+}
+
 Shape reaction_shape() {
     return Shape::record({
-        Option("equation", Shape::text(), "Such as '2 A + B -> C' or 'A <=> B'.").required(),
+        Option("equation", Shape::text(), "Such as '2 A + B -> C', 'A -> f B' or 'A <=> B'.")
+            .required(),
+        {"name", Shape::text(), "The name by which formulas use its rate."},
         {"k", constant_shape(), "The rate constant, for mass action."},
         {"k_reverse", constant_shape(), "The constant of the reverse step of '<=>'."},
+        {"K", equilibrium_constant_shape(),
+         "The equilibrium constant of '<=>'. Without `k`, the equilibrium is always established."},
         {"orders", Shape::map(Shape::formula()),
          "Species to its order, where that is not its coefficient."},
         {"rate", Shape::formula(), "The rate, in place of `k`."},

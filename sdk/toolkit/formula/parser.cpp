@@ -27,6 +27,19 @@ constexpr std::array<Function, 11> functions{{{"exp", Operation::exp},
                                               {"tanh", Operation::tanh},
                                               {"step", Operation::step}}};
 
+/// a >= b is step(a - b). The others mirror its argument, or are one minus such a step.
+struct Relation {
+    std::string_view symbol;
+    bool mirrored = false, strict = false;
+};
+
+constexpr std::array<Relation, 6> relations{{{.symbol = ">="},
+                                             {.symbol = "≥"},
+                                             {.symbol = "<=", .mirrored = true},
+                                             {.symbol = "≤", .mirrored = true},
+                                             {.symbol = "<", .strict = true},
+                                             {.symbol = ">", .mirrored = true, .strict = true}}};
+
 bool is_letter(char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || (c & 0x80) != 0;
 }
@@ -42,7 +55,7 @@ public:
         if (text_.size() > length_limit) {
             fail("more than " + std::to_string(length_limit) + " characters, which is the limit");
         }
-        sum();
+        disjunction();
         if (peek() == ')') fail("a ')' that closes nothing");
         if (position_ < text_.size()) fail_for_operator();
         return std::move(tokens_);
@@ -75,6 +88,55 @@ private:
 
     void emit(Operation operation, int operands) {
         tokens_.push_back({.operation = operation, .operands = operands});
+    }
+
+    bool take_word(std::string_view word) {
+        peek();
+        const std::size_t end = position_ + word.size();
+        return (end >= text_.size() || !continues_name(text_[end])) && take(word);
+    }
+
+    void disjunction() {
+        conjunction();
+        while (take_word("or")) {
+            conjunction();
+            emit(Operation::max, 2);
+        }
+    }
+
+    void conjunction() {
+        comparison();
+        while (take_word("and")) {
+            comparison();
+            emit(Operation::multiply, 2);
+        }
+    }
+
+    const Relation* take_relation() {
+        if (peek() == '=' || peek() == '!') {
+            fail("a test of equality", " Compare with <, <=, > or >=.");
+        }
+        const auto* found = std::ranges::find_if(
+            relations, [&](const Relation& relation) { return take(relation.symbol); });
+        return found == relations.end() ? nullptr : found;
+    }
+
+    void comparison() {
+        sum();
+        const Relation* relation = take_relation();
+        if (relation == nullptr) return;
+        sum();
+        emit(Operation::subtract, 2);
+        if (relation->mirrored) emit(Operation::negate, 1);
+        emit(Operation::step, 1);
+        if (relation->strict) {
+            emit(Operation::negate, 1);
+            tokens_.push_back({.value = 1});
+            emit(Operation::add, 2);
+        }
+        if (take_relation() != nullptr) {
+            fail("a chain of comparisons", " Join two with 'and', as in 1 < A and A < 2.");
+        }
     }
 
     void sum() {
@@ -115,7 +177,7 @@ private:
     void operand() {
         const char first = peek();
         if (take("(")) {
-            sum();
+            disjunction();
             close();
         } else if (first == '[') {
             bracketed_name();
@@ -186,11 +248,11 @@ private:
 
     void arguments(const Function& function) {
         const std::string name(function.name);
-        sum();
+        disjunction();
         if (function.operation == Operation::min || function.operation == Operation::max) {
             if (peek() != ',') fail("one argument to " + name + ", which takes two or more");
             while (take(",")) {
-                sum();
+                disjunction();
                 emit(function.operation, 2);
             }
         } else {

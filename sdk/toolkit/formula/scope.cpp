@@ -79,6 +79,30 @@ void Scope::define(const std::string& name, const std::string& role, const Node&
     insert({name, role, {}, &definition, Entry::State::unread, own}, definition.where());
 }
 
+void Scope::define_computed(const std::string& name, const std::string& role, const Location& where,
+                            std::function<Quantity()> compute) {
+    insert({.name = name,
+            .role = role,
+            .state = Entry::State::unread,
+            .compute = std::move(compute),
+            .where = where},
+           where);
+}
+
+Quantity Scope::compute(Entry& entry) {
+    entry.state = Entry::State::reading;
+    if (++depth_ > nesting_limit) {
+        faults_.add(entry.where, "The definition of '" + entry.name + "' is nested deeper than " +
+                                     std::to_string(nesting_limit) + ", which is the limit.");
+        entry.value = invalid();
+    } else {
+        entry.value = entry.compute();
+    }
+    --depth_;
+    entry.state = Entry::State::read;
+    return entry.value;
+}
+
 void Scope::assign(const std::string& name, Quantity value) {
     if (Entry* entry = entry_of(name)) entry->value = std::move(value);
 }
@@ -109,7 +133,11 @@ Scope::Entry* Scope::next_unread(Reading& reading, const std::vector<Reading>& o
         const Token& token = reading.tokens[reading.next];
         if (token.operation != Operation::variable) continue;
         Entry* const entry = entry_of(token.name);
-        if (entry != nullptr && entry->state == Entry::State::unread) return entry;
+        if (entry != nullptr) entry->used = true;
+        if (entry != nullptr && entry->state == Entry::State::unread) {
+            if (!entry->compute) return entry;
+            compute(*entry);
+        }
         if (entry != nullptr && entry->state == Entry::State::read) continue;
 
         std::vector<std::string> names;
@@ -124,6 +152,7 @@ Scope::Entry* Scope::next_unread(Reading& reading, const std::vector<Reading>& o
                  ++at) {
                 names.push_back(at->entry->name);
             }
+            if (names.empty()) names = {entry->name, reading.what};
             faults_.add(reading.formula().where(),
                         "The definition of '" + entry->name + "' is circular: " +
                             excerpt(join(names, " -> ") + " -> " + entry->name) + ".");
@@ -215,9 +244,20 @@ void Scope::require_constant(Term term, const Location& where, const std::string
 }
 
 std::optional<Quantity> Scope::find(const std::string& name) {
+    if (Entry* const entry = entry_of(name)) entry->used = true;
+    return inspect(name);
+}
+
+bool Scope::is_used(const std::string& name) const {
+    const auto found = entries_.find(name);
+    return found != entries_.end() && found->second.used;
+}
+
+std::optional<Quantity> Scope::inspect(const std::string& name) {
     Entry* const entry = entry_of(name);
     if (entry == nullptr) return std::nullopt;
     if (entry->state == Entry::State::read) return entry->value;
+    if (entry->compute) return compute(*entry);
     return resolve(begin(*entry->definition, "'" + name + "'", entry));
 }
 

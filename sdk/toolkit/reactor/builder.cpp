@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "equilibria.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -11,22 +12,6 @@ namespace {
 
 /// Of the least concentration that an experiment is given.
 constexpr double unresolved_share = 1e-11;
-
-std::string written(const Node& formula) {
-    return formula.is_text() ? formula.text() : to_text(formula.number(), 10);
-}
-
-/// A species' share of the reactions, such as " - r1 + 2*r2".
-std::string written_reactions(ConstSpan coefficients) {
-    std::string text;
-    for (std::size_t i = 0; i < coefficients.size(); ++i) {
-        const double size = std::abs(coefficients[i]);
-        if (size == 0) continue;
-        text += coefficients[i] < 0 ? (text.empty() ? "-" : " - ") : (text.empty() ? "" : " + ");
-        text += (size == 1 ? "r" : to_text(size) + "*r") + std::to_string(i + 1);
-    }
-    return text;
-}
 
 class ReactorDynamics final : public Dynamics {
 public:
@@ -69,13 +54,15 @@ void Builder::build(const Kinetics& kinetics) {
         scope_.define(model_.expressions.keys()[i], "an expression", model_.expressions.items()[i]);
     }
     read_initial_values();
+    const std::vector<Term> rates = read_reactions(kinetics);
     read_definitions();
     read_derivatives();
-    add_reactions(kinetics);
+    add_reactions(rates);
     for (std::size_t i = 0; i < experiment_["doses"].size(); ++i) {
         read_dose(experiment_["doses"].items()[i], "dose " + std::to_string(i + 1));
     }
     read_flows();
+    read_events();
     read_bounds();
     faults_.raise();
     check_index();
@@ -84,6 +71,7 @@ void Builder::build(const Kinetics& kinetics) {
     describe();
     soften_low_orders();
     remove_constant_states();
+    eliminate_equilibria(equations_, equilibria_);
     std::ranges::stable_partition(equations_.states, std::logical_not(), &State::algebraic);
 }
 
@@ -118,7 +106,7 @@ void Builder::read_definitions() {
     for (std::size_t i = 0; i < conditions_.constants.size(); ++i) {
         const std::string& name = conditions_.constants.keys()[i];
         const bool logged = std::ranges::count(conditions_.inputs, name, &Signal::name) > 0;
-        const Term term = scope_.find(name).value_or(Quantity{}).term;
+        const Term term = scope_.inspect(name).value_or(Quantity{}).term;
         if (logged ||
             !graph_.depends(term, formula::on_time | formula::on_state | formula::on_mode)) {
             continue;
@@ -128,17 +116,10 @@ void Builder::read_definitions() {
                         "' changes with time, species, states or logged "
                         "inputs. Move it to the model's `expressions`.");
     }
-    std::vector<std::string>& names = equations_.description.expressions;
-    names = model_.expressions.keys();
-    for (const Signal& signal : conditions_.inputs) names.push_back(signal.name);
-    for (const std::string& name : names) {
-        equations_.outputs[name] = scope_.find(name).value_or(Quantity{}).term;
+    for (const std::string& name : equations_.description.expressions) {
+        equations_.outputs[name] = scope_.inspect(name).value_or(Quantity{}).term;
     }
-    for (const State& state : equations_.states) {
-        equations_.outputs[state.name] = state.variable;
-        (state.species ? equations_.description.species : equations_.description.states)
-            .push_back(state.name);
-    }
+    for (const State& state : equations_.states) equations_.outputs[state.name] = state.variable;
 }
 
 void Builder::read_derivatives() {
@@ -162,60 +143,38 @@ void Builder::read_derivatives() {
     }
 }
 
-void Builder::add_reactions(const Kinetics& kinetics) {
-    if (!kinetics) return;
+/// Comes before the expressions are read, since it names the rates that they may use.
+std::vector<Term> Builder::read_reactions(const Kinetics& kinetics) {
     Description& description = equations_.description;
-    const std::vector<Term> rates = kinetics({conditions_, graph_, scope_, faults_, concentration(),
-                                              description, equations_.unsolvable});
-    for (std::size_t i = 0; i < rates.size(); ++i) {
-        equations_.outputs["rate:" + std::to_string(i)] = rates[i];
-        for (std::size_t j = 0; j < species_count_; ++j) {
-            State& species = equations_.states[j];
-            if (species.algebraic || description.stoichiometry(i, j) == 0) continue;
-            const Term coefficient = graph_.number(description.stoichiometry(i, j));
-            species.rate = graph_.add(species.rate, graph_.multiply(coefficient, rates[i]));
-        }
+    for (const State& state : equations_.states) {
+        (state.species ? description.species : description.states).push_back(state.name);
     }
+    description.expressions = model_.expressions.keys();
+    for (const Signal& signal : conditions_.inputs) description.expressions.push_back(signal.name);
+    if (!kinetics) return {};
+    return kinetics({conditions_, graph_, scope_, faults_, concentration(), description,
+                     equations_.unsolvable, coefficients_, equilibria_});
 }
 
-void Builder::describe() {
+void Builder::add_reactions(const std::vector<Term>& rates) {
     Description& description = equations_.description;
-    description.compositions.reset(compositions_.size(), species_count_);
-    for (std::size_t i = 0; i < compositions_.size(); ++i) {
-        for (std::size_t j = 0; j < species_count_; ++j) {
-            description.compositions(i, j) = compositions_[i][j];
-        }
+    std::map<std::pair<std::size_t, std::size_t>, Term> variable;
+    for (const VariableCoefficient& item : coefficients_) {
+        variable[{item.reaction, item.species}] = item.term;
     }
-    for (std::size_t i = 0; i < model_.expressions.size(); ++i) {
-        description.equations.push_back(formula::quote_name(model_.expressions.keys()[i]) + " = " +
-                                        written(model_.expressions.items()[i]));
-    }
-    const bool fed = experiment_["feeds"].size() > 0;
-    const bool drained = equations_.outputs["flow:washout"] != Graph::zero;
-    const bool diluted = model_.dilution && (fed || volume_->rate != Graph::zero);
-    for (const State& state : equations_.states) {
-        if (state.algebraic) {
-            description.equations.push_back("0 = " +
-                                            written(model_.algebraic[state.name]["residual"]));
-            continue;
+    for (std::size_t i = 0; i < rates.size(); ++i) {
+        const bool fast = std::ranges::count(equilibria_, i, &FastEquilibrium::reaction) > 0;
+        description.rate_outputs.push_back("rate:" + std::to_string(i));
+        equations_.outputs[description.rate_outputs.back()] = fast ? Graph::zero : rates[i];
+        for (std::size_t j = 0; j < species_count_ && !fast; ++j) {
+            State& species = equations_.states[j];
+            const auto found = variable.find({i, j});
+            const Term coefficient = found != variable.end()
+                                         ? found->second
+                                         : graph_.number(description.stoichiometry(i, j));
+            if (species.algebraic || coefficient == Graph::zero) continue;
+            species.rate = graph_.add(species.rate, graph_.multiply(coefficient, rates[i]));
         }
-        const bool flows = &state == volume_ || &state == mass_;
-        if (flows && (state.rate == Graph::zero || (&state == volume_ && prescribed_volume_)))
-            continue;
-        std::string sum;
-        const auto add = [&](const std::string& part) { sum += (sum.empty() ? "" : " + ") + part; };
-        if (state.species && !description.stoichiometry.empty()) {
-            sum = written_reactions(description.stoichiometry.column(index_of(state)));
-        }
-        if (model_.derivatives.has(state.name)) add(written(model_.derivatives[state.name]));
-        if (flows ? fed
-                  : state.species && equations_.outputs["feed:" + state.name] != Graph::zero) {
-            add("feeds");
-        }
-        if (flows && drained) sum += sum.empty() ? "-outflow" : " - outflow";
-        if (state.species && diluted) sum += sum.empty() ? "-dilution" : " - dilution";
-        description.equations.push_back("d" + formula::quote_name(state.name) +
-                                        "/dt = " + (sum.empty() ? "0" : sum));
     }
 }
 
@@ -255,18 +214,11 @@ void Builder::soften_low_orders() {
 }
 
 void Builder::remove_constant_states() {
-    std::vector<Term*> terms;
     std::vector<Term> jumping;
-    for (State& state : equations_.states) terms.push_back(&state.rate);
-    for (auto& [name, term] : equations_.outputs) terms.push_back(&term);
-    for (Switch& item : equations_.switches) terms.push_back(&item.function);
-    for (Timer& timer : equations_.timers) {
-        for (auto& [variable, value] : timer.jump) {
-            terms.push_back(&value);
-            jumping.push_back(variable);
-        }
+    for (const Replacements* jump : equations_.jumps()) {
+        for (const auto& [variable, value] : *jump) jumping.push_back(variable);
     }
-    std::vector<std::pair<Term, Term>> replacements;
+    Replacements replacements;
     for (const State* state : {volume_, mass_}) {
         if (state == volume_ && prescribed_volume_) {
             replacements.emplace_back(state->variable, *prescribed_volume_);
@@ -279,10 +231,9 @@ void Builder::remove_constant_states() {
     const auto differential = std::ranges::count(equations_.states, false, &State::algebraic);
     if (std::size_t(differential) == replacements.size()) return;
 
-    std::vector<Term> values;
-    for (const Term* term : terms) values.push_back(*term);
-    values = graph_.substitute(std::move(values), replacements);
-    for (std::size_t i = 0; i < terms.size(); ++i) *terms[i] = values[i];
+    std::vector<Term*> constants;
+    for (FastEquilibrium& equilibrium : equilibria_) constants.push_back(&equilibrium.constant);
+    equations_.substitute(replacements, std::move(constants));
     for (const auto& replaced : replacements) {
         std::erase_if(equations_.states,
                       [&](const State& s) { return s.variable == replaced.first; });

@@ -12,7 +12,7 @@ namespace kinest::reactor {
 using formula::Quantity;
 
 /// Turns a model and an experiment into Equations. Its steps are spread over states.cpp,
-/// discontinuities.cpp, flows.cpp and builder.cpp.
+/// discontinuities.cpp, flows.cpp, events.cpp, description.cpp and builder.cpp.
 class Builder {
 public:
     Builder(const ReactorModel& model, const Conditions& conditions, Equations& equations);
@@ -61,6 +61,17 @@ private:
     void record_addition(const std::vector<Term>& composition, double share);
     Term read_prescribed_volume();
 
+    // events.cpp
+    void read_events();
+    Replacements read_settings(const Node& settings, const std::string& what);
+    void read_dose_settings(const Node& settings, const std::string& what, Timer& timer);
+    void record_setting(const State& state, Term value);
+
+    // description.cpp
+    void describe();
+    [[nodiscard]] std::string written_reactions(std::size_t species) const;
+    std::string written_rate(const State& state);
+
     // builder.cpp
     /// A quantity of that dimension, or `absent` for null.
     Term read(const Node& node, const std::string& what, const std::optional<Dimension>& dimension,
@@ -71,10 +82,10 @@ private:
     Term read_time(const Node& node, const std::string& what, double absent);
     void read_definitions();
     void read_derivatives();
-    void add_reactions(const Kinetics& kinetics);
+    std::vector<Term> read_reactions(const Kinetics& kinetics);
+    void add_reactions(const std::vector<Term>& rates);
     void soften_low_orders();
     void remove_constant_states();
-    void describe();
     [[nodiscard]] double typical(Term term) const { return graph_.typical_values({term})[0]; }
     [[nodiscard]] bool by_mass() const { return mass_ != nullptr; }
     [[nodiscard]] std::size_t index_of(const State& state) const {
@@ -101,6 +112,8 @@ private:
     bool by_weight_ = false;
     std::optional<Term> prescribed_volume_;
     std::vector<Vector> compositions_;
+    std::vector<VariableCoefficient> coefficients_;
+    std::vector<FastEquilibrium> equilibria_;
 };
 
 }  // namespace kinest::reactor

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kinest/toolkit/helpers.hpp"
+
 namespace kinest::reactor {
 namespace {
 
@@ -23,8 +25,13 @@ public:
         lay_out_states();
         find_used();
         choose_columns();
+        watch_time();
         write_routines();
         lay_out_mode();
+        for (const CoupledEquilibria& coupled : equations_.equilibria) {
+            extend(variables_, coupled.expansion);
+            result_.speciations.push_back(coupled.speciation);
+        }
         result_.sensitivity_rates = SensitivityRates(result_.layout);
         result_.program = formula::Program(graph_, variables_, routines_);
         for (const auto& routine : routines_) {
@@ -75,6 +82,15 @@ private:
             if (!timer.jump.empty()) roots.push_back(timer.flag);
             for (const auto& [variable, value] : timer.jump) roots.push_back(value);
         }
+        for (const StateEvent& event : equations_.events) {
+            conditions_.push_back(event.condition);
+            for (const auto& [variable, value] : event.jump) roots.push_back(value);
+        }
+        for (const CoupledEquilibria& coupled : equations_.equilibria) {
+            extend(equilibrium_inputs_, coupled.inputs);
+        }
+        extend(roots, conditions_);
+        extend(roots, equilibrium_inputs_);
         use(roots);
         // A switch can only be made of earlier ones.
         for (auto item = equations_.switches.rbegin(); item != equations_.switches.rend(); ++item) {
@@ -115,8 +131,7 @@ private:
                 return false;
             }
         }
-        return std::ranges::none_of(
-            rates_, [&](Term rate) { return graph_.depends(rate, formula::on_time); });
+        return !result_.driven_by_time;
     }
 
     void write_routines() {
@@ -132,22 +147,37 @@ private:
                      graph_.jacobian(outputs_, variables_, layout.output_jacobian),
                      switches_,
                      both,
+                     conditions_,
+                     equilibrium_inputs_,
                      with_derivatives(initial_, parameters_, result_.initial_pattern),
                      with_derivatives(times_, parameters_, result_.time_pattern),
                      with_derivatives(switches_, variables_, result_.switch_pattern)};
         for (const Timer& timer : equations_.timers) {
             if (!is_used(timer.flag)) continue;
             auto& jump = result_.jumps.emplace_back();
-            if (timer.jump.empty()) continue;
-            std::vector<Term> after(variables_.begin(),
-                                    variables_.begin() + std::ptrdiff_t(layout.differential));
-            for (const auto& [variable, value] : timer.jump) {
-                after[std::size_t(std::ranges::find(variables_, variable) - variables_.begin())] =
-                    value;
-            }
-            jump = Compiled::Jump{routines_.size()};
-            routines_.push_back(with_derivatives(after, variables_, jump->pattern));
+            if (!timer.jump.empty()) jump = write_jump(timer.jump);
         }
+        for (const StateEvent& event : equations_.events) {
+            layout.triggers.push_back(event.trigger);
+            result_.firings.push_back(write_jump(event.jump));
+        }
+    }
+
+    Compiled::Jump write_jump(const Replacements& changes) {
+        std::vector<Term> after(variables_.begin(),
+                                variables_.begin() + std::ptrdiff_t(result_.layout.differential));
+        for (const auto& [variable, value] : changes) after[position(variables_, variable)] = value;
+        Compiled::Jump jump{routines_.size()};
+        routines_.push_back(with_derivatives(after, variables_, jump.pattern));
+        return jump;
+    }
+
+    void watch_time() {
+        std::vector<Term> roots = rates_;
+        extend(roots, switches_);
+        result_.pulses = PulseFinder(graph_, roots, parameters_);
+        result_.driven_by_time = std::ranges::any_of(
+            rates_, [&](Term rate) { return graph_.depends(rate, formula::on_time); });
     }
 
     void lay_out_mode() {
@@ -174,6 +204,7 @@ private:
     Compiled result_;
     std::vector<bool> used_;
     std::vector<Term> variables_, parameters_, rates_, initial_, outputs_, switches_, times_;
+    std::vector<Term> conditions_, equilibrium_inputs_;
     std::vector<std::vector<Term>> routines_;
 };
 

@@ -6,6 +6,7 @@
 
 #include "equations.hpp"
 #include "kinest/toolkit/formula_program.hpp"
+#include "pulses.hpp"
 #include "sensitivity_rates.hpp"
 
 namespace kinest::reactor {
@@ -19,13 +20,16 @@ enum Routine : std::size_t {
     output_jacobian_routine,
     switches_routine,
     rates_and_jacobian_routine,
+    conditions_routine,
+    equilibria_routine,
     initial_routine,
     times_routine,
     switch_jacobian_routine,
 };
 
 /// What the clones of a system share. The registers begin with the Jacobian's columns (states,
-/// parameters, time), then come the timers' flags, the switches', and three for each input.
+/// parameters, time), then come the timers' flags, the switches', three for each input, and
+/// the expansions of the equilibria.
 struct Compiled {
     struct Jump {
         std::size_t routine = 0;
@@ -38,6 +42,11 @@ struct Compiled {
     Pattern initial_pattern, time_pattern, switch_pattern;
     /// One per timer.
     std::vector<std::optional<Jump>> jumps;
+    /// One per trigger.
+    std::vector<Jump> firings;
+    std::vector<Speciation> speciations;
+    PulseFinder pulses;
+    bool driven_by_time = false;
     std::vector<Input> inputs;
     /// The times at which any input changes piece, ascending.
     Vector knots;

@@ -12,9 +12,13 @@ using formula::on_state;
 using formula::on_time;
 using formula::Operation;
 
+/// As shares of a signal's size: a gap that is rounding, and one that is too small to be a jump.
+constexpr double rounding_share = 1e-13;
+constexpr double continuous_share = 1e-9;
+
 /// The signal's pieces, without the knots at which nothing changes.
 Input split(const Signal& signal, double size) {
-    const double rounding = 1e-13 * size;
+    const double rounding = rounding_share * size;
     Input input{.pieces = {{signal.times.front(), signal.values.front(), 0}}};
     for (std::size_t i = 0; i < signal.times.size(); ++i) {
         const bool last = i + 1 == signal.times.size();
@@ -29,7 +33,7 @@ Input split(const Signal& signal, double size) {
         const bool straight = last
                                   ? open.slope == 0
                                   : std::abs(gap + (piece.slope - open.slope) * length) <= rounding;
-        input.continuous = input.continuous && std::abs(gap) <= 1e-9 * size;
+        input.continuous = input.continuous && std::abs(gap) <= continuous_share * size;
         if (!joins || !straight) input.pieces.push_back(piece);
     }
     return input;
@@ -91,7 +95,7 @@ void Builder::check_continuous(Term term, const Location& where, const std::stri
     };
     if (std::ranges::any_of(graph_.reachable({term}), jumps)) {
         faults_.add(where, "No step or held input may make " + what +
-                               " jump. Interpolate it linearly, or use doses and flows.");
+                               " jump. Interpolate it linearly, or use doses, events and flows.");
     }
 }
 

@@ -9,6 +9,7 @@
 
 #include "kinest/model.hpp"
 #include "kinest/toolkit/formula_graph.hpp"
+#include "speciation.hpp"
 
 namespace kinest::reactor {
 
@@ -28,13 +29,33 @@ struct State {
     double supplied = 0;
 };
 
+/// Pairs of a term and what takes its place.
+using Replacements = std::vector<std::pair<Term, Term>>;
+
 /// A moment that the parameters alone determine.
 struct Timer {
     Term time = Graph::zero;
     /// 1 once it has passed.
     Term flag = Graph::zero;
     /// For a dose, pairs of a state's variable and its new value.
-    std::vector<std::pair<Term, Term>> jump;
+    Replacements jump;
+};
+
+/// A jump that is made whenever a condition on the mode stops being zero.
+struct StateEvent {
+    Trigger trigger;
+    Term condition = Graph::zero;
+    Replacements jump;
+};
+
+/// Equilibria that share species. The graph holds each such species as the first-order expansion
+/// that Speciation describes, so that every derivative passes through the equilibria exactly.
+struct CoupledEquilibria {
+    Speciation speciation;
+    /// The totals, then the equilibrium constants.
+    std::vector<Term> inputs;
+    /// The variables that receive the expansion.
+    std::vector<Term> expansion;
 };
 
 struct Switch {
@@ -79,6 +100,13 @@ struct Equations {
     std::vector<Timer> timers;
     std::vector<Switch> switches;
     std::vector<Input> inputs;
+    std::vector<StateEvent> events;
+    std::vector<CoupledEquilibria> equilibria;
+
+    /// Those of the doses and of the events.
+    std::vector<Replacements*> jumps();
+    /// Changes the rates, outputs, switches and jumps, and also `more`.
+    void substitute(const Replacements& replacements, std::vector<Term*> more = {});
 };
 
 /// Compiles what those outputs need. Throws InputError.

@@ -8,6 +8,9 @@
 namespace kinest::reactor {
 namespace {
 
+/// By this much, mass fractions of three digits may add up to more than 1.
+constexpr double rounded_fractions = 1e-3;
+
 Dimension per_time(const Dimension& dimension) { return times(dimension, dimensions::time, -1); }
 
 }  // namespace
@@ -69,7 +72,7 @@ std::vector<Term> Builder::read_composition(const Node& feed, const std::string&
         const Term weight = molecular_weight(equations_.states[i], fractions.where());
         terms[i] = graph_.multiply(graph_.divide(terms[i], weight), density);
     }
-    if (total > 1.001) {
+    if (total > 1 + rounded_fractions) {
         faults_.add(fractions.where(), "The mass fractions of " + what + " add up to " +
                                            to_text(total) + ", which is more than 1.");
     }
@@ -148,6 +151,8 @@ void Builder::read_flows() {
                                             graph_.multiply(dilution, species.variable));
         species.rate = graph_.add(species.rate, change);
     }
+    equations_.description.dilutes = model_.dilution;
+    equations_.description.washout_output = "flow:washout";
     equations_.outputs["flow:washout"] = graph_.divide(outflow, volume);
 }
 
@@ -160,7 +165,7 @@ void Builder::read_increments(const Node& increments, const std::string& what, T
             faults_.add(given.where(), "The increments of " + what +
                                            " are for the model's `states`, "
                                            "and '" +
-                                           name + "' is none of them.");
+                                           name + "' is none of them. Use `set` for it.");
             continue;
         }
         Term change = read(given, "the increment of '" + name + "'", dimension_of(*state));
@@ -209,6 +214,7 @@ void Builder::read_dose(const Node& dose, const std::string& what) {
     if (mass != Graph::zero)
         timer.jump.emplace_back(mass_->variable, graph_.add(mass_->variable, mass));
     read_increments(dose["increments"], what, timer);
+    read_dose_settings(dose["set"], what, timer);
 
     const bool pure_solution = dose["amounts"].size() == 0;
     record_addition(pure_solution ? dissolved : amounts,

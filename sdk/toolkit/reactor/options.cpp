@@ -13,6 +13,16 @@ Shape dose_shape() {
         {"concentrations", quantities(), "Species to its concentration in that volume."},
         {"amounts", quantities(), "Species to an amount added without volume, such as a solid."},
         {"increments", quantities(), "State to the change that the dose makes in it."},
+        {"set", quantities(), "Species, state or V to its new value, once all else is added."},
+    });
+}
+
+Shape event_shape() {
+    return Shape::record({
+        Option("when", Shape::text(), "A comparison. The event fires as it becomes true.")
+            .required(),
+        Option("set", quantities(), "Species, state or V to its new value.").required(),
+        {"at_start", Shape::boolean(), "It also fires if the comparison holds from the start."},
     });
 }
 
@@ -51,6 +61,8 @@ void ReactorModel::declare(Options& options) {
                 "Species, state or algebraic variable to [lower, upper]; null is open.");
     options.add("molecular_weights", molecular_weights, quantities(),
                 "Species to its mass per amount, for a reactor described by mass.");
+    options.add("events", events, Shape::list(event_shape()),
+                "Jumps that the state or the time triggers.");
     options.add("dilution", dilution,
                 "Whether feeds and other volume changes, outflow aside, dilute every species.");
 }

@@ -16,12 +16,28 @@ struct Arrow {
     bool reversible;
 };
 
-constexpr std::array<Arrow, 6> arrows{
-    {{"<=>", true}, {"<->", true}, {"⇌", true}, {"->", false}, {"=>", false}, {"→", false}}};
+/// An arrow that holds another comes before it.
+constexpr std::array<Arrow, 15> arrows{{{"<=>", true},
+                                        {"<==>", true},
+                                        {"<->", true},
+                                        {"<-->", true},
+                                        {"⇌", true},
+                                        {"⇋", true},
+                                        {"⇄", true},
+                                        {"⇆", true},
+                                        {"↔", true},
+                                        {"-->", false},
+                                        {"->", false},
+                                        {"==>", false},
+                                        {"=>", false},
+                                        {"→", false},
+                                        {"⟶", false}}};
 
 std::string_view skip_blanks(std::string_view text) {
     return text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
 }
+
+enum class Side { reactants, products };
 
 /// Names may hold '+', '-', digits and spaces, so a side is read against the known species.
 class SideReader {
@@ -34,11 +50,20 @@ public:
         throw InputError(where_, "The equation " + formula::excerpt(equation_) + " " + problem);
     }
 
-    Vector read(std::string_view side) {
-        Vector coefficients(species_.size());
+    void read(std::string_view side, Side which, ReactionEquation& equation) {
+        const bool product = which == Side::products;
+        Vector& coefficients = product ? equation.products : equation.reactants;
+        coefficients.assign(species_.size(), 0);
         for (rest_ = skip_blanks(side); !rest_.empty();) {
             double coefficient = 1;
             std::optional<std::size_t> index = take_species();
+            if (!index) {
+                if (auto formula = take_formula_and_species(product)) {
+                    index = formula->species;
+                    coefficient = 0;
+                    equation.formulas.push_back(std::move(*formula));
+                }
+            }
             if (!index) {
                 coefficient = take_coefficient();
                 index = take_species();
@@ -49,7 +74,6 @@ public:
             rest_ = skip_blanks(rest_.substr(1));
             if (rest_.empty()) fail("has a '+' with no species after it.");
         }
-        return coefficients;
     }
 
 private:
@@ -71,6 +95,41 @@ private:
         }
         if (best) rest_ = after_best;
         return best;
+    }
+
+    /// The length of the name, or of the formula in brackets, that comes next. 0 without one.
+    [[nodiscard]] std::size_t formula_length() const {
+        if (!rest_.starts_with('(')) {
+            const std::string word(rest_.substr(0, rest_.find_first_of(" \t*")));
+            return formula::quote_name(word) == word ? word.size() : 0;
+        }
+        int open = 0;
+        for (std::size_t i = 0; i < rest_.size(); ++i) {
+            open += int(rest_[i] == '(') - int(rest_[i] == ')');
+            if (open == 0) return i + 1;
+        }
+        return 0;
+    }
+
+    std::optional<ReactionEquation::Formula> take_formula_and_species(bool product) {
+        const std::string_view before = rest_;
+        const std::string text(rest_.substr(0, formula_length()));
+        if (text.empty()) return std::nullopt;
+        rest_ = skip_blanks(rest_.substr(text.size()));
+        take('*');
+        const std::optional<std::size_t> index = take_species();
+        if (!index) {
+            if (text.front() == '(' && text.size() < before.size() && before[text.size()] == ' ' &&
+                !rest_.empty() && rest_.front() != '+') {
+                fail_for_species();
+            }
+            rest_ = before;
+            return std::nullopt;
+        }
+        if (std::ranges::count(species_, text) > 0) {
+            fail("lacks a '+' between '" + text + "' and '" + species_[*index] + "'.");
+        }
+        return ReactionEquation::Formula{*index, product, text};
     }
 
     std::optional<double> take_number() {
@@ -131,7 +190,17 @@ ReactionEquation parse_reaction(std::string_view text, const std::vector<std::st
         reader.fail("has more than one arrow. Give each step as a reaction of its own.");
     }
     if (skip_blanks(left).empty() && skip_blanks(right).empty()) reader.fail("has no species.");
-    return {reader.read(left), reader.read(right), arrow->reversible};
+    ReactionEquation equation{.reversible = arrow->reversible};
+    // In "A-->B", the first dash may be a charge.
+    const bool charged = arrow->symbol == "-->" && Faults().attempt([&] {
+        reader.read(text.substr(0, place + 1), Side::reactants, equation);
+    });
+    if (!charged) {
+        equation.formulas.clear();
+        reader.read(left, Side::reactants, equation);
+    }
+    reader.read(right, Side::products, equation);
+    return equation;
 }
 
 }  // namespace kinest

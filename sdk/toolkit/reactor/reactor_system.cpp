@@ -6,6 +6,9 @@
 namespace kinest::reactor {
 namespace {
 
+/// In this many parts of an experiment a source is looked at, besides at its pulses.
+constexpr int even_probes = 64;
+
 class ReactorSystem final : public System {
 public:
     explicit ReactorSystem(std::shared_ptr<const Compiled> compiled)
@@ -14,7 +17,8 @@ public:
           time_(states_ + layout().parameters.size()),
           registers_(compiled_->program.registers()),
           results_(compiled_->longest_result),
-          work_(compiled_->sensitivity_rates.work_size()) {}
+          work_(compiled_->sensitivity_rates.work_size()),
+          speciations_(compiled_->speciations) {}
 
     [[nodiscard]] const Layout& layout() const override { return compiled_->layout; }
 
@@ -25,6 +29,7 @@ public:
     void set_parameters(ConstSpan parameters) override {
         std::ranges::copy(parameters, registers_.data() + states_);
         compiled_->program.update_parameters(registers_);
+        for (Speciation& speciation : speciations_) speciation.forget();
         schedule();
         set_mode({});
     }
@@ -63,11 +68,27 @@ public:
 
     void jump(std::size_t event, Span state, Matrix& jacobian) override {
         if (!events_[event].jumps) return;
-        const Compiled::Jump& jump = *compiled_->jumps[events_[event].id];
-        std::copy_n(state.begin(), std::min(state.size(), states_), registers_.begin());
-        registers_[time_] = events_[event].time;
-        run_with_derivatives(jump.routine, state.first(layout().differential), jump.pattern,
-                             jacobian);
+        apply(*compiled_->jumps[events_[event].id], events_[event].time, state, jacobian);
+    }
+
+    bool holds(std::size_t trigger) override {
+        compiled_->program.run(conditions_routine, registers_, results_);
+        return std::abs(results_[trigger]) > 0;
+    }
+
+    void fire(std::size_t trigger, double t, Span state, Matrix& jacobian) override {
+        apply(compiled_->firings[trigger], t, state, jacobian);
+    }
+
+    Vector survey(double from, double to) override {
+        if (!compiled_->driven_by_time && layout().switches == 0) return {};
+        const ConstSpan parameters = ConstSpan(registers_).subspan(states_, time_ - states_);
+        Vector stops = compiled_->pulses.stops(parameters, from, to);
+        probes_ = stops;
+        for (int i = 0; i <= even_probes; ++i)
+            probes_.push_back(std::lerp(from, to, double(i) / even_probes));
+        std::ranges::sort(probes_);
+        return stops;
     }
 
     void switch_functions(double t, ConstSpan state, Span values, Matrix* jacobian) override {
@@ -79,10 +100,25 @@ public:
     }
 
 private:
-    void run(Routine routine, double t, ConstSpan state, Span results) {
-        std::copy_n(state.begin(), states_, registers_.begin());
+    void load(double t, ConstSpan state) {
+        std::copy_n(state.begin(), std::min(state.size(), states_), registers_.begin());
         registers_[time_] = t;
+        if (!speciations_.empty()) equilibrate();
+    }
+
+    void run(Routine routine, double t, ConstSpan state, Span results) {
+        load(t, state);
         compiled_->program.run(routine, registers_, results);
+    }
+
+    void apply(const Compiled::Jump& jump, double t, Span state, Matrix& jacobian) {
+        load(t, state);
+        run_with_derivatives(jump.routine, state.first(layout().differential), jump.pattern,
+                             jacobian);
+    }
+
+    [[nodiscard]] std::size_t mode_size() const {
+        return compiled_->jumps.size() + layout().switches + 3 * compiled_->inputs.size();
     }
 
     void run_with_derivatives(std::size_t routine, Span values, const Pattern& pattern,
@@ -92,7 +128,9 @@ private:
         formula::scatter(pattern, ConstSpan(results_).subspan(values.size()), derivatives);
     }
 
+    void equilibrate();
     void schedule();
+    void add_driven_growth(ConstSpan initial, double fastest, Vector& sizes);
     Vector growth_sizes(ConstSpan initial);
 
     std::shared_ptr<const Compiled> compiled_;
@@ -100,12 +138,27 @@ private:
     /// The register of time.
     std::size_t time_;
     Vector registers_, results_, work_;
+    std::vector<Speciation> speciations_;
+    /// Times that cover the experiment and its pulses, from the last survey.
+    Vector probes_;
 
     std::vector<Event> events_;
     /// For each timer, how many events have happened once it has.
     std::vector<std::size_t> timer_ranks_;
     bool times_exist_ = true;
 };
+
+void ReactorSystem::equilibrate() {
+    compiled_->program.run(equilibria_routine, registers_, results_);
+    ConstSpan inputs = results_;
+    Span expansions = Span(registers_).subspan(time_ + 1 + mode_size());
+    for (Speciation& speciation : speciations_) {
+        speciation.solve(inputs.first(speciation.inputs()),
+                         expansions.first(speciation.expansion_size()));
+        inputs = inputs.subspan(speciation.inputs());
+        expansions = expansions.subspan(speciation.expansion_size());
+    }
+}
 
 void ReactorSystem::schedule() {
     const std::size_t timers = compiled_->jumps.size();
@@ -161,12 +214,9 @@ void ReactorSystem::set_mode(const Mode& mode) {
 Vector ReactorSystem::growth_sizes(ConstSpan initial) {
     const Vector saved = registers_;
     const Vector& typical = compiled_->program.registers();
-    const std::size_t mode_size =
-        timer_ranks_.size() + layout().switches + 3 * compiled_->inputs.size();
-    std::copy_n(typical.data() + time_ + 1, mode_size, registers_.data() + time_ + 1);
+    std::copy_n(typical.data() + time_ + 1, mode_size(), registers_.data() + time_ + 1);
     compiled_->program.update_mode(registers_);
     run(rates_and_jacobian_routine, compiled_->start, initial, results_);
-    registers_ = saved;
 
     double fastest = 0;
     for (std::size_t i = 0; i < layout().jacobian.size(); ++i) {
@@ -178,7 +228,25 @@ Vector ReactorSystem::growth_sizes(ConstSpan initial) {
     for (std::size_t i = 0; i < layout().differential; ++i) {
         sizes[i] = std::abs(results_[i]) / (fastest > 0 ? fastest : 1);
     }
+    if (compiled_->driven_by_time) add_driven_growth(initial, fastest, sizes);
+    registers_ = saved;
     return sizes;
+}
+
+/// A source may be all but zero at the start, and say nothing there of what it will bring.
+void ReactorSystem::add_driven_growth(ConstSpan initial, double fastest, Vector& sizes) {
+    Vector brought(states_), strongest(states_);
+    for (std::size_t k = 1; k < probes_.size(); ++k) {
+        run(rates_routine, (probes_[k - 1] + probes_[k]) / 2, initial, results_);
+        for (std::size_t i = 0; i < layout().differential; ++i) {
+            if (!std::isfinite(results_[i])) continue;
+            brought[i] += std::abs(results_[i]) * (probes_[k] - probes_[k - 1]);
+            strongest[i] = std::max(strongest[i], std::abs(results_[i]));
+        }
+    }
+    for (std::size_t i = 0; i < layout().differential; ++i) {
+        sizes[i] = std::fmax(sizes[i], std::fmin(brought[i], strongest[i] / fastest));
+    }
 }
 
 /// A size that is too small costs a few steps, and one that is too large costs accuracy. So a state

@@ -36,6 +36,9 @@ public:
     /// The same for a definition that is read at its first use, and must outlive the scope.
     void define(const std::string& name, const std::string& role, const Node& definition,
                 bool own = false);
+    /// The same for a value that `compute` gives at its first use, and may read formulas for.
+    void define_computed(const std::string& name, const std::string& role, const Location& where,
+                         std::function<Quantity()> compute);
     /// Gives a defined name another value, for the formulas read from now on.
     void assign(const std::string& name, Quantity value);
 
@@ -46,6 +49,10 @@ public:
     Quantity read(const Node& quantity, const std::string& what);
     /// The value of a defined name, or nothing.
     std::optional<Quantity> find(const std::string& name);
+    /// The same, without counting as a use.
+    std::optional<Quantity> inspect(const std::string& name);
+    /// Whether a formula or find() has asked for that name.
+    [[nodiscard]] bool is_used(const std::string& name) const;
 
     /// A fault unless parameters and constants alone decide `term`.
     void require_constant(Term term, const Location& where, const std::string& what);
@@ -65,6 +72,9 @@ private:
         const Node* definition = nullptr;
         State state = State::read;
         bool own = false;
+        bool used = false;
+        std::function<Quantity()> compute;
+        Location where;
     };
     struct Reading;
 
@@ -73,6 +83,7 @@ private:
     Reading begin(const Node& quantity, const std::string& what, Entry* entry);
     Entry* next_unread(Reading& reading, const std::vector<Reading>& open);
     Quantity resolve(Reading first);
+    Quantity compute(Entry& entry);
     Quantity evaluate(const Reading& reading);
     Quantity with_unit(Quantity value, const Reading& reading);
     Quantity invalid();
@@ -83,6 +94,8 @@ private:
     std::vector<Term> parameters_;
     std::unordered_map<std::string, Entry> entries_;
     std::function<Term(Term)> step_;
+    /// How many computed names are being read, one within another.
+    std::size_t depth_ = 0;
 };
 
 }  // namespace kinest::formula

@@ -14,12 +14,30 @@ namespace kinest {
 struct ReactorModel {
     Node species, states, expressions, derivatives, algebraic, bounds, molecular_weights;
     bool dilution = true;
+    Node events;
 
     void declare(Options& options);
 };
 
 /// The keys of an experiment that the reactor reads from Conditions::experiment.
 std::vector<Option> reactor_options();
+
+/// An entry of the stoichiometry that changes with the parameters.
+struct VariableCoefficient {
+    std::size_t reaction = 0, species = 0;
+    formula::Term term = formula::Graph::zero;
+    /// As it is to be shown, with its sign, such as " + (1 - f)".
+    std::string text;
+};
+
+/// A row of the stoichiometry whose law of mass action holds at all times.
+struct FastEquilibrium {
+    std::size_t reaction = 0;
+    formula::Term constant = formula::Graph::one;
+    /// For messages.
+    std::string label;
+    Location where;
+};
 
 /// What a model's reactions are built with.
 struct KineticsContext {
@@ -34,6 +52,9 @@ struct KineticsContext {
     Description& description;
     /// What does not stop the model from being described, but does stop it from being solved.
     std::vector<Fault>& unsolvable;
+    std::vector<VariableCoefficient>& coefficients;
+    /// The rates of these are ignored.
+    std::vector<FastEquilibrium>& equilibria;
 };
 
 /// Gives one rate, in concentration per time, for each row of the stoichiometry.

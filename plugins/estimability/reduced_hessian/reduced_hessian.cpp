@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "kinest/estimability.hpp"
@@ -8,6 +9,10 @@ namespace kinest {
 namespace {
 
 constexpr int most_recentrings = 5;
+/// An interior-point solver stops short of a bound: by less than this share of a bound that moves,
+/// and than this share of the standard error.
+constexpr double on_factor_share = 1e-4;
+constexpr double on_bound_errors = 1e-2;
 
 struct Settings {
     double tolerance = 0.1;
@@ -22,6 +27,8 @@ struct Step {
     SubsetFit fit;
     std::size_t worst = 0;
     double relative_error = 0;
+    /// A parameter that ends on a bound of the user's, where its error would mean nothing.
+    std::optional<std::size_t> stuck;
 };
 
 class Selector {
@@ -34,7 +41,7 @@ public:
     Selection run() {
         Step kept = first_set();
         std::optional<Step> refused;
-        while (precise(kept) && kept.count < candidates_.size()) {
+        while (precise(kept) && kept.count < candidates_.size() - stuck_.size()) {
             Step next = try_set(kept.count + 1);
             record(next, precise(next) ? "accepted" : "undone");
             if (!precise(next)) {
@@ -49,27 +56,45 @@ public:
 
 private:
     [[nodiscard]] bool precise(const Step& step) const {
-        return step.relative_error < settings_.tolerance;
+        return step.relative_error < settings_.tolerance && !step.stuck;
     }
 
     [[nodiscard]] double size_at(const Vector& point, std::size_t index) const {
         return point[index] != 0 ? std::abs(point[index]) : candidates_[index].size;
     }
 
-    /// The set that the eigenvalues promise; while that proves too large, a smaller one.
+    /// The set that the eigenvalues promise; while that proves too large, a smaller one. A
+    /// parameter that only a bound keeps from going further is left there, and ranks last.
     Step first_set() {
         for (std::size_t most = candidates_.size();;) {
             Vector sizes;
             for (std::size_t i = 0; i < point_.size(); ++i) sizes.push_back(size_at(point_, i));
-            ranking_ = rank_by_hessian(service_.sensitivities(point_), sizes);
+            rank(std::move(sizes));
+            most = std::min(most, candidates_.size() - stuck_.size());
             Step step =
                 try_set(std::clamp<std::size_t>(ranking_.promising(settings_.tolerance), 1, most));
             point_ = step.fit.parameters;
-            const bool last = precise(step) || step.count == 1;
+            const bool set_aside = step.stuck && stuck_.size() + 1 < candidates_.size();
+            const bool last = precise(step) || (step.count == 1 && !set_aside);
             record(step, last ? "accepted" : "ranked again");
             if (last) return step;
-            most = step.count - 1;
+            if (set_aside) {
+                stuck_.push_back(*step.stuck);
+            } else {
+                most = step.count - 1;
+            }
         }
+    }
+
+    void rank(Vector sizes) {
+        for (const std::size_t index : stuck_) sizes[index] = 0;
+        ranking_ = rank_by_hessian(service_.sensitivities(point_), sizes);
+        std::ranges::stable_partition(ranking_.order,
+                                      [&](std::size_t index) { return !is_stuck(index); });
+    }
+
+    [[nodiscard]] bool is_stuck(std::size_t index) const {
+        return std::ranges::count(stuck_, index) > 0;
     }
 
     /// Within the factor of the start, on its side of zero, and within the user's bounds.
@@ -88,7 +113,8 @@ private:
     [[nodiscard]] bool ends_on_factor(const Subset& subset, const Vector& end) const {
         return std::ranges::any_of(subset.fitted, [&](std::size_t i) {
             const auto on = [&](double bound, double users) {
-                return bound != users && std::abs(end[i] - bound) <= 1e-4 * std::abs(bound);
+                return bound != users &&
+                       std::abs(end[i] - bound) <= on_factor_share * std::abs(bound);
             };
             return on(subset.lower[i], candidates_[i].lower) ||
                    on(subset.upper[i], candidates_[i].upper);
@@ -118,6 +144,13 @@ private:
             step.worst = index;
             step.relative_error = error;
         }
+        if (step.relative_error >= settings_.tolerance) return step;
+        for (const std::size_t index : fitted) {
+            const double value = step.fit.parameters[index];
+            const double gap =
+                std::min(value - candidates_[index].lower, candidates_[index].upper - value);
+            if (gap <= on_bound_errors * step.fit.standard_errors[index]) step.stuck = index;
+        }
         return step;
     }
 
@@ -129,11 +162,13 @@ private:
                                   {"objective", step.fit.objective},
                                   {"worst_parameter", candidates_[step.worst].name},
                                   {"worst_relative_error", step.relative_error},
+                                  {"on_bound", step.stuck ? candidates_[*step.stuck].name : ""},
                                   {"outcome", outcome}}));
     }
 
     [[nodiscard]] std::string shortcoming(const Step& step) const {
         if (!std::isfinite(step.fit.objective)) return "the fit fails";
+        if (step.stuck) return candidates_[*step.stuck].name + " runs into its bound";
         const std::string& name = candidates_[step.worst].name;
         if (!std::isfinite(step.relative_error)) return "the data do not determine " + name;
         return "the standard error of " + name + " is " + percent(step.relative_error) +
@@ -154,6 +189,8 @@ private:
                     ? "when it is fitted too, " + shortcoming(*refused)
                     : "it ranks below " + barrier + ", which is already more than the data allow";
         }
+        for (const std::size_t index : stuck_)
+            out.reasons[index] = "it runs into its bound, so widen that if it is to be fitted";
         if (!precise(kept)) {
             out.warnings.push_back({"nothing_estimable",
                                     "Even with only " + barrier + " fitted, " + shortcoming(kept) +
@@ -171,6 +208,7 @@ private:
     Settings settings_;
     Vector point_;
     HessianRanking ranking_;
+    std::vector<std::size_t> stuck_;
     Node steps_;
 };
 

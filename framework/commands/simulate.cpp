@@ -15,7 +15,10 @@ namespace kinest {
 namespace {
 
 constexpr std::size_t usual_points = 201;
+/// As a share of an output's largest value.
 constexpr double tolerable_mesh_error = 1e-4;
+/// Times this close, as a share of the experiment, are one.
+constexpr double rounding_share = 1e-12;
 
 /// The times asked for, or an even grid with the doses and the measured values' times. The end is
 /// always among them.
@@ -29,14 +32,14 @@ Vector profile_times(const Node& asked, const Experiment& experiment,
             }
         }
         for (const ValuesBlock& block : experiment.values) {
-            times.insert(times.end(), block.times.begin(), block.times.end());
+            if (!block.response) times.insert(times.end(), block.times.begin(), block.times.end());
         }
     }
     std::ranges::sort(times);
     times.erase(std::unique(times.begin(), times.end()), times.end());
 
     const Vector exact = times;
-    const double rounding = 1e-12 * (experiment.end - experiment.conditions.start);
+    const double rounding = rounding_share * (experiment.end - experiment.conditions.start);
     for (const double time : read_times(asked, experiment, usual_points)) {
         const auto near = std::ranges::lower_bound(exact, time - rounding);
         if (near == exact.end() || *near > time + rounding) times.push_back(time);
@@ -163,7 +166,7 @@ std::string print_profiles(const Table& profiles, const Node& experiment) {
         const ConstSpan column = profiles.values.column(k);
         const auto top = std::ranges::max_element(
             column, {}, [](double value) { return std::isnan(value) ? -HUGE_VAL : value; });
-        const bool starts = profiles.values(0, 0) == experiment["start"].number();
+        const bool starts = profiles.values(0, 0) <= experiment["start"].number();
         table.add({profiles.header[k], starts ? cell(column.front()) : "",
                    cell(experiment["final"][profiles.header[k]]), cell(*top),
                    cell(profiles.values(std::size_t(top - column.begin()), 0))});
@@ -175,6 +178,11 @@ std::string print_profiles(const Table& profiles, const Node& experiment) {
 }  // namespace
 
 Result run_simulate(const Study& study) {
+    if (study.experiments.empty()) {
+        throw InputError(study.settings.where(),
+                         "The study needs 'experiments': a list of at least one, with 'data' or "
+                         "'end'. To simulate its 'plan', use `kinest predict`.");
+    }
     Result result = begin_result("simulate", study);
     for (const Experiment& experiment : study.experiments) {
         result.document.member("experiments").set(experiment.name, Node::object());

@@ -98,14 +98,9 @@ std::vector<Law> laws_of(const Experiment& experiment, const Assessment& assessm
                         Evaluated(experiment, experiment.conditions, assessment,
                                   {"log(" + factor.formula + ")", factor.activation_temperature})});
     }
-    for (const Node& reaction :
-         assessment.problem().study().settings["model"]["reactions"].items()) {
-        for (const std::string key : {"k", "k_reverse"}) {
-            if (!reaction[key].is_text()) continue;
-            const std::string name = key + " of " + reaction["equation"].text();
-            if (auto law = written_law(name, reaction[key].text(), experiment, assessment))
-                laws.push_back(std::move(*law));
-        }
+    for (const auto& [name, formula] : experiment.dynamics->describe().written_constants) {
+        if (auto law = written_law(name, formula, experiment, assessment))
+            laws.push_back(std::move(*law));
     }
     return laws;
 }

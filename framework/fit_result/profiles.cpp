@@ -1,9 +1,13 @@
+#include <algorithm>
 #include <cmath>
 
+#include "framework/estimation/bounds_term.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/simulation/doubts.hpp"
 #include "framework/simulation/trajectory.hpp"
+#include "framework/study/timing.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
@@ -12,9 +16,9 @@ constexpr std::size_t even_intervals = 100;
 constexpr std::size_t most_sample_times = 100;
 
 /// Even steps, and some of the sample times, which crowd where the reaction is fast.
-Vector drawing_times(const Experiment& experiment, const Run& data) {
+Vector drawing_times(const Experiment& experiment) {
     const double start = experiment.conditions.start;
-    const Vector& samples = data.sampling.times;
+    const Vector samples = model_times(experiment);
     const double end = std::max(experiment.end, samples.empty() ? start : samples.back());
     const double step = (end - start) / even_intervals;
     Vector times{experiment.end, end};
@@ -53,7 +57,7 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
                     const Assessment& assessment) {
     const Experiment& experiment = fitted.experiments[index];
     const std::vector<std::string> names = all_outputs(experiment);
-    const Vector times = drawing_times(experiment, assessment.problem().runs()[index]);
+    const Vector times = drawing_times(experiment);
     Trajectory trajectory(fitted, experiment, names);
     const Samples samples = trajectory.sample(times, true);
     const auto add = [&](const char* kind, Table table) {
@@ -63,8 +67,8 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
     };
     add("profiles", with_axis("time", times, names, samples.values));
     warn_of_profiles(result, experiment, result.tables.back(), trajectory.doses());
-    warn_of_stuck_doses(result, experiment, trajectory.doses(),
-                        assessment.problem().runs()[index].sampling.times);
+    if (const Run& run = assessment.problem().runs()[index]; !run.channels)
+        warn_of_stuck_doses(result, experiment, trajectory.doses(), run.sampling.times);
     if (const auto& parameters = trajectory.parameters(); !parameters.empty()) {
         add("profile_bands", band_table(times, names, samples, parameters, assessment));
         add("sensitivities", trajectory.sensitivity_table(times, names, samples));
@@ -77,14 +81,29 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
         entry.member("final").set(names[k], samples.values(last, k));
 }
 
+void warn_of_bounds(Result& result, const Assessment& assessment) {
+    for (const auto& [experiment, bounds, time, value] :
+         assessment.objective().term<BoundsTerm>().active()) {
+        const double bound = std::clamp(value, bounds->lower, bounds->upper);
+        result.warn({"profile_at_bound",
+                     "In '" + experiment->name + "', '" + bounds->name + "' is " +
+                         to_text(value, 6) + " at time " + to_text(time) +
+                         ", against its bound of " + to_text(bound, 6) +
+                         ". The data would take it further, so the bound has moved the values, and "
+                         "the errors are approximate. Fit without it to see by how much."});
+    }
+}
+
 }  // namespace
 
 void add_profiles(Result& result, const Assessment& assessment) {
+    warn_of_bounds(result, assessment);
     Study fitted = assessment.problem().study();
     for (std::size_t index = 0; index < fitted.parameters.size(); ++index) {
         fitted.parameters[index].value = assessment.point().parameters[index];
     }
     for (std::size_t index = 0; index < fitted.experiments.size(); ++index) {
+        move_to_given_values(fitted, fitted.experiments[index]);
         // The fit stands even where the model fails beyond the last sample.
         try {
             add_experiment(result, fitted, index, assessment);

@@ -5,25 +5,26 @@
 #include <utility>
 
 #include "framework/estimation/integration_fault.hpp"
-#include "framework/identify/candidates.hpp"
+#include "framework/estimation/run.hpp"
+#include "framework/study/timing.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::identify {
 namespace {
 
 constexpr std::size_t least_points = 150;
+/// The point before an event lies this share of its time earlier.
+constexpr double just_before = 1e-7;
 
 void sort_uniquely(Vector& times) {
     std::ranges::sort(times);
     times.erase(std::ranges::unique(times).begin(), times.end());
 }
 
+/// Samples before the start see what the start sees.
 Vector sample_times(const Experiment& experiment) {
-    Vector times;
-    for (const DataBlock& block : experiment.values)
-        times.insert(times.end(), block.times.begin(), block.times.end());
-    for (const DataBlock& block : experiment.spectra)
-        times.insert(times.end(), block.times.begin(), block.times.end());
+    Vector times = model_times(experiment);
+    for (double& time : times) time = std::max(time, experiment.conditions.start);
     sort_uniquely(times);
     return times;
 }
@@ -40,7 +41,7 @@ Vector fine_grid(double start, const Vector& samples, const std::vector<Event>& 
         from = to;
     }
     for (const Event& event : events)
-        times.insert(times.end(), {event.time - 1e-7 * (event.time - start), event.time});
+        times.insert(times.end(), {event.time - just_before * (event.time - start), event.time});
     sort_uniquely(times);
     return times;
 }
@@ -69,15 +70,21 @@ Course simulate_course(const Study& study, const Experiment& experiment) {
     if (samples.empty()) return {};
     std::vector<std::string> outputs = course_columns(experiment);
     const std::size_t columns = outputs.size();
-    const std::size_t reactions = experiment.dynamics->describe().stoichiometry.rows();
-    for (std::size_t j = 0; j < reactions; ++j) outputs.push_back("rate:" + std::to_string(j));
-    outputs.emplace_back("flow:washout");
+    const Description& model = experiment.dynamics->describe();
+    const std::size_t reactions = model.rate_outputs.size();
+    if (reactions != model.stoichiometry.rows() || model.washout_output.empty()) {
+        throw InputError(study.settings["model"].where(),
+                         "`identify` needs a model that tells its reactions' rates and its flows.");
+    }
+    outputs.insert(outputs.end(), model.rate_outputs.begin(), model.rate_outputs.end());
+    outputs.push_back(model.washout_output);
 
-    std::unique_ptr<System> system = experiment.dynamics->system(outputs);
+    Run run = plan_model_run(experiment, outputs);
     Vector parameters;
-    for (const std::size_t used : system->layout().parameters)
-        parameters.push_back(study.parameters[experiment.parameters[used]].value);
-    system->set_parameters(parameters);
+    for (const std::size_t used : run.parameters)
+        parameters.push_back(study.parameters[used].value);
+    const std::unique_ptr<System> system = run.system->clone();
+    system->set_parameters(ConstSpan(parameters).first(system->layout().parameters.size()));
     const double start = experiment.conditions.start;
     std::vector<Event> events = system->events();
     std::erase_if(events,
@@ -89,15 +96,14 @@ Course simulate_course(const Study& study, const Experiment& experiment) {
         if (event.jumps) course.doses.push_back(course.point_at(event.time));
 
     Samples simulated;
-    if (const auto failure = study.discretizer->simulator(std::move(system), {start, course.times})
-                                 ->simulate(parameters, {}, simulated))
+    run.sampling.times = course.times;
+    if (const auto failure = make_simulator(study, run)->simulate(parameters, {}, simulated))
         throw InputError({integration_fault(experiment, *failure)});
     course.values = select_columns(simulated.values, indices(0, columns));
     course.rates = select_columns(simulated.values, indices(columns, reactions));
     const auto volume = std::size_t(std::ranges::find(outputs, "V") - outputs.begin());
     set_dilution(course, simulated.values.column(volume),
-                 simulated.values.column(columns + reactions),
-                 model_of(study, experiment)["dilution"] != Node(false));
+                 simulated.values.column(columns + reactions), model.dilutes);
     return course;
 }
 
@@ -122,6 +128,19 @@ std::vector<std::string> course_columns(const Experiment& experiment) {
     names.insert(names.end(), description.states.begin(), description.states.end());
     for (const Signal& input : experiment.conditions.inputs) names.push_back(input.name);
     return names;
+}
+
+bool hides_extents(const Experiment& experiment) {
+    const Description& model = experiment.dynamics->describe();
+    const auto on_other_clock = [&](const DataBlock& block) {
+        return block.response ||
+               (!block.times.empty() && block.times.front() < experiment.conditions.start);
+    };
+    const auto sets_states = [](const Node& dose) { return dose["set"].size() > 0; };
+    return !model.equilibria.empty() || !model.variable_rows.empty() || experiment.steady ||
+           experiment.fitted_start || std::ranges::any_of(experiment.values, on_other_clock) ||
+           std::ranges::any_of(experiment.conditions.experiment["doses"].items(), sets_states) ||
+           !experiment.dynamics->system({})->layout().triggers.empty();
 }
 
 std::vector<Course> simulate_courses(const Study& study) {

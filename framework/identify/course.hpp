@@ -37,6 +37,10 @@ struct Course {
 /// All that a rate law may depend on, besides time: the species, then states and logged inputs.
 std::vector<std::string> course_columns(const Experiment& experiment);
 
+/// Whether more than reactions and flows moves the concentrations, or moves them in time: fast
+/// equilibria, fitted yields, events, or a start that is not the plain one.
+bool hides_extents(const Experiment& experiment);
+
 /// One per experiment, at the parameters' given values. Throws InputError.
 std::vector<Course> simulate_courses(const Study& study);
 

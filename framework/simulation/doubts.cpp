@@ -12,6 +12,8 @@ namespace {
 constexpr double negligible_share = 0.01;
 /// Of an experiment's length.
 constexpr double touching_share = 1e-5;
+/// Of the start's time: what a change of unit may move a dose by.
+constexpr double rounding_share = 1e-12;
 
 void warn_of_negatives(Result& result, const Experiment& experiment, const Table& profiles) {
     const std::vector<std::string>& species = experiment.dynamics->describe().species;
@@ -39,7 +41,7 @@ void warn_of_profiles(Result& result, const Experiment& experiment, const Table&
     warn_of_negatives(result, experiment, profiles);
     const double start = experiment.conditions.start;
     for (const Event& dose : doses) {
-        if (dose.time >= start - 1e-12 * std::abs(start)) continue;
+        if (dose.time >= start - rounding_share * std::abs(start)) continue;
         result.warn({"dose_before_start", "The dose at time " + to_text(dose.time, 6) + " in '" +
                                               experiment.name + "' comes before its start, " +
                                               to_text(start, 6) + ", and is left out."});

@@ -43,28 +43,28 @@ Table Trajectory::sensitivity_table(const Vector& times, const std::vector<std::
 
 Trajectory::Trajectory(const Study& study, const Experiment& experiment,
                        const std::vector<std::string>& outputs)
-    : study_(study), experiment_(experiment), system_(experiment.dynamics->system(outputs)) {
-    for (const std::size_t index : system_->layout().parameters) {
-        parameters_.push_back(experiment.parameters[index]);
-        values_.push_back(study.parameters[parameters_.back()].value);
-    }
-    system_->set_parameters(values_);
+    : study_(study), experiment_(experiment), run_(plan_model_run(experiment, outputs)) {
+    for (const std::size_t index : run_.parameters)
+        values_.push_back(study.parameters[index].value);
 }
 
 std::vector<Event> Trajectory::doses() const {
-    std::vector<Event> events = system_->events();
+    const std::unique_ptr<System> system = run_.system->clone();
+    system->set_parameters(ConstSpan(values_).first(system->layout().parameters.size()));
+    std::vector<Event> events = system->events();
     std::erase_if(events, [](const Event& event) { return !event.jumps; });
     return events;
 }
 
 Samples Trajectory::sample(const Vector& times, bool sensitivities) {
-    Sampling sampling{experiment_.conditions.start};
+    Sampling& sampling = run_.sampling;
+    sampling.times.clear();
     std::vector<std::size_t> rows;
     for (const double time : times) {
         if (sampling.times.empty() || time > sampling.times.back()) sampling.times.push_back(time);
         rows.push_back(sampling.times.size() - 1);
     }
-    simulator_ = study_.discretizer->simulator(system_->clone(), std::move(sampling));
+    simulator_ = make_simulator(study_, run_);
     Samples samples;
     if (const auto failure =
             simulator_->simulate(values_, {.sensitivities = sensitivities}, samples)) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "framework/estimation/run.hpp"
 #include "framework/output/result.hpp"
 #include "framework/study/study.hpp"
 #include "kinest/discretizer.hpp"
@@ -25,11 +26,12 @@ public:
                const std::vector<std::string>& outputs);
 
     /// The parameters that the sensitivities belong to, as indices into Study::parameters.
-    [[nodiscard]] const std::vector<std::size_t>& parameters() const { return parameters_; }
+    [[nodiscard]] const std::vector<std::size_t>& parameters() const { return run_.parameters; }
     /// The events at which the state jumps.
     [[nodiscard]] std::vector<Event> doses() const;
 
-    /// `times` ascend, and may repeat. Throws InputError where the model cannot be integrated.
+    /// `times` ascend, may repeat, and may come before the start. Throws InputError where the model
+    /// cannot be integrated.
     Samples sample(const Vector& times, bool sensitivities);
 
     /// Where the user fixed the mesh: the largest error of the last sample(), as a share of its
@@ -44,8 +46,7 @@ public:
 private:
     const Study& study_;
     const Experiment& experiment_;
-    std::unique_ptr<System> system_;
-    std::vector<std::size_t> parameters_;
+    Run run_;
     Vector values_;
     std::unique_ptr<Simulator> simulator_;
     Matrix last_values_;

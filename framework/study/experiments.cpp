@@ -1,90 +1,66 @@
 #include "framework/study/experiments.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 
 #include "framework/data/loader.hpp"
+#include "framework/data/response.hpp"
 #include "framework/study/model_builder.hpp"
 #include "framework/study/parameters.hpp"
+#include "framework/study/profile_bounds.hpp"
 #include "framework/study/shape.hpp"
-#include "kinest/toolkit/parameter_formulas.hpp"
-#include "kinest/toolkit/text.hpp"
+#include "framework/study/timing.hpp"
 
 namespace kinest {
 namespace {
 
-/// An experiment's `start` or `end`, in the base unit.
-double read_time(const Conditions& conditions, const std::string& key) {
-    const Node& time = conditions.experiment[key];
-    if (time.is_number()) return time.number();
-    const auto refuse = [&](const std::string& cause) {
-        return InputError(time.where(), "The '" + key + "' of '" + conditions.name + "' " + cause);
+/// The keys of an experiment, and of its blocks, whose formulas the host reads and not the model.
+bool host_uses(const Node& experiment, const std::string& name) {
+    const auto in_block = [&](const Node& block) {
+        return std::ranges::any_of(std::array{"path_length", "response", "sd", "noise"},
+                                   [&](const char* key) { return uses_name(block[key], name); });
     };
-    if (const Node& unit = time["unit"]; !unit.is_null())
-        if (conditions.units.to_base(unit.text(), unit.where()).dimension != Dimension{1})
-            throw refuse("is in " + unit.text() + ", which is no unit of time.");
-    const ParameterFormulas formula(conditions, {time});
-    if (!formula.parameters().empty())
-        throw refuse("cannot be fitted. For an unknown start, multiply the rates by step(t - t0).");
-    const double value = formula.evaluate({}).front();
-    if (!std::isfinite(value)) throw refuse("is not a finite number.");
-    return value;
-}
-
-std::optional<double> last_sample(const Experiment& experiment) {
-    std::optional<double> last;
-    const auto include = [&](const DataBlock& block) {
-        if (!block.times.empty()) last = std::max(last.value_or(-HUGE_VAL), block.times.back());
-    };
-    std::for_each(experiment.values.begin(), experiment.values.end(), include);
-    std::for_each(experiment.spectra.begin(), experiment.spectra.end(), include);
-    return last;
-}
-
-void set_end(Experiment& experiment, std::vector<Warning>& warnings) {
-    const Conditions& conditions = experiment.conditions;
-    const Node& settings = conditions.experiment;
-    const std::optional<double> last = last_sample(experiment);
-    if (!settings.has("end")) {
-        if (settings["data"].size() == 0)
-            throw InputError(settings.where(),
-                             "The experiment '" + experiment.name + "' needs 'data' or an 'end'.");
-        experiment.end = last.value_or(conditions.start);
-        return;
-    }
-    experiment.end = read_time(conditions, "end");
-    if (experiment.end <= conditions.start)
-        throw InputError(settings["end"].where(), "The 'end' of '" + experiment.name +
-                                                      "' must come after its start, " +
-                                                      to_text(conditions.start) + ".");
-    if (last && *last - experiment.end > 1e-9 * (*last - conditions.start))
-        warnings.push_back(
-            {"samples_after_end", "'" + experiment.name + "' ends at " + to_text(experiment.end) +
-                                      " but has samples until " + to_text(*last) +
-                                      ". A fit uses them all: 'end' only says where the final "
-                                      "values are taken."});
+    return std::ranges::any_of(std::array{"start", "end", "bounds"},
+                               [&](const char* key) { return uses_name(experiment[key], name); }) ||
+           std::ranges::any_of(experiment["data"].items(), in_block);
 }
 
 /// A misspelt override would leave the study's value in force, in silence.
 void warn_of_unused_constants(Study& study, const Experiment& experiment) {
-    const Node& own = experiment.conditions.experiment["constants"];
-    const Node& shared = study.settings["constants"];
-    for (const std::string& name : own.keys()) {
-        if (shared.has(name)) continue;
-        Node settings = experiment.conditions.experiment;
-        settings.member("constants").erase(name);
-        const std::string uses = to_json(Node::list({study.settings["model"], shared, settings}));
-        if (uses.find(name) != std::string::npos) continue;
+    const Node& settings = experiment.conditions.experiment;
+    const std::vector<std::string>& shared = study.settings["constants"].keys();
+    const auto ignores = [](const std::shared_ptr<const Dynamics>& model, const std::string& name) {
+        return !model || std::ranges::count(model->describe().unused_constants, name) > 0;
+    };
+    const auto warn = [&](const std::string& name, const std::string& owner) {
+        std::vector<std::string> others = experiment.conditions.constants.keys();
+        std::erase(others, name);
         study.warnings.push_back({"unused_constant", "No formula uses the constant '" + name +
-                                                         "' of '" + experiment.name + "'." +
-                                                         did_you_mean(name, shared.keys())});
+                                                         "' of " + owner + "'" + experiment.name +
+                                                         "'." + did_you_mean(name, others)});
+    };
+    for (const std::string& name : settings["constants"].keys()) {
+        if (std::ranges::count(shared, name) == 0 && ignores(experiment.dynamics, name) &&
+            ignores(experiment.steady, name) && !host_uses(settings, name))
+            warn(name, "");
     }
+    for (const std::string& name : settings["steady_state"]["constants"].keys()) {
+        if (experiment.steady && ignores(experiment.steady, name))
+            warn(name, "the steady state of ");
+    }
+}
+
+/// Behind a response, a block's times are not the model's.
+bool has_own_clock(const Node& experiment) {
+    return std::ranges::any_of(experiment["data"].items(),
+                               [](const Node& block) { return !block["response"].is_null(); });
 }
 
 void name_experiments(Study& study, Faults& faults) {
     const Node& list = study.settings["experiments"];
-    if (list.is_null() || (list.is_list() && list.size() == 0))
+    if (!study.settings.has("plan") && (list.is_null() || (list.is_list() && list.size() == 0)))
         faults.add((list.is_null() ? study.settings : list).where(),
                    "The study needs 'experiments': a list of at least one, with 'data' or 'end'.");
     std::set<std::string> names;
@@ -115,6 +91,16 @@ Soundness judge(const Node& experiment) {
 
 }  // namespace
 
+std::vector<Option> experiment_options() {
+    const Shape conditions = Shape::record({
+        {"constants", Shape::map(Shape::quantity()), "Constants, in place of the experiment's."},
+        {"initial", Shape::map(Shape::quantity()), "Where the way to the steady state begins."},
+    });
+    return {{"steady_state", Shape::either({Shape::boolean(), conditions}),
+             "Start from the steady state, under the experiment's conditions or under these."},
+            profile_bounds_option()};
+}
+
 void read_experiments(Study& study, Faults& faults) {
     const auto sound_section = [&](const char* key) {
         return is_sound(study.settings[key], field_shape(study_shape(), key));
@@ -139,13 +125,17 @@ void read_experiments(Study& study, Faults& faults) {
         all_prepared = all_prepared && experiment.dynamics;
         if (experiment.dynamics) warn_of_unused_constants(study, experiment);
         if (!sound.data) continue;
-        Blocks blocks =
-            loader.blocks(conditions.experiment,
-                          experiment.dynamics ? experiment.dynamics->describe() : Description(),
-                          started ? conditions.start : -HUGE_VAL);
+        Blocks blocks = loader.blocks(
+            conditions.experiment,
+            experiment.dynamics ? experiment.dynamics->describe() : Description(),
+            started && !has_own_clock(conditions.experiment) ? conditions.start : -HUGE_VAL);
         experiment.values = std::move(blocks.values);
         experiment.spectra = std::move(blocks.spectra);
-        if (started) faults.attempt([&] { set_end(experiment, study.warnings); });
+        if (!started) continue;
+        faults.attempt([&] {
+            read_timing(experiment, study.warnings);
+            if (experiment.dynamics) experiment.bounds = read_profile_bounds(experiment);
+        });
     }
     if (all_prepared) study.spectra = loader.spectra_settings();
     study.files.insert(study.files.end(), loader.files().begin(), loader.files().end());

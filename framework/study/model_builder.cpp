@@ -8,6 +8,7 @@
 #include "framework/study/limits.hpp"
 #include "framework/study/parameters.hpp"
 #include "framework/study/shape.hpp"
+#include "framework/study/timing.hpp"
 
 namespace kinest {
 namespace {
@@ -17,6 +18,21 @@ void refuse_clashes(const Node& parameters, const Node& constants, Faults& fault
         if (parameters.has(constants.keys()[i]))
             faults.add(constants.items()[i].where(),
                        "'" + constants.keys()[i] + "' is both a parameter and a constant.");
+}
+
+/// The experiment as it is before its start, where it comes to rest.
+Conditions steady_conditions(Conditions conditions) {
+    Node& experiment = conditions.experiment;
+    const Node steady = experiment["steady_state"];
+    experiment.erase("doses");
+    for (const std::string& name : steady["initial"].keys())
+        experiment.member("initial").set(name, steady["initial"][name]);
+    for (const std::string& name : steady["constants"].keys()) {
+        conditions.constants.set(name, steady["constants"][name]);
+        experiment.member("constants").set(name, steady["constants"][name]);
+        std::erase_if(conditions.inputs, [&](const Signal& input) { return input.name == name; });
+    }
+    return conditions;
 }
 
 }  // namespace
@@ -52,7 +68,7 @@ void ModelBuilder::set_conditions(std::size_t index) {
     const Node& settings = settings_of(index);
     const Node& own = settings["parameters"];
     Experiment& experiment = study_.experiments[index];
-    experiment.dynamics = nullptr;
+    experiment.dynamics = experiment.steady = nullptr;
 
     experiment.parameters.clear();
     for (std::size_t i = 0; i < shared_count_; ++i)
@@ -93,6 +109,10 @@ void ModelBuilder::prepare(std::size_t index) {
                                                "experiments." + std::to_string(index) + ".model");
         experiment.dynamics = model->prepare(experiment.conditions);
         if (!experiment.dynamics) throw PluginError("The model plugin prepared no dynamics.");
+        experiment.fitted_start = read_fitted_start(experiment.conditions);
+        const Node& steady = experiment.conditions.experiment["steady_state"];
+        if (steady.is_object() || steady == Node(true))
+            experiment.steady = model->prepare(steady_conditions(experiment.conditions));
     });
     if (experiment.dynamics) check_description(experiment);
 }
@@ -110,12 +130,21 @@ void ModelBuilder::check_description(const Experiment& experiment) {
                                                  "' is both a parameter and a state of the model.");
     for (const RateConstant& constant : description.rate_constants) {
         Parameter& parameter = study_.parameters[experiment.parameters.at(constant.parameter)];
-        const Node& owner =
-            parameter.experiment ? settings_of(*parameter.experiment) : study_.settings;
-        faults_.attempt([&] {
-            mark_rate_constant(parameter, owner["parameters"][parameter.name], constant.order);
-        });
+        faults_.attempt(
+            [&] { mark_rate_constant(parameter, entry_of(parameter), constant.order); });
     }
+    for (const std::size_t index : description.equilibrium_constants) {
+        Parameter& parameter = study_.parameters[experiment.parameters.at(index)];
+        if (parameter.value < 0)
+            faults_.add(parameter.where,
+                        "The equilibrium constant '" + parameter.name + "' is negative.");
+        parameter.lower = std::max(parameter.lower, 0.0);
+    }
+}
+
+const Node& ModelBuilder::entry_of(const Parameter& parameter) const {
+    const Node& owner = parameter.experiment ? settings_of(*parameter.experiment) : study_.settings;
+    return owner["parameters"][parameter.name];
 }
 
 }  // namespace kinest

@@ -24,6 +24,7 @@ public:
 
 private:
     [[nodiscard]] const Node& settings_of(std::size_t index) const;
+    [[nodiscard]] const Node& entry_of(const Parameter& parameter) const;
     void add_parameters(const Node& entries, std::optional<std::size_t> experiment);
     void check_description(const Experiment& experiment);
 

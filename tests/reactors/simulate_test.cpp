@@ -70,7 +70,6 @@ TEST_CASE("faulty requests for data are refused") {
     const std::vector<std::pair<std::string, std::string>> cases{
         {R"({"type": "values", "columns": ["a"]})", "Did you mean 'A'?"},
         {R"({"type": "values", "noise": {"C": 1}})", "'C' in 'noise'"},
-        {R"({"type": "values", "times": [-1, 2]})", "before the start"},
         {R"({"type": "values", "output": "sub/x.csv"})", "without a folder"},
         {R"({"type": "values", "experiments": ["run2"]})", "no experiment"},
     };

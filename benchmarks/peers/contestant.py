@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 Array = Any
-# Fits from the guess, and returns the rate constants.
+# Fits from the guess, and returns the parameters.
 Solve = Callable[[], Sequence[float]]
 
 LEAST_SOLVES = 3
@@ -54,7 +54,7 @@ class Problem:
         self.absolute_tolerance = 1e-3 * self.relative_tolerance
 
     def indices(self, side: str) -> list[int]:
-        return [self.species.index(name) for name in side.split(" + ")]
+        return [self.species.index(name) for name in side.split(" + ") if name]
 
     def read(self, settings: dict[str, Any]) -> Experiment:
         file = settings["data"][0]["file"]

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fits four generated problems with kinest and with its peers, and prints what each takes.
+"""Fits five generated problems with kinest and with its peers, and prints what each takes.
 
 All make one local least-squares fit from the same guess, on one thread, and integrate to the same
 tolerance. A solve is timed in processor time, with the data in memory and a peer's model built. A
@@ -136,12 +136,18 @@ def main() -> int:
     parser.add_argument(
         "--environment", type=Path, default=CACHE / "kinest-peers", help="default: %(default)s"
     )
+    parser.add_argument(
+        "--photosystem", type=Path, help="measured data for `response`, in Glotaran's text format"
+    )
     arguments = parser.parse_args()
     python = install_peers(arguments.environment.absolute())
     build: harness.Command = ["cmake", "--build", BUILD, "--target", "fit_kinest"]
     subprocess.run(build, stdout=sys.stderr, check=True)
     os.environ.update(ONE_THREAD)
     chosen = [workload for workload in WORKLOADS if workload.name in (arguments.only or names)]
+    for workload in chosen:
+        if workload.response:
+            workload.measured = arguments.photosystem
     return 0 if all([compare(workload, python) for workload in chosen]) else 1
 
 

@@ -1,13 +1,14 @@
-"""The four problems: mass-action networks with seeded data, to be fitted from a guess."""
+"""The five problems: mass-action networks with seeded data, to be fitted from a guess."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import harness
 from harness import Json
 
 TOLERANCE = 1e-8
+RESPONSE = {"center": "center", "width": "width"}
 
 
 @dataclass
@@ -25,12 +26,21 @@ class Workload:
     non_absorbing: tuple[str, ...] = ()
     # The peers take so long that their first solve stands for a warm one.
     slow: bool = False
+    # The true and the guessed centre and width of an instrument response, behind which the data
+    # also have a constant background.
+    response: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # Measured spectra in Glotaran's time-explicit format, in place of the generated ones.
+    measured: Path | None = None
 
     def study(self, at_truth: bool) -> Json:
         return {
             "parameters": {
                 f"k{i}": {"value": truth if at_truth else guess}
                 for i, (_, truth, guess) in enumerate(self.reactions)
+            }
+            | {
+                name: {"value": truth if at_truth else guess}
+                for name, (truth, guess) in self.response.items()
             },
             "model": {
                 "species": self.initial[0],
@@ -57,6 +67,10 @@ class Workload:
         kind = self.data["type"]
         for experiment in study["experiments"]:
             experiment["data"] = [{"type": kind, "file": f"data/{experiment['name']}_{kind}.csv"}]
+            if self.response:
+                experiment["data"][0] |= {"response": RESPONSE, "unwanted": "constant"}
+            if self.measured:
+                write_as_table(self.measured, folder / experiment["data"][0]["file"])
         study["discretizer"] = {"type": "shooting", "tolerance": TOLERANCE}
         study["estimation"] = {"starts": 1}
         if kind == "spectra":
@@ -64,6 +78,38 @@ class Workload:
             study["variance"] = {"type": "device_only"}
             study["spectra"] = {"nonnegative": False, "non_absorbing": self.non_absorbing}
         return harness.write_study(folder / "study.json", study)
+
+
+def write_as_table(source: Path, target: Path) -> None:
+    """After four lines of heading come the times, and then a row for each wavelength."""
+    times, *rows = (line.split() for line in source.read_text().splitlines()[4:])
+    columns = [["time", *times], *(row for row in rows if len(row) == len(times) + 1)]
+    target.write_text("".join(",".join(row) + "\n" for row in zip(*columns, strict=True)))
+
+
+def photosystem() -> Workload:
+    """Of the size and the constants of a streak camera's record of photosystem I."""
+    return Workload(
+        "response",
+        "spectra 923 x 49, with an instrument response",
+        ["pyglotaran"],
+        10,
+        [
+            ("A -> B", 0.226, 0.2),
+            ("B -> C", 0.0648, 0.07),
+            ("C -> D", 0.0204, 0.02),
+            ("D -> ", 0.001, 0.00016),
+        ],
+        [{"A": 1, "B": 0, "C": 0, "D": 0}],
+        {
+            "type": "spectra",
+            "times": {"from": -101, "to": 99.5, "count": 923},
+            "wavelengths": 49,
+            "response": RESPONSE,
+            "device_noise": 0.01,
+        },
+        response={"center": (-83.8, -83), "width": (1.6, 1.5)},
+    )
 
 
 def spectra(times: int, wavelengths: int) -> Json:
@@ -143,4 +189,5 @@ WORKLOADS = [
         {"type": "values", "times": {"from": 0.25, "to": 10, "count": 40}, "noise": 0.01},
     ),
     stiff_network(),
+    photosystem(),
 ]

@@ -1,5 +1,6 @@
 #include "framework/data/loader.hpp"
 #include "framework/data/preprocess.hpp"
+#include "framework/data/response.hpp"
 
 namespace kinest {
 namespace {
@@ -68,7 +69,7 @@ Shape area_fractions_shape() {
 
 Shape spectra_block_shape() {
     return Shape::record(timed_options(
-        {type("spectra"),
+        {type("spectra"), response_option(),
          Option("saturation", Shape::number(), "Cells at or above this level are left out."),
          Option("preprocess", Shape::list(preprocessing_step_shape()), "Steps, applied in order."),
          Option("unwanted", Shape::choice({"none", "constant", "drift"}),
@@ -79,9 +80,10 @@ Shape spectra_block_shape() {
 }  // namespace
 
 Shape data_block_shape() {
-    return Shape::either({spectra_block_shape(),
-                          Shape::record(column_options({type("values"), variance()})),
-                          area_fractions_shape()});
+    return Shape::either(
+        {spectra_block_shape(),
+         Shape::record(column_options({type("values"), response_option(), variance()})),
+         area_fractions_shape()});
 }
 
 Shape input_shape() {

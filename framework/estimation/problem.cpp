@@ -1,5 +1,7 @@
 #include "framework/estimation/problem.hpp"
 
+#include "framework/estimation/chirp/chirped_term.hpp"
+
 namespace kinest {
 namespace {
 
@@ -53,7 +55,7 @@ Vector Problem::guess() const {
 }
 
 std::size_t Problem::observations() const {
-    std::size_t count = 0;
+    std::size_t count = chirped_cells(study_);
     for (const Series& series : values_.series) count += series.measured.size();
     for (const SpectraSource& source : spectra_.sources) count += source.mask().cells();
     return count;

@@ -1,3 +1,5 @@
+#include "framework/estimation/bounds_term.hpp"
+#include "framework/estimation/chirp/chirped_term.hpp"
 #include "framework/estimation/fit_point.hpp"
 #include "framework/estimation/prior_term.hpp"
 #include "framework/estimation/problem.hpp"
@@ -11,6 +13,8 @@ std::vector<std::unique_ptr<Term>> make_terms(const Problem& problem, const FitP
     terms.push_back(std::make_unique<ValuesTerm>(problem.values()));
     terms.push_back(std::make_unique<SpectraTerm>(problem.spectra(), start.noise, start.spectra));
     terms.push_back(std::make_unique<PriorTerm>(problem.study().parameters));
+    terms.push_back(std::make_unique<ChirpedTerm>(problem));
+    terms.push_back(std::make_unique<BoundsTerm>(problem.study()));
     return terms;
 }
 

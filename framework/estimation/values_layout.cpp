@@ -13,7 +13,7 @@ Series make_series(std::size_t experiment, const ValuesBlock& block, std::size_t
     series.experiment = experiment;
     series.block = &block;
     series.column = column;
-    series.output = run.output(series.name());
+    series.output = run.output(block, series.name());
     const std::vector<std::size_t> samples = run.samples_at(block.times);
     for (std::size_t row = 0; row < block.times.size(); ++row) {
         if (std::isnan(block.values(row, column))) continue;
@@ -23,7 +23,7 @@ Series make_series(std::size_t experiment, const ValuesBlock& block, std::size_t
     }
     for (std::size_t other = 0; block.area_fractions && other < block.columns.size(); ++other) {
         series.areas.emplace_back(
-            run.output(block.columns[other]),
+            run.output(block, block.columns[other]),
             block.response_factors.empty() ? 1 : block.response_factors[other]);
     }
     return series;

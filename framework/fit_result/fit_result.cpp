@@ -1,5 +1,6 @@
 #include "framework/fit_result/fit_result.hpp"
 
+#include "framework/fit_result/chirped_spectra.hpp"
 #include "framework/spectroscopy/tables.hpp"
 
 namespace kinest {
@@ -18,6 +19,7 @@ void add_fit(Result& result, const Estimate& estimate, const Assessment& assessm
     add_mesh_warning(result, assessment);
     add_value_warnings(result, assessment);
     add_spectra_warnings(result, assessment);
+    add_chirped_spectra(result, assessment);
 }
 
 }  // namespace kinest

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "framework/identify/course.hpp"
 #include "kinest/toolkit/formula_parser.hpp"
 #include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -98,6 +99,10 @@ std::optional<Obstacle> find_obstacle(const Scheme& scheme, const Study& reactor
     const Description& model = experiment.dynamics->describe();
     const std::vector<std::size_t> measured = measured_species(experiment);
     if (measured.empty()) return Obstacle{};
+    if (hides_extents(experiment))
+        return Obstacle{
+            "The model has fast equilibria, fitted yields, events, or a start other than the plain "
+            "one, so the reactions' extents do not follow from a balance."};
     if (!has_linear_balance(reactor, experiment))
         return Obstacle{
             "The model has source terms, algebraic variables, or states or flows that follow the "

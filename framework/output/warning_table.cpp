@@ -79,6 +79,8 @@ constexpr WarningKind kinds[] = {
      "Sample where its curve under Sensitivities is largest."},
     {"profile_at_bound", doubt, "A bound ends a profile interval",
      "Widen the bound, unless it is a physical limit."},
+    {"profile_at_bound", doubt, "A profile ended against its bound",
+     "Say that the bound was imposed when you quote the values, or fit without it."},
     {"profile_failed", doubt, "A profile is incomplete",
      "See under Likelihood profiles how far it got."},
     {"profile_open", doubt, "The data give only a limit",

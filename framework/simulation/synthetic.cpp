@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "framework/output/result_folder.hpp"
+#include "framework/simulation/observed.hpp"
 #include "framework/simulation/pure_spectra.hpp"
 #include "framework/simulation/trajectory.hpp"
 #include "framework/study/simulation.hpp"
@@ -60,6 +61,8 @@ private:
 
     [[nodiscard]] Matrix truth(const std::vector<std::string>& names) const {
         check_size(times_.size(), names.size(), block_.where());
+        if (block_.has("response"))
+            return observed_values(study_, experiment_, block_["response"], times_, names);
         return Trajectory(study_, experiment_, names).sample(times_, false).values;
     }
 
@@ -115,12 +118,19 @@ private:
         check_size(times_.size(), pure.wavelengths.size(), block_.where());
 
         const Vector model_noise = by_name("model_noise", species, 0);
-        Matrix concentrations = truth(species);
+        const Node& response = block_["response"];
+        Matrix concentrations =
+            response.is_null() ? truth(species) : Matrix(times_.size(), species.size());
         for (std::size_t k = 0; k < species.size(); ++k) {
             random_.add_noise(concentrations.column(k), model_noise[k]);
         }
         for (double& value : concentrations.values()) value *= block_["path_length"].number();
         Matrix absorbance = multiply(concentrations, transpose(pure.values));
+        if (!response.is_null()) {
+            const Matrix observed = observed_spectra(study_, experiment_, response, times_,
+                                                     pure.wavelengths, pure.values);
+            add_scaled(absorbance.values(), block_["path_length"].number(), observed.values());
+        }
         add_unwanted(absorbance, pure.wavelengths);
         random_.add_noise(absorbance.values(), block_["device_noise"].number());
 

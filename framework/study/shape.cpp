@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
+#include "framework/study/experiments.hpp"
 #include "framework/study/identification.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/simulation.hpp"
@@ -41,7 +42,7 @@ Shape experiment_shape() {
     Shape shape = Shape::record({
         {"name", Shape::text(), "Its name in results: run1, run2... by default."},
         {"description", Shape::text(), "A note for the reader."},
-        {"start", Shape::quantity(), "The time of the initial values.", 0},
+        {"start", Shape::quantity(), "The time of the initial values. It may be fitted.", 0},
         {"end", Shape::quantity(), "When it ends: at the last sample by default."},
         {"constants", Shape::map(Shape::quantity()), "Constants, in place of the study's."},
         {"parameters", parameters_shape(), "Parameters of this experiment alone."},
@@ -50,6 +51,7 @@ Shape experiment_shape() {
         {"data", Shape::list(data_block_shape()), "The measurements."},
     });
     for (Option& option : reactor_options()) shape.fields.push_back(std::move(option));
+    for (Option& option : experiment_options()) shape.fields.push_back(std::move(option));
     return shape;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "framework/data/loader.hpp"
+#include "framework/data/response.hpp"
 #include "framework/study/shape.hpp"
 #include "kinest/toolkit/text.hpp"
 
@@ -48,6 +49,7 @@ Shape block_shape(const std::string& type, const std::vector<Option>& own) {
          "The file's name in the result's folder, in which {experiment} stands for the "
          "experiment's."},
         axis_option("times", "When samples are taken"),
+        response_option(),
         Option("digits", Shape::integer(), "Significant digits to write.", 8).between(1, 17),
     });
     shape.fields.insert(shape.fields.end(), own.begin(), own.end());
@@ -123,13 +125,7 @@ Vector read_axis(const Node& axis, double from, double to, std::size_t count) {
 Vector read_times(const Node& axis, const Experiment& experiment, std::size_t count) {
     const double start = experiment.conditions.start;
     if (axis.is_null() && experiment.end <= start) return {start};
-    Vector times = read_axis(axis, start, experiment.end, count);
-    if (times.front() < start) {
-        throw InputError(axis.where(), "The time " + to_text(times.front()) +
-                                           " comes before the start of '" + experiment.name +
-                                           "', " + to_text(start) + ".");
-    }
-    return times;
+    return read_axis(axis, start, experiment.end, count);
 }
 
 void check_size(std::size_t rows, std::size_t columns, const Location& where) {

@@ -1,5 +1,6 @@
 #include "framework/estimation/spectra/spectra_layout.hpp"
 
+#include "framework/data/response.hpp"
 #include "framework/estimation/spectra/spectra_sharing.hpp"
 
 namespace kinest {
@@ -33,7 +34,8 @@ SpectraSource make_source(const Study& study, std::size_t experiment, const Spec
                          "see spectra.non_absorbing");
     }
     source.samples = run.samples_at(block.times);
-    for (const std::string& name : source.species) source.outputs.push_back(run.output(name));
+    for (const std::string& name : source.species)
+        source.outputs.push_back(run.output(block, name));
     source.absorbance = std::make_shared<Absorbance>(block.absorbance, block.missing_cells == 0,
                                                      source.species.size() + 1);
     if (source.absorbance->squares() == 0) {
@@ -73,7 +75,7 @@ SpectraLayout lay_out_spectra(const Study& study, const std::vector<Run>& runs) 
     SpectraLayout layout;
     for (std::size_t e = 0; e < study.experiments.size(); ++e) {
         for (const SpectraBlock& block : study.experiments[e].spectra) {
-            layout.sources.push_back(make_source(study, e, block, runs[e]));
+            if (!is_chirped(block)) layout.sources.push_back(make_source(study, e, block, runs[e]));
         }
     }
     layout.sets = share_spectra(study, layout.sources);

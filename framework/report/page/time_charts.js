@@ -52,7 +52,16 @@ export function curveLayers(result, name, table, bands) {
   ].filter(Boolean);
 }
 
+/** Behind an instrument response, a block does not see the profiles as they are. */
+function hasResponse(result, table) {
+  const experiment = result.document.settings?.experiments?.find(
+    ({name}, index) => (name ?? `run${index + 1}`) === table.experiment,
+  );
+  return Boolean(experiment?.data?.[table.block]?.response);
+}
+
 export function profileLayers(result, name, table) {
+  if (hasResponse(result, table)) return [];
   return curveLayers(
     result,
     name,

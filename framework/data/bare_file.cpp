@@ -85,7 +85,7 @@ std::string name_of(const std::string& header, const Heading& heading) {
     const bool own = heading.role == Heading::Role::value && heading.run.empty() &&
                      header.find(heading.name) != std::string::npos;
     if (!own && !heading.name.empty() && heading.role != Heading::Role::numbered &&
-        !heading.quantity_in_name)
+        !heading.qualified)
         return heading.name;
     return is_unit(label.unit) ? label.name : header;
 }

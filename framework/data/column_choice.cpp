@@ -27,7 +27,7 @@ std::array<int, 5> rank_of(const Heading& heading, const std::string& name, Role
                      : molar ? 0
                              : 1 + int(!heading.unit.empty());
     return {areas ? (area ? 0 : 1 + int(molar)) : int(area), int(heading.name != name), int(role),
-            int(heading.quantity_in_name && !areas), unit};
+            int(heading.qualified && !areas), unit};
 }
 
 bool overlap(const Matrix& values, std::size_t a, std::size_t b) {
@@ -62,7 +62,7 @@ Indices ColumnChoice::candidates(const std::string& name) const {
             return std::ranges::count_if(names_, [&](const auto& n) { return same_name(n, name); });
         };
         if (same_name(heading.name, name) && (heading.name == name || rivals() <= 1) &&
-            (areas_ || heading.quantity != Quantity::area || !heading.quantity_in_name))
+            (areas_ || heading.quantity != Quantity::area || !heading.qualified))
             found.push_back(j);
     }
     return found;
@@ -105,6 +105,12 @@ void ColumnChoice::warn_of_assumptions(const std::string& name, const Indices& c
         files_.warn({"assumed_columns", listed + " were taken for replicates of '" + name +
                                             "'. If they are runs of their own, give each an "
                                             "experiment, and select it with 'columns'."});
+    for (std::size_t j = chosen.front(); j < chosen.back(); ++j)
+        if (table_.headers[j].empty() && first.role == Role::value && first.run.empty() &&
+            !table_.reading.has("tables") && !table_.reading.has("runs_pooled"))
+            files_.warn({"assumed_columns",
+                         listed + " stand apart, but were taken for replicates. "
+                                  "If they are not, select one with a list of 'columns'."});
     if (!areas_ && first.quantity == Quantity::area && !table_.entry.has("unit") &&
         !table_.entry.has("columns"))
         files_.warn({"assumed_unit",

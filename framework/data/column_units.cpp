@@ -15,25 +15,10 @@ bool is_arbitrary(const std::string& unit) {
     return word.empty() || word == "-" || word == "a.u." || word == "au" || word == "arb. units";
 }
 
-/// The database's name for degrees Celsius or Fahrenheit, else the unit itself.
-std::string spelled_out(const std::string& unit) {
-    for (const std::string scale : {"C", "F"})
-        for (const std::string degree : {"°", "º", "° ", "deg", "deg ", "deg. ", ""})
-            if (unit == degree + scale) return "deg" + scale;
-    return unit;
-}
-
 bool same_scale(const std::string& a, const std::string& b) {
     constexpr double rounding = 1e-12;
     const auto first = molar_scale(a), second = molar_scale(b);
     return first && second && std::abs(*first / *second - 1) < rounding;
-}
-
-void convert_cell(FileTable& table, std::size_t row, std::size_t column, const Conversion& by) {
-    for (Matrix* matrix : {&table.values, &table.limits})
-        if (!matrix->empty())
-            (*matrix)(row, column) = (*matrix)(row, column) * by.factor + by.offset;
-    if (!table.deviations.empty()) table.deviations(row, column) *= by.factor;
 }
 
 /// False where the heading gives no percent, or the model counts in percent too.
@@ -123,26 +108,18 @@ private:
 
 }  // namespace
 
-void apply_cell_units(FileTable& table, std::vector<Column>& columns) {
-    std::map<std::size_t, std::string> first_units;
-    for (const DataTable::Word& word : table.words) {
-        const auto column = std::ranges::find(columns, word.column, &Column::index);
-        const auto parts = column == columns.end() ? std::nullopt : split_cell(word.text);
-        if (!parts || parts->unit.empty() || parts->unit == "%") continue;
-        const std::string unit(parts->unit);
-        if (column->unit.empty() && !column->unit_given) column->unit = unit;
-        // With "unit": "", the numbers stay in the unit of the first cell.
-        const std::string& wanted = column->unit.empty()
-                                        ? first_units.try_emplace(word.column, unit).first->second
-                                        : column->unit;
-        if (spelled_out(unit) == spelled_out(wanted)) continue;
-        const auto from = molar_scale(unit), to = molar_scale(wanted);
-        if (!from || !to)
-            throw InputError(table.at(word.row), "'" + word.text +
-                                                     "' stands in a column that is in " + wanted +
-                                                     ". Write it in that unit.");
-        convert_cell(table, word.row, word.column, {.factor = *from / *to});
-    }
+std::string spelled_out(const std::string& unit) {
+    for (const std::string scale : {"C", "F"})
+        for (const std::string degree : {"°", "º", "° ", "deg", "deg ", "deg. ", ""})
+            if (unit == degree + scale) return "deg" + scale;
+    return unit;
+}
+
+void convert_cell(DataTable& table, std::size_t row, std::size_t column, const Conversion& by) {
+    for (Matrix* matrix : {&table.values, &table.limits})
+        if (!matrix->empty())
+            (*matrix)(row, column) = (*matrix)(row, column) * by.factor + by.offset;
+    if (!table.deviations.empty()) table.deviations(row, column) *= by.factor;
 }
 
 void convert_columns(FileTable& table, const std::vector<Column>& columns,

@@ -28,6 +28,12 @@ std::vector<Column> match_columns(FileTable& table, const std::vector<std::strin
 /// not.
 void apply_cell_units(FileTable& table, std::vector<Column>& columns);
 
+/// The database's name for degrees Celsius or Fahrenheit, else the unit itself.
+std::string spelled_out(const std::string& unit);
+
+/// Converts a value with its deviation and its limit.
+void convert_cell(DataTable& table, std::size_t row, std::size_t column, const Conversion& by);
+
 /// The names whose values are fractions of 1 by the model's formulas and charges, if in percent.
 std::vector<std::string> counted_in_fractions(const Description& model);
 

@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "framework/data/heading_words.hpp"
 #include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/labels.hpp"
@@ -22,68 +23,11 @@ constexpr std::string_view gaps = " _.,:-";
 /// Longer texts are remarks.
 constexpr std::size_t longest_heading = 120;
 
-bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
-    return std::ranges::find(words, word) != words.end();
-}
-
-bool is_count(std::string_view text) {
-    return !text.empty() && text.size() <= 2 && std::ranges::all_of(text, is_digit);
-}
-
 std::string_view without_gaps(std::string_view text) {
     // A minus at the end is an ion's charge.
     text = text.substr(0, text.find_last_not_of(" _.,:") + 1);
     if (text.ends_with(" -")) text = trim(text.substr(0, text.size() - 1));
     return text.substr(std::min(text.find_first_not_of(gaps), text.size()));
-}
-
-std::optional<Role> role_of(std::string_view phrase) {
-    const Names words = words_of(phrase);
-    std::string text;
-    for (const std::string& word : words) text += word;
-    if (trim(phrase) == "+/-") return Role::deviation;
-    if (is_among(text,
-                 {"mean", "avg", "average", "ave", "av", "mittelwert", "moyenne", "meanof"}) ||
-        text.starts_with("mean±"))
-        return Role::mean;
-    if (is_among(text, {"se", "sem", "stderr", "stderror", "standarderror"}))
-        return Role::standard_error;
-    if (is_among(text, {"sd", "std", "stdev", "stddev", "stdv", "standarddeviation", "sigma", "σ",
-                        "±", "±sd", "err", "error", "uncertainty", "unc", "stabw", "sdof"}))
-        return Role::deviation;
-    if (is_among(text, {"rsd", "cv"})) return Role::relative_deviation;
-    if (is_among(text, {"median", "variance", "var", "max", "ci", "95ci"}) || phrase == "n")
-        return Role::statistic;
-    const bool numbered = words.size() == 2 && (is_count(words[1]) || words[1].size() == 1);
-    if (numbered && (names_replicate(words[0]) || (words[0] == "r" && is_count(words[1]))))
-        return Role::replicate;
-    if (phrase.starts_with('#') && is_count(trim(phrase.substr(1)))) return Role::replicate;
-    return std::nullopt;
-}
-
-Quantity quantity_of(std::string_view phrase) {
-    std::string text;
-    for (const std::string& word : words_of(phrase)) text += word;
-    if (is_among(text, {"conc", "concn", "concentration", "concentrations", "concentrationof",
-                        "concof", "konzentration", "konz"}))
-        return Quantity::concentration;
-    return is_among(text, {"area", "areas", "peakarea", "peakareas", "areaof", "fläche", "lcap"})
-               ? Quantity::area
-               : Quantity::unstated;
-}
-
-/// Such as "Run 2", "batch B", "25 °C" or "10 mM".
-bool labels_run(std::string_view phrase) {
-    const Names words = words_of(phrase);
-    if (words.size() == 2 && is_run_word(words[0]) &&
-        (is_digit(words[1].front()) || (words[1].size() == 1 && phrase.find(' ') != none)))
-        return true;
-    for (const std::string_view start : {"T=", "T = ", "at "})
-        if (phrase.starts_with(start)) phrase.remove_prefix(start.size());
-    const auto parts = split_cell(phrase);
-    return parts && !parts->below && parts->deviation.empty() &&
-           (is_molar_unit(parts->unit) ||
-            is_among(parts->unit, {"°C", "ºC", "° C", "℃", "degC", "C", "K"}));
 }
 
 /// Takes known words from the ends of a heading, until a name or an unknown word is left.
@@ -95,11 +39,13 @@ public:
         if (rest_.size() > 2 && rest_.front() == '[' && rest_.back() == ']' && !is_name(rest_))
             rest_ = rest_.substr(1, rest_.size() - 2);
         heading.name = rest_;
-        heading.quantity_in_name = heading.quantity != Quantity::unstated;
+        heading.qualified = heading.quantity != Quantity::unstated || !source.empty();
         if (lower_case(heading.unit).find("area") != none) heading.quantity = Quantity::area;
     }
 
     Heading heading;
+    /// How it was measured, which matters only beside a like column from another source.
+    std::string source;
 
 private:
     [[nodiscard]] bool is_name(std::string_view text) const {
@@ -112,14 +58,12 @@ private:
     /// Notes what a phrase says, if it is known.
     bool take(std::string_view phrase) {
         if (const auto role = role_of(phrase)) {
-            // In "mean ± SD" the cells hold both.
-            if (phrase.find("±") != none && phrase.size() > std::string_view("± ").size() &&
-                role != Role::mean)
-                return true;
             if (heading.is_data()) heading.role = *role;
         } else if (const Quantity quantity = quantity_of(phrase); quantity != Quantity::unstated) {
             heading.quantity = quantity;
             if (phrase.find('%') != none) heading.unit = "%";
+        } else if (names_source(phrase)) {
+            source = phrase;
         } else if (labels_run(phrase)) {
             heading.run = std::string(phrase) + (heading.run.empty() ? "" : ", " + heading.run);
         } else {
@@ -189,7 +133,7 @@ private:
             heading.unit = "%";
             return keep(without_gaps(text.substr(1)));
         }
-        const std::size_t gap = text.find_last_of(" _.");
+        const std::size_t gap = text.find_last_of(" _.-");
         if (gap == none || !is_count(text.substr(gap + 1)) || heading.role != Role::value ||
             !is_name(text.substr(0, gap)))
             return false;
@@ -212,14 +156,15 @@ private:
 void search_words(const std::string& text, Heading& group) {
     for (const std::string& word : words_of(text)) {
         if (group.quantity == Quantity::unstated) group.quantity = quantity_of(word);
-        if (is_among(word, {"deviation", "deviations", "sd", "stdev"}))
+        if (word.starts_with("deviation") || word == "sd" || word == "stdev")
             group.role = Role::deviation;
     }
 }
 
 /// Returns the words of the group that may tell one run from another.
 std::string add_group(const std::string& text, const Names& names, Heading& own) {
-    Heading group = HeadingReader(text, names).heading;
+    const HeadingReader read(text, names);
+    Heading group = read.heading;
     const bool is_name = std::ranges::count(names, own.name) > 0;
     if (is_count(own.name) && !is_name) {
         own.name.clear();
@@ -237,7 +182,7 @@ std::string add_group(const std::string& text, const Names& names, Heading& own)
     if (own.unit.empty()) own.unit = group.unit;
     if (!names_it && !group.name.empty()) return text;
     if (own.run.empty()) own.run = group.run;
-    return "";
+    return read.source;
 }
 
 /// A heading such as "SD" or "Mean" alone speaks of the column before it.
@@ -270,9 +215,15 @@ std::vector<Heading> read_headings(const DataTable& table, const Names& names) {
     std::vector<Heading> headings(table.values.columns());
     Names contexts(headings.size());
     for (std::size_t j = 0; j < table.headers.size(); ++j) {
-        headings[j] = HeadingReader(table.headers[j], names).heading;
+        const HeadingReader read(table.headers[j], names);
+        headings[j] = read.heading;
+        // Under "A ± SD", the cells may hold both.
+        if (headings[j].is_spread() && !table.deviations.empty() &&
+            std::ranges::any_of(table.deviations.column(j), [](double x) { return x >= 0; }))
+            headings[j].role = Role::value;
+        contexts[j] = read.source;
         if (!table.groups.empty() && !table.groups[j].empty())
-            contexts[j] = add_group(table.groups[j], names, headings[j]);
+            contexts[j] += add_group(table.groups[j], names, headings[j]);
         if (j > 0) follow(headings[j - 1], headings[j]);
     }
     mark_runs(contexts, headings);

@@ -30,8 +30,8 @@ struct Heading {
     std::string name, unit;
     Role role = Role::value;
     Quantity quantity = Quantity::unstated;
-    /// The heading itself states the quantity, as in "Conc A" or "A area".
-    bool quantity_in_name = false;
+    /// The heading itself states the quantity or its source, as "Conc A" and "A (HPLC)" do.
+    bool qualified = false;
     /// The label of its run, where runs stand side by side under one column of times.
     std::string run;
 

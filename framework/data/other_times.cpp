@@ -23,10 +23,6 @@ bool has_word(const std::string& heading, std::initializer_list<std::string_view
     });
 }
 
-bool names_date(const std::string& heading) {
-    return has_word(heading, {"date", "datum", "datetime", "fecha", "日期", "日付"});
-}
-
 /// From 1980 to 2064.
 bool are_day_numbers(ConstSpan numbers) {
     constexpr double first = 29'221, last = 60'000;
@@ -87,6 +83,26 @@ void add_dates(DataTable& table, const Node& entry) {
         table.reading.set("dates_from", table.headers[j]);
         return;
     }
+}
+
+/// Under a heading such as "hh:mm:ss", a spreadsheet may have saved fractions of a day.
+bool holds_day_fractions(const DataTable& table) {
+    constexpr double per_thousandth = 1000, rounding = 1e-4;
+    return lower_case(table.time_header).find("h:m") != std::string::npos &&
+           std::ranges::any_of(table.times, [](double x) {
+               return std::abs(x * per_thousandth - std::round(x * per_thousandth)) > rounding;
+           });
+}
+
+/// A column "Unit" just after the times gives each its own.
+void apply_time_units(DataTable& table) {
+    if (table.headers.empty() || !lower_case(table.headers.front()).starts_with("unit")) return;
+    const Texts units = texts_in(table, 0);
+    if (!std::ranges::all_of(units, [](const auto& unit) { return seconds_in(unit).has_value(); }))
+        return;
+    table.time_unit = units.back();
+    for (std::size_t i = 0; i < units.size(); ++i)
+        table.times[i] *= *seconds_in(units[i]) / *seconds_in(table.time_unit);
 }
 
 Texts split_at(std::string_view text, std::string_view marks) {
@@ -168,6 +184,12 @@ void read_calendar(DataTable& table, const Node& entry, const Units& units) {
     if (table.times.empty() || table.untimed || !table.time_unit.empty() ||
         table.clock == Clock::dated || (table.clock == Clock::none && entry.has("time_unit")))
         return;
+    if (table.clock == Clock::none) apply_time_units(table);
+    if (!table.time_unit.empty()) return;
+    if (table.clock == Clock::none && !holds_day_numbers(table) && holds_day_fractions(table)) {
+        for (double& time : table.times) time = std::round(time * day);
+        table.clock = Clock::elapsed;
+    }
     // A study that subtracts a day number and counts in days has said what the numbers are.
     const bool in_days =
         entry["time_zero"].is_number() && seconds_in(units.base("time")).value_or(day) == day;

@@ -60,7 +60,7 @@ public:
             if (names_run(column.heading))
                 refine(runs, [&](const Indices& rows) { return by_run(column, rows); });
         for (const Labels& column : columns_)
-            if (names_condition(column.heading))
+            if (!names_replicate(column.heading))
                 refine(runs, [&](const Indices& rows) { return by_condition(column, rows); });
         refine(runs, [&](const Indices& rows) { return by_restart(rows); });
         return runs;

@@ -272,7 +272,9 @@ DataTable TableFiles::load(const Node& entry, Source source) {
     }
     const auto prepare = [&](DataTable& part) {
         check_table(part, source.name);
-        if (source.use != Source::Use::spectrum) read_calendar(part, entry, sources_.units);
+        if (source.use == Source::Use::spectrum) return;
+        read_calendar(part, entry, sources_.units);
+        drop_summary_rows(part);
     };
     prepare(table);
     std::ranges::for_each(table.further, prepare);

@@ -19,6 +19,10 @@ DataTable part_of(const DataTable& table, const Indices& rows, const Indices& co
 /// The cells of a column as text; "" where missing.
 std::vector<std::string> texts_in(const DataTable& table, std::size_t column);
 
+/// Leaves out rows that a column marks as the mean or deviation of the replicates above them. A
+/// mean without replicates stays, and takes the deviation under it.
+void drop_summary_rows(DataTable& table);
+
 /// Whether the times of two tables can stand in one column.
 bool times_agree(const DataTable& a, const DataTable& b);
 

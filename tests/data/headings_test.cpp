@@ -41,8 +41,9 @@ TEST_CASE("a column of deviations is no replicate") {
     const std::string rows = "\n0,10,0.5\n1,4,0.1\n";
     for (const char* header :
          {"t,A,A (SD)", "t,A (mM),A (sd)", "t,A,A_sd", "t,A,SD", "t,A mean (mM),A SD (mM)",
-          "t,A,sd(A)", "t,A,±", "t,A_avg,A_sem", "t,Mean A,Std. dev. A",
-          "t,\"A (mean, mM)\",A error", "t,A,\n,mean,SD", "t,A,A\n,mean,SD", ",Mean,SD\nt,A,A"}) {
+          "t,A,sd(A)", "t,A,A ± SD", "t,A (HPLC),A (± SEM)", "t,A,±", "t,A_avg,A_sem",
+          "t,Mean A,Std. dev. A", "t,\"A (mean, mM)\",A error", "t,A,\n,mean,SD", "t,A,A\n,mean,SD",
+          ",Mean,SD\nt,A,A"}) {
         CAPTURE(header);
         CHECK(values_in(header + rows).starts_with("A | 0: 10 | 1: 4"));
         CHECK(spread_of(header + rows) == "0.5 0.1");
@@ -58,7 +59,7 @@ TEST_CASE("cells may hold deviations and limits") {
     for (const char* file :
          {"t,A\n0,10 ± 0.5\n1,4±0.1\n", "t;A\n0;10 +/- 0,5\n1;4 (± 0,1)\n",
           "t A\n0 10 ± 0.5\n1 4 ± 0.1\n", "t,A (M)\n0,10 ± 0.5 mM\n1,4 ± 0.1 mM\n",
-          "t,0,1\nA,10 ± 0.5,4 ± 0.1\n"}) {
+          "t,A ± SD\n0,10 ± 0.5\n1,4 ± 0.1\n", "t,0,1\nA,10 ± 0.5,4 ± 0.1\n"}) {
         CAPTURE(file);
         CHECK(spread_of(file) == "0.5 0.1");
     }
@@ -103,7 +104,7 @@ TEST_CASE("areas and concentrations are told apart") {
         CHECK(summary("area_fractions", {.files = {{"data", header + rows}}},
                       R"("normalize": true)") == "A B | 0: 0.75 0.25 !unmatched_column");
     }
-    CHECK(values_in(",Peak area,\nt,A,B\n0,3,1\n") == "A B | 0: 3 1 !assumed_unit");
+    CHECK(values_in(",Peak area,\nt,A,B\n0,3,1\n") == "A B | 0: 3 1 !assumed_unit !assumed_unit");
 }
 
 TEST_CASE("cells may carry their unit") {

@@ -4,6 +4,7 @@
 #include "kinest/toolkit/delimited.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "kinest/toolkit/text.hpp"
+#include "plates.hpp"
 #include "workbook.hpp"
 
 namespace kinest::xlsx {
@@ -78,8 +79,12 @@ private:
             options.decimal = decimal_;
         const std::string place =
             source.name + (book.names.size() > 1 ? "[" + sheet.name + "]" : "");
+        const bool laid_out =
+            options.first_line || options.last_line || !options.time_column.is_null();
         DataTable table =
-            read_delimited({place, content.text}, options, source.use, source.threads);
+            !laid_out && readers::is_plate_export(content.text)
+                ? readers::read_plate({place, content.text})
+                : read_delimited({place, content.text}, options, source.use, source.threads);
         const auto describe = [&](DataTable& part) {
             for (const char* fact : {"encoding", "delimiter", "decimal"}) part.reading.erase(fact);
             part.reading.set("sheet", sheet.name).set("sheets", book.names);
@@ -133,7 +138,7 @@ private:
             std::vector<DataTable> further = std::exchange(table.further, {});
             further.insert(further.begin(), std::move(table));
             for (DataTable& part : further) {
-                part.title = sheet.name;
+                part.title = sheet.name + (part.title.empty() ? "" : ", " + part.title);
                 tables.push_back(std::move(part));
             }
         }

@@ -55,6 +55,17 @@ std::optional<CellParts> split_cell(std::string_view cell) {
     if (says_below_limit(cell)) return CellParts{.below = true};
     CellParts parts{.below = take(cell, {"<=", "<", "≤", "＜"})};
     if (parts.below && names_limit(cell)) return parts;
+    // As in "(0.82 ± 0.03) mM".
+    if (const std::size_t close = cell.find(')');
+        cell.starts_with('(') && close != none && !parts.below) {
+        auto inside = split_cell(trim(cell.substr(1, close - 1)));
+        const std::string_view unit = trim(cell.substr(close + 1));
+        if (!inside || inside->deviation.empty() || !inside->unit.empty() ||
+            !(unit.empty() || is_unit(unit)))
+            return std::nullopt;
+        inside->unit = unit;
+        return inside;
+    }
     parts.number = take_number(cell);
     if (parts.number.empty()) return std::nullopt;
     const std::size_t sign = std::min({cell.find("±"), cell.find("+/-"), cell.find("+-")});

@@ -1,3 +1,4 @@
+#include "cells.hpp"
 #include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "parts.hpp"
@@ -7,6 +8,13 @@ namespace kinest::tables {
 namespace {
 
 using Places = std::vector<std::size_t>;
+
+/// Among tables side by side, "t2" and "Day" head times too.
+bool may_head_times(std::string_view heading) {
+    const std::vector<std::string> words = words_of(heading);
+    return names_time(heading) || has_time_unit(heading) || heading == "x" ||
+           (heading.starts_with('t') && words.size() == 2 && words.front() == "t");
+}
 
 /// What the columns hold under one row of the sample.
 class Below {
@@ -26,7 +34,7 @@ public:
 
     [[nodiscard]] bool has_values(std::size_t from, std::size_t to) const {
         for (std::size_t j = from; j < to; ++j)
-            if (kind(j) == CellKind::number && !names_time(header().cell(j)) &&
+            if (kind(j) == CellKind::number && !may_head_times(header().cell(j)) &&
                 !names_counter(header().cell(j)))
                 return true;
         return false;
@@ -49,7 +57,15 @@ private:
 /// "Time", "Time.1" and "time B (h)" are alike; "Time" and "Residence time" are not.
 bool headed_alike(std::string_view first, std::string_view second) {
     const auto a = words_of(first), b = words_of(second);
-    return !a.empty() && !b.empty() && a.front() == b.front();
+    if (a.empty() || b.empty()) return false;
+    const auto is_other = [](const std::string& word) {
+        return is_one_of(word, {"sampling", "sample", "injection", "residence", "run", "analysis",
+                                "quench", "clock"});
+    };
+    // So are "HPLC time" and "NMR time".
+    return a.front() == b.front() || (a.size() == b.size() && a.size() > 1 &&
+                                      std::equal(a.begin() + 1, a.end(), b.begin() + 1) &&
+                                      !is_other(a.front()) && !is_other(b.front()));
 }
 
 /// The columns of times that have values of their own.
@@ -57,7 +73,7 @@ Places own_time_columns(const Below& below) {
     const SampleRow& header = below.header();
     Places keys;
     for (std::size_t j = 0; j < header.cells.size() && keys.size() < most_tables; ++j) {
-        if (header.kinds[j] != CellKind::text || !names_time(header.cells[j]) ||
+        if (header.kinds[j] != CellKind::text || !may_head_times(header.cells[j]) ||
             below.kind(j) == CellKind::missing)
             continue;
         if (keys.empty()) {
@@ -69,7 +85,10 @@ Places own_time_columns(const Below& below) {
         for (std::size_t k = last + 1; k < j; ++k) parted = parted || below.is_gap(k);
         const bool alike =
             below.kind(j) == below.kind(last) && headed_alike(header.cells[last], header.cells[j]);
-        if ((parted || alike) && below.has_values(last + 1, j)) keys.push_back(j);
+        if ((parted || alike) && below.has_values(last + 1, j))
+            keys.push_back(j);
+        else if (keys.size() == 1 && !names_time(header.cells[last]) && names_time(header.cells[j]))
+            keys.back() = j;
     }
     return keys;
 }
@@ -107,18 +126,47 @@ void append_cells(const Cells& cells, std::size_t end, Band& band) {
     }
 }
 
-std::vector<Band> cut(Records records, char delimiter, const Below& below, Places keys,
-                      const std::string& file) {
+std::vector<Band> under_one_header(const Below& below, Places keys) {
     const Places starts = band_starts(below, keys);
-    if (starts.size() < 2) return {};
     std::vector<Band> bands;
-    for (std::size_t i = 0; i < starts.size(); ++i)
-        bands.push_back({"", delimiter == ' ' ? '\t' : delimiter, starts[i], keys[i],
-                         text_of(below.header().cell(keys[i]))});
+    for (std::size_t i = 0; i < starts.size() && i < keys.size(); ++i)
+        bands.push_back({.first_column = starts[i],
+                         .key = keys[i],
+                         .heading = text_of(below.header().cell(keys[i]))});
+    return bands;
+}
+
+/// Tables whose headers stand in different rows, each after an empty column.
+std::vector<Band> at_different_heights(const Sample& sample) {
+    constexpr std::size_t most_rows = 64, most_columns = 256;
+    std::vector<Band> bands;
+    std::size_t start = 0;
+    for (std::size_t j = 0; j < most_columns; ++j) {
+        if (std::ranges::all_of(sample, [&](const SampleRow& row) { return row.cell(j).empty(); }))
+            start = j + 1;
+        for (std::size_t i = 0; i < std::min(sample.size(), most_rows); ++i) {
+            if ((!bands.empty() && bands.back().key >= start) ||
+                sample[i].kind(j) != CellKind::text || !names_time(sample[i].cell(j)) ||
+                sample[i].kind(j + 1) != CellKind::text)
+                continue;
+            if (const Below below(sample, i);
+                below.kind(j) != CellKind::missing && below.has_values(j + 1, j + 2))
+                bands.push_back({.first_column = bands.empty() ? 0 : start,
+                                 .key = j,
+                                 .heading = text_of(sample[i].cell(j))});
+        }
+    }
+    return bands;
+}
+
+std::vector<Band> cut(Records records, char delimiter, const Below& below, std::vector<Band> bands,
+                      const std::string& file) {
+    if (bands.size() < 2) return {};
+    for (Band& band : bands) band.delimiter = delimiter == ' ' ? '\t' : delimiter;
     Cells cells;
     int line = 1;
     for (Record record; records.next(record); line = record.line) {
-        if (std::size_t(record.line) * (starts.back() + 1) > max_table_cells)
+        if (std::size_t(record.line) * (bands.back().first_column + 1) > max_table_cells)
             throw InputError({file}, "The tables are past the limit of " +
                                          std::to_string(max_table_cells) + " cells.");
         for (Band& band : bands) band.text.append(std::size_t(record.line - line), '\n');
@@ -130,9 +178,10 @@ std::vector<Band> cut(Records records, char delimiter, const Below& below, Place
                              "This row has too few cells to tell which table they belong to. "
                              "Among spaces, write NaN for a missing value.");
         for (std::size_t i = 0; i < bands.size(); ++i)
-            append_cells(
-                cells, i + 1 < bands.size() ? starts[i + 1] : std::max(cells.size(), below.width()),
-                bands[i]);
+            append_cells(cells,
+                         i + 1 < bands.size() ? bands[i + 1].first_column
+                                              : std::max(cells.size(), below.width()),
+                         bands[i]);
     }
     return bands;
 }
@@ -148,7 +197,9 @@ std::vector<Band> cut_into_bands(const Records& records, char delimiter, const s
         const Below below(sample, i);
         const Places keys = own_time_columns(below);
         if (keys.empty()) continue;
-        return keys.size() < 2 ? std::vector<Band>() : cut(records, delimiter, below, keys, file);
+        return cut(records, delimiter, below,
+                   keys.size() < 2 ? at_different_heights(sample) : under_one_header(below, keys),
+                   file);
     }
     return {};
 }

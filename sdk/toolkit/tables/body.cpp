@@ -1,12 +1,19 @@
 #include "body.hpp"
 
 #include "annotated_cells.hpp"
+#include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 
 namespace kinest::tables {
 
 bool Body::holds_words(std::size_t column) const {
     return outline_.rows.front().kind(column) == CellKind::text;
+}
+
+bool Body::numbers_replicate() const {
+    for (std::size_t j = 0; j < std::min(cells_.size(), outline_.header.size()); ++j)
+        if (!cells_[j].empty() && names_replicate(outline_.header[j])) return true;
+    return false;
 }
 
 bool Body::holds_values() const {
@@ -24,7 +31,9 @@ bool Body::read_key(DataRow& row) {
     const Dialect& dialect = outline_.dialect;
     split(row.record.text, dialect.delimiter, cells_);
     if (cells_.size() <= outline_.key) return false;
-    const std::string_view cell = cells_[outline_.key];
+    // Replicates may stand under one time, as in a merged cell.
+    if (!cells_[outline_.key].empty() || !numbers_replicate()) time_ = cells_[outline_.key];
+    const std::string_view cell = time_;
     if (outline_.named_rows)
         return cells_.size() > 1 && (holds_values() || cells_.size() >= outline_.width);
     const bool word_follows = cells_.size() > 1 && kind_of(cells_[1]) == CellKind::text;

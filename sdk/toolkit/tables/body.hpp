@@ -40,13 +40,14 @@ public:
             const char* const end = at + row.record.text.size();
             while (at != end && *at == ' ') ++at;
             double number = 0;
-            row.after_key = past_delimiter(scan_number(at, end, outline_.dialect.decimal, number),
-                                           end, outline_.dialect.delimiter);
+            const char* const key_end = scan_number(at, end, outline_.dialect.decimal, number);
+            row.after_key = past_delimiter(key_end, end, outline_.dialect.delimiter);
             // Among spaces, a note may begin with a number.
             if (row.after_key != nullptr && outline_.key == 0 && !outline_.named_rows &&
                 (outline_.dialect.delimiter != ' ' ||
                  (row.after_key != end && *row.after_key <= '9'))) {
                 row.key = plain_moment(number);
+                time_ = {at, key_end};
                 return true;
             }
             row.after_key = nullptr;
@@ -66,6 +67,7 @@ public:
 private:
     bool read_key(DataRow& row);
     [[nodiscard]] bool holds_words(std::size_t column) const;
+    [[nodiscard]] bool numbers_replicate() const;
     [[nodiscard]] bool holds_values() const;
     void skip_notes(const Record& first);
 
@@ -73,7 +75,8 @@ private:
     Records records_;
     std::vector<Warning>& warnings_;
     Cells cells_;
-    std::string_view date_;
+    /// The last that were written.
+    std::string_view date_, time_;
     int notes_line_ = 0;
 };
 

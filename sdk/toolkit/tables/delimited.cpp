@@ -24,6 +24,7 @@ public:
         const auto sound = [](const DataTable& table) { return table.faults.empty(); };
         if (std::ranges::none_of(tables_, sound)) throw InputError(tables_.front().faults);
         DataTable first = std::move(tables_.front());
+        first.warnings.insert(first.warnings.end(), passed_over_.begin(), passed_over_.end());
         first.further.assign(std::make_move_iterator(tables_.begin() + 1),
                              std::make_move_iterator(tables_.end()));
         return first;
@@ -110,6 +111,9 @@ private:
                        Level level) {
         std::vector<Section> sections = find_sections(records, dialect.delimiter, file_);
         if (sections.empty()) sections.emplace_back();
+        const auto heads_axis = [](const Section& one) {
+            return one.has_axis && !one.header.empty();
+        };
         std::optional<Outline> outline;
         for (std::size_t i = 0; i < sections.size();) {
             // A table, and those under it that have only a title.
@@ -119,7 +123,13 @@ private:
                 return next < sections.size() ? rest.take_before(sections[next].first_line) : rest;
             };
             Records own = lines_before(records, end);
-            if (level == Level::band || !read_bands(own, dialect, options)) {
+            if (!sections[i].has_axis && options.time_column.is_null() &&
+                std::ranges::any_of(sections, heads_axis)) {
+                passed_over_.push_back(
+                    {"ignored_rows", file_ + ":" + std::to_string(sections[i].first_data_line) +
+                                         ": the table headed " + quoted(sections[i].header) +
+                                         " has no times, and is not used."});
+            } else if (level == Level::band || !read_bands(own, dialect, options)) {
                 outline.reset();
                 add([&] {
                     outline = outline_of(lines_before(own, i + 1), dialect, options);
@@ -147,7 +157,7 @@ private:
         if (tables_.back().faults.empty() || !tables_.front().faults.empty()) return;
         const InputError error(tables_.back().faults);
         tables_.pop_back();
-        tables_.front().warnings.push_back(
+        passed_over_.push_back(
             {"ignored_rows", std::string(error.what()) + " That table is not used."});
     }
 
@@ -157,6 +167,7 @@ private:
     std::size_t threads_, cells_ = 0;
     /// About the decimal mark of the last outline.
     std::vector<Warning> doubts_;
+    std::vector<Warning> passed_over_;
     std::vector<DataTable> tables_;
 };
 

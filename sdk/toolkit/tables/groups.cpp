@@ -30,6 +30,9 @@ bool holds_groups(const SampleRow& row, const Outline& outline, bool nearest) {
     if (row.comment || row.cells.size() <= outline.key + 1) return false;
     const bool open_corner = corner.empty() || names_axis(corner);
     if (nearest && open_corner && row.numerics(none) == 0) return true;
+    if (std::any_of(row.cells.begin() + std::ptrdiff_t(outline.key) + 1, row.cells.end(),
+                    [](std::string_view cell) { return cell.ends_with(':'); }))
+        return false;
     const std::set<std::string_view> labels(row.cells.begin() + std::ptrdiff_t(outline.key) + 1,
                                             row.cells.end());
     return repeats(outline) && row.cell(outline.key + 1) != "" &&

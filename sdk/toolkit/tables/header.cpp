@@ -137,11 +137,27 @@ void take_header(const SampleRow& row, const Extent& extent, Outline& outline) {
     outline.first_heading = outline.header[outline.key];
 }
 
+/// Whether a row such as "Run 1" or "25 °C" between the header and the data labels the first run.
+bool is_title(const SampleRow& row, std::size_t key) {
+    const std::string_view first = row.cell(key);
+    return !names_axis(first) && !names_axis(row.cell(key + 1)) &&
+           ((row.cells.size() == key + 1 && std::ranges::any_of(first, is_digit) &&
+             !is_unit(first)) ||
+            (is_run_title(first) && std::ranges::none_of(row.cells, names_axis)));
+}
+
 /// Takes the header from the rows above the data. False if none of them is one.
 bool take_rows_above(const Sample& sample, std::size_t start, const Extent& extent,
                      Outline& outline) {
     const std::size_t key = outline.key, row = row_above(sample, start);
     const std::size_t upper = row == none ? none : row_above(sample, row);
+    if (upper != none && outline.notes.empty() && is_title(sample[row], key) &&
+        sample[upper].cells.size() >= extent.numbers && sample[upper].numerics(key) == 0) {
+        outline.notes =
+            notes_in(sample[row].from, sample[row].record.line + 1, outline.dialect.delimiter);
+        if (take_rows_above(sample, row, extent, outline)) return true;
+        outline.notes.clear();
+    }
     if (upper != none && labels_axis(sample[upper], sample[row], key)) {
         take_header(sample[upper], extent, outline);
         std::string& corner = outline.header[key];

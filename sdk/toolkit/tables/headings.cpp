@@ -19,7 +19,8 @@ bool is_letter(char c) { return is_lower(c) || is_upper(c) || (c & 0x80) != 0; }
 Words subject_of(std::string_view heading) {
     Words words = words_of(heading);
     std::erase_if(words, [](const std::string& word) {
-        return is_one_of(word, {"no", "nr", "num", "number", "id", "name", "label", "code", "nº"});
+        return is_one_of(
+            word, {"no", "nr", "num", "number", "nummer", "id", "name", "label", "code", "nº"});
     });
     return words;
 }
@@ -60,6 +61,11 @@ bool is_run_word(std::string_view word) {
                             "reaction", "rxn", "entry"});
 }
 
+bool is_run_title(std::string_view text) {
+    const Words words = words_of(text);
+    return words.size() > 1 && is_run_word(words[0]) && is_digit(words[1].front());
+}
+
 bool names_run(std::string_view heading) {
     const Words words = subject_of(heading);
     return words.size() == 1 && is_run_word(words.front());
@@ -79,6 +85,17 @@ bool names_counter(std::string_view heading) {
             is_one_of(words.front(), {"sample", "index", "scan", "point", "vial", "row", "probe",
                                       "aliquot", "spectrum", "cycle", "measurement", "peak", "tube",
                                       "well", "frame", "fraction", "obs", "observation"}));
+}
+
+bool has_time_unit(std::string_view heading) {
+    return (seconds_in(split_label(heading).unit) || (heading.size() > 2 && seconds_in(heading))) &&
+           !names_retention(heading) && !names_wavelength(heading);
+}
+
+bool names_date(std::string_view heading) {
+    return std::ranges::any_of(words_of(heading), [](const std::string& word) {
+        return is_one_of(word, {"date", "datum", "datetime", "fecha", "日期", "日付"});
+    });
 }
 
 bool names_temperature(std::string_view heading) {

@@ -174,6 +174,17 @@ std::optional<Moment> read_with_unit(std::string_view cell) {
     return Moment{DataTable::Clock::none, label->number, label->number, *unit};
 }
 
+/// "1 h 30 min", in the unit of its last part.
+std::optional<Moment> read_with_two_units(std::string_view cell) {
+    const std::size_t second = cell.find_first_of("0123456789", cell.find_first_of("dhm"));
+    if (second == std::string_view::npos || !is_digit(cell.front())) return std::nullopt;
+    const auto large = read_with_unit(trim(cell.substr(0, second)));
+    auto small = read_with_unit(cell.substr(second));
+    if (!large || !small || large->unit <= small->unit) return std::nullopt;
+    small->first = small->second = small->first + large->first * large->unit / small->unit;
+    return small;
+}
+
 /// "20240314t093000" and "thu mar 14 09:30:00 2024" in forms that read_dated() knows.
 std::string in_usual_order(std::string text) {
     if (text.size() >= 15 && text.find_first_not_of("0123456789") == 8 &&
@@ -197,7 +208,8 @@ std::optional<Moment> read_moment(std::string_view cell) {
     const std::string text = lower_case(cell);
     if (const auto time = read_elapsed({text})) return time;
     if (const auto time = read_dated({in_usual_order(text)})) return time;
-    return read_with_unit(text);
+    if (const auto time = read_with_unit(text)) return time;
+    return read_with_two_units(text);
 }
 
 }  // namespace kinest::tables

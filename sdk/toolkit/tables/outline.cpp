@@ -88,7 +88,8 @@ void choose_columns(Outline& outline) {
     outline.date_before_key = outline.key > 0 && holds_date(first, outline.key - 1);
     for (std::size_t j = outline.key + 1; j < outline.width; ++j) outline.columns.push_back(j);
     for (std::size_t j = 0; j + std::size_t(outline.date_before_key) < outline.key; ++j)
-        if (outline.header.empty() ? !first.cell(j).empty() : !outline.header[j].empty())
+        if (outline.header.empty() ? !first.cell(j).empty()
+                                   : !outline.header[j].empty() || first.kind(j) == CellKind::text)
             outline.columns.push_back(j);
     if (outline.columns.empty())
         throw InputError({outline.file, first.record.line}, "There are times, but no values.");
@@ -132,7 +133,8 @@ Outline find_outline(const Records& records, const Dialect& dialect, const Table
         first_line =
             sample[add_groups(sample, std::size_t(header - sample.begin()), outline)].record.line;
     }
-    outline.notes = notes_in(records, first_line, dialect.delimiter);
+    const std::vector<std::string> above = notes_in(records, first_line, dialect.delimiter);
+    outline.notes.insert(outline.notes.begin(), above.begin(), above.end());
     for (std::size_t i = start; i < sample.size(); ++i)
         if (!sample[i].comment) outline.rows.push_back(std::move(sample[i]));
     if (outline.rows.empty()) throw InputError({file}, "There is a header, but no data.");

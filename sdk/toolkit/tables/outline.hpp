@@ -31,7 +31,7 @@ struct Outline {
     std::string first_heading;
     /// Empty, or for each cell of a row the headings above `header`.
     std::vector<std::string> groups;
-    /// The lines above the headings.
+    /// The lines above the headings, and a title under them.
     std::vector<std::string> notes;
     /// The places of the measured columns: those after the key, then the named ones before it.
     std::vector<std::size_t> columns;

@@ -16,6 +16,8 @@ struct Section {
     int first_data_line = 0;
     /// Empty where it has only a title, and the header of the table above holds for it too.
     std::string_view header;
+    /// False where that header names no axis, as a calibration's does not.
+    bool has_axis = true;
 };
 
 /// At most this many tables are looked for in one text.

@@ -49,6 +49,10 @@ public:
             pending_ = {};
         }
         note_title(record.text, numbers);
+        const bool all_words =
+            mark == 0 && numbers == 0 && filled_size(cells_) > 1 && !cell(0).empty();
+        words_ =
+            all_words && !is_run_title(cell(0)) && !names_condition(cell(0)) ? record : Record{};
         return true;
     }
 
@@ -94,8 +98,8 @@ private:
         const bool run = !words.empty() && is_run_word(words.front());
         // Anything else with numbers may be a row whose time is spoilt.
         titled_ = titled_ || numbers == 0 || run || names_condition(cell(0));
-        names_run_ = names_run_ || (run && words.size() > 1 && is_digit(words[1].front()) &&
-                                    comment_mark(text) == 0);
+        names_run_ =
+            names_run_ || (is_run_title(text.substr(0, telling_bytes)) && comment_mark(text) == 0);
     }
 
     [[nodiscard]] std::optional<double> time_of(const Record& record) {
@@ -112,6 +116,15 @@ private:
         return before && now && (*now < *before || names_run_);
     }
 
+    /// Whether a row of words has one for each cell of a row that begins with a number.
+    [[nodiscard]] bool heads(const Record& words, const Record& record) {
+        if (words.line == 0) return false;
+        split(words.text, delimiter_, cells_);
+        const std::size_t width = filled_size(cells_);
+        split(record.text, delimiter_, cells_);
+        return filled_size(cells_) == width && is_numeric(kind_of(cell(0)));
+    }
+
     bool add_data(const Record& record) {
         const bool follows_table = !sections.empty() && rows_ >= 2;
         if (pending_.line != 0) {
@@ -122,11 +135,19 @@ private:
             if (sections.size() == 1) first_key_ = key_;
             named_rows_ = pending_across_ && !time_of(record);
             rows_ = 0;
+        } else if (heads(words_, record) &&
+                   (sections.empty() || (rows_ >= 2 && begins_again(record)))) {
+            split(words_.text, delimiter_, cells_);
+            sections.push_back({sections.empty() ? 0 : end_ + 1, record.line, words_.text,
+                                has_time_unit(cell(0))});
+            key_ = 0;
+            rows_ = 0;
+            named_rows_ = false;
         } else if (follows_table && titled_ && !named_rows_ && begins_again(record)) {
             sections.push_back({end_ + 1, record.line, {}});
             rows_ = 0;
         }
-        pending_ = {};
+        pending_ = words_ = {};
         titled_ = names_run_ = false;
         last_ = record;
         end_ = record.line;
@@ -140,6 +161,8 @@ private:
     Cells cells_;
     /// A header whose data has not come yet.
     Record pending_;
+    /// The row before this one, if it holds only words.
+    Record words_;
     std::size_t pending_key_ = 0, key_ = 0, first_key_ = 0;
     bool pending_across_ = false, named_rows_ = false;
     int rows_under_header_ = 0;

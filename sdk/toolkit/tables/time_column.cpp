@@ -26,22 +26,33 @@ bool heads_times(const Sample& sample, std::size_t row, std::size_t column) {
     return times >= std::min<std::size_t>(2, rows) && times > 0;
 }
 
-/// Whether a number counts from the start, as a spreadsheet's day or a computer's stamp does not.
-bool counts_from_start(std::string_view cell) {
-    constexpr double first_day = 36'526, last_day = 54'789;  // The years 2000 to 2050.
-    const double number = read_either_number(cell).value_or(least_epoch);
-    return number < least_epoch &&
-           !(number > first_day && number < last_day && cell.size() > std::strlen("45000.000"));
-}
+/// From the least to the most likely to be the time of the reaction.
+enum class Likeness { constant, stamp, count, elapsed };
 
-/// Whether a column's times count from the start, as those of a wall clock beside it do not.
-bool is_elapsed(const Sample& sample, std::size_t row, std::size_t column) {
-    const SampleRow &first = sample[std::min(row + 2, sample.size() - 1)], &last = sample.back();
-    if (first.cell(column) == last.cell(column) && &first != &last) return false;
+Likeness likeness_of(const Sample& sample, std::size_t row, std::size_t column) {
+    constexpr double first_day = 36'526, last_day = 54'789;  // The years 2000 to 2050.
+    std::size_t start = row + 1;
+    while (start + 1 < sample.size() && !sample[start].is_data(column)) ++start;
+    std::size_t end = start;
+    while (end + 1 < sample.size() && sample[end + 1].is_data(column)) ++end;
+    const std::string_view first = sample[start].cell(column);
+    if (end > start &&
+        std::all_of(sample.begin() + std::ptrdiff_t(start),
+                    sample.begin() + std::ptrdiff_t(end) + 1,
+                    [&](const SampleRow& each) { return each.cell(column) == first; }))
+        return Likeness::constant;
     const std::string heading = lower_case(sample[row].cell(column));
-    const auto moment = read_moment(first.cell(column));
-    return counts_from_start(first.cell(column)) || (moment && moment->unit > 0) ||
-           heading.starts_with("rel") || heading.starts_with("elapsed");
+    const auto moment = read_moment(first);
+    if (heading.starts_with("rel") || heading.starts_with("elapsed") ||
+        (moment && moment->unit > 0))
+        return Likeness::elapsed;
+    const double number = read_either_number(first).value_or(least_epoch);
+    if (number >= least_epoch ||
+        (number > first_day && number < last_day && !has_time_unit(heading)))
+        return Likeness::stamp;
+    const bool counts = heading.find("point") != none || heading.find("step") != none ||
+                        heading.find("punkt") != none;
+    return counts && !has_time_unit(heading) ? Likeness::count : Likeness::elapsed;
 }
 
 /// A column with times below a heading that passes `test`, in the last row that has one.
@@ -51,12 +62,14 @@ std::size_t headed_column(const Sample& sample, Test test) {
         const SampleRow& row = sample[i];
         if (row.comment || is_numeric(row.kind(0))) continue;
         std::size_t found = none;
+        Likeness best = Likeness::constant;
         for (std::size_t j = 0; j < std::min(row.cells.size(), most_columns_searched); ++j) {
             if (row.kinds[j] != CellKind::text || !test(row, j) || !heads_times(sample, i, j))
                 continue;
-            if (found == none && counts_from_start(sample.back().cell(j))) return j;
-            if (is_elapsed(sample, i, j)) return j;
-            found = std::min(found, j);
+            const Likeness likeness = likeness_of(sample, i, j);
+            if (likeness == Likeness::elapsed) return j;
+            if (found == none || likeness > best) found = j;
+            best = std::max(best, likeness);
         }
         if (found != none) return found;
     }
@@ -86,11 +99,6 @@ bool names_spectra(const Sample& sample, std::size_t first) {
                                           row.cells.size() > first + 2);
     }
     return spectral && several_times;
-}
-
-bool has_time_unit(std::string_view heading) {
-    return !names_retention(heading) && !names_wavelength(heading) &&
-           (seconds_in(split_label(heading).unit) || (heading.size() > 2 && seconds_in(heading)));
 }
 
 /// Whether a heading says that its column holds something else than times.
@@ -127,7 +135,11 @@ bool first_is_no_time(const Sample& sample, std::size_t first) {
     while (start < sample.size() && !sample[start].is_data(first)) ++start;
     if (start == sample.size()) return true;
     if (sample[start].kind(first) == CellKind::time) return false;
-    return start > 0 && says_otherwise(sample[start - 1].cell(first));
+    if (start == 0 || has_time_unit(sample[start - 1].cell(first))) return false;
+    bool counts = true;
+    for (std::size_t i = start; i < sample.size() && sample[i].is_data(first); ++i)
+        counts = counts && sample[i].cell(first) == std::to_string(i - start + 1);
+    return counts || says_otherwise(sample[start - 1].cell(first));
 }
 
 bool is_peak_header(const SampleRow& row) {
@@ -165,6 +177,12 @@ std::size_t named_column(const Sample& sample, const std::string& heading,
     throw InputError({file}, "No column of times is headed " + quoted(heading) + ".");
 }
 
+/// Along a tubular reactor, these take the place of time.
+bool names_coordinate(std::string_view heading) {
+    return is_one_of(lower_case(split_label(heading).name),
+                     {"z", "x", "l", "length", "distance", "position", "w/f", "reactor volume"});
+}
+
 /// Sampling times begin at 0, and a count that does goes up by 1.
 bool is_like_sampling(const Outline& outline) {
     Vector keys;
@@ -194,9 +212,14 @@ std::size_t find_key(const Sample& sample, const TableOptions& options, Source::
     const auto has_unit = [&](const SampleRow& row, std::size_t j) {
         return (elsewhere || row.cell(0).empty()) && has_time_unit(row.cell(j));
     };
+    const auto is_date = [&](const SampleRow& row, std::size_t j) {
+        return elsewhere && names_date(row.cell(j));
+    };
     if (const std::size_t key = headed_column(sample, is_named); key != none) return key;
     if (const std::size_t key = headed_column(sample, has_unit); key != none) return key;
-    return by_form != none ? by_form : first;
+    if (by_form != none) return by_form;
+    const std::size_t dates = headed_column(sample, is_date);
+    return dates != none ? dates : first;
 }
 
 void require_time_evidence(const Outline& outline, const TableOptions& options,
@@ -212,7 +235,7 @@ void require_time_evidence(const Outline& outline, const TableOptions& options,
             throw InputError(where, "The column " + quoted(outline.header[j]) + " holds no times.");
     if (!says_otherwise(corner) || names_wavelength(corner)) return;
     const std::string confirm = option_text("time_column", std::to_string(outline.key + 1));
-    if (names_counter(corner) && is_like_sampling(outline)) {
+    if ((names_counter(corner) && is_like_sampling(outline)) || names_coordinate(corner)) {
         warnings.push_back({"ambiguous_file", outline.file + ": the column " + quoted(corner) +
                                                   " was taken for the times. If it holds them, "
                                                   "confirm this with " +

@@ -19,6 +19,15 @@ bool repeats_like_a_grid(const Outline& outline, std::size_t second) {
            std::min(times.size(), names.size()) * 2 <= outline.rows.size();
 }
 
+bool repeats_at_all(const Outline& outline, std::size_t second) {
+    const Sample& rows = outline.rows;
+    for (std::size_t i = 1; i < rows.size(); ++i)
+        if (rows[i].cell(outline.key) == rows[i - 1].cell(outline.key) ||
+            rows[i].cell(second) == rows[i - 1].cell(second))
+            return true;
+    return false;
+}
+
 /// Whether a column holds names, which repeat unless there is no header.
 bool holds_names(const Outline& outline, std::size_t column) {
     std::set<std::string_view> names;
@@ -34,6 +43,23 @@ bool holds_names(const Outline& outline, std::size_t column) {
     return named * 4 > rows * 3 && (outline.header.empty() || names.size() < rows);
 }
 
+bool names_any_value(std::string_view heading) {
+    return is_one_of(lower_case(split_label(heading).name),
+                     {"value", "conc", "conc.", "concentration", "amount", "area", "abs",
+                      "absorbance", "intensity", "mean", "peak area"});
+}
+
+/// Whether the words beside a column of values label its rows, and do not name what was measured.
+bool labels_rows(const Outline& outline, const TripletPlaces& places) {
+    if (outline.header.empty()) return false;
+    const std::string& heading = outline.header[places.name];
+    if (names_run(heading) || names_condition(heading) || names_date(heading)) return true;
+    return !names_any_value(outline.header[places.value]) &&
+           (names_counter(heading) || (heading.empty() && places.name < outline.key) ||
+            is_one_of(lower_case(heading), {"unit", "units", "note", "notes", "comment", "comments",
+                                            "remark", "remarks", "statistic", "stat", "operator"}));
+}
+
 /// Finds the further columns that say something of each value.
 void add_companions(const Outline& outline, TripletPlaces& places) {
     for (const std::size_t j : outline.columns) {
@@ -45,7 +71,8 @@ void add_companions(const Outline& outline, TripletPlaces& places) {
         else if (is_one_of(word, {"sd", "std", "stdev", "se", "sem", "error", "sigma"}) &&
                  split_label(heading).unit != "%")
             places.deviation = j;
-        else if (names_run(heading) || names_replicate(heading) || names_condition(heading))
+        else if (names_run(heading) || names_replicate(heading) || names_condition(heading) ||
+                 word == "sample")
             places.labels.push_back(j);
     }
 }
@@ -57,8 +84,7 @@ std::optional<TripletPlaces> by_headings(const Outline& outline) {
     std::vector<std::size_t> names, values;
     for (const std::size_t j : outline.columns) {
         const std::string word = lower_case(split_label(outline.header[j]).name);
-        if (is_one_of(word, {"value", "conc", "conc.", "concentration", "amount", "area", "abs",
-                             "absorbance", "intensity", "mean", "peak area"}))
+        if (names_any_value(outline.header[j]))
             values.push_back(j);
         else if (is_one_of(word, {"species", "name", "compound", "component", "analyte", "variable",
                                   "peak name", "substance"})
@@ -66,6 +92,11 @@ std::optional<TripletPlaces> by_headings(const Outline& outline) {
                      : names_wavelength(word) && !numbered_label(word))
             names.push_back(j);
     }
+    // A table of peaks lists the areas beside the concentrations.
+    if (values.size() > 1)
+        std::erase_if(values, [&](std::size_t j) {
+            return !lower_case(outline.header[j]).starts_with("conc");
+        });
     if (names.size() != 1 || values.size() != 1) return std::nullopt;
     TripletPlaces places{names.front(), values.front()};
     add_companions(outline, places);
@@ -91,16 +122,14 @@ std::optional<TripletPlaces> find_triplets(const Outline& outline, const TableOp
             "Triplets need rows of three cells: a time, a name or wavelength, and a value.");
     if (!three_cells) return std::nullopt;
     const TripletPlaces places{std::min(columns[0], columns[1]), std::max(columns[0], columns[1])};
-    // Beside a named column of values, words under such a heading label runs.
-    const bool labels = !outline.header.empty() && (names_run(outline.header[places.name]) ||
-                                                    names_condition(outline.header[places.name]));
+    const bool labels = labels_rows(outline, places);
     if (wanted || (!labels && holds_names(outline, places.name))) return places;
     if (labels || use == Source::Use::values || use == Source::Use::spectrum ||
-
         (!outline.header.empty() && numbered_label(outline.header[places.value])))
         return std::nullopt;
     if (repeats_like_a_grid(outline, places.name) ||
-        (use == Source::Use::spectra && !names_wavelength(outline.corner())))
+        (use == Source::Use::spectra && !names_wavelength(outline.corner()) &&
+         repeats_at_all(outline, places.name)))
         return places;
     return std::nullopt;
 }

@@ -65,12 +65,14 @@ bool is_unit_symbol(const std::string& symbol) {
                             "pa",  "bar", "torr", "v",     "w",     "j",     "cal",   "hz", "au",
                             "abs", "od",  "eq",   "meter", "metre", "da",    "deg"}) ||
            is_one_of(symbol, {"K", "C", "F", "N", "U", "mA", "pA", "nA", "mS", "uS", "µS", "℃"}) ||
-           is_one_of(word, {"ppm",        "ppb",    "atm",   "psi",    "psig",         "barg",
-                            "rpm",        "equiv",  "count", "counts", "cts",          "cps",
-                            "rfu",        "rlu",    "degc",  "degf",   "degree",       "degrees",
-                            "celsius",    "kelvin", "arb",   "units",  "unit",         "percent",
-                            "fahrenheit", "cc",     "sccm",  "gal",    "lb",           "wt",
-                            "fraction",   "frac",   "ntu",   "molal",  "dimensionless"});
+           is_one_of(
+               word,
+               {"ppm",   "ppb",   "atm",      "psi",        "psig",      "barg",    "rpm",
+                "equiv", "count", "counts",   "cts",        "cps",       "rfu",     "rlu",
+                "degc",  "degf",  "degree",   "degrees",    "celsius",   "kelvin",  "arb",
+                "units", "unit",  "percent",  "fahrenheit", "cc",        "sccm",    "gal",
+                "lb",    "wt",    "fraction", "frac",       "ntu",       "molal",   "dimensionless",
+                "u",     "cells", "cfu",      "copies",     "molecules", "molecule"});
 }
 
 }  // namespace
@@ -85,7 +87,11 @@ bool is_unit(std::string_view text) {
     if (text.find('%') != std::string_view::npos) return true;
     if (is_one_of(lower_case(text), {"-", "a.u.", "a.u", "a. u."})) return true;
     const std::vector<std::string> symbols = symbols_in(text);
-    return !symbols.empty() && std::ranges::all_of(symbols, is_unit_symbol);
+    const auto known = std::ranges::find_if_not(symbols, is_unit_symbol) - symbols.begin();
+    // In "mg/kg soil", the last word says what the unit refers to.
+    const bool refers = known >= 2 && std::size_t(known) + 1 == symbols.size() &&
+                        text.find('/') != text.npos && text.ends_with(" " + symbols.back());
+    return known > 0 && (std::size_t(known) == symbols.size() || refers);
 }
 
 std::optional<double> molar_scale(std::string_view unit) {

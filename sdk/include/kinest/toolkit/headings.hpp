@@ -25,11 +25,19 @@ bool names_run(std::string_view heading);
 /// Whether a word begins the label of a run, as in "Run 2".
 bool is_run_word(std::string_view word);
 
+/// Whether a text begins as "Run 2" or "Batch 17" does.
+bool is_run_title(std::string_view text);
+
 /// Whether a heading such as "Replicate" or "Injection" stands over numbers of replicates.
 bool names_replicate(std::string_view heading);
 
 /// Whether a heading such as "Sample #", "No." or "Scan" stands over a count.
 bool names_counter(std::string_view heading);
+
+/// Whether a heading such as "Day" or "Age (h)" is, or has, a unit of time.
+bool has_time_unit(std::string_view heading);
+
+bool names_date(std::string_view heading);
 
 bool names_temperature(std::string_view heading);
 

@@ -75,7 +75,8 @@ std::string agilent(int cells) {
         file.add(0xFFFF0000U).add(uint32_t(3)).add(uint8_t(stored ? 0 : 1));
     };
     for (int i = 0; i < 3 * cells; ++i) {
-        file += "CHPUVObject" + wide("RelTime");
+        file += "CHPUVObject" + wide("SampleName");
+        file.add(uint16_t(0x33)).add(uint32_t(0)) += wide("ester") + wide("RelTime");
         file.add(uint16_t(0x11)).add(uint32_t(0)).add(sample_times[std::size_t(i / cells)]);
         row("Absorbance (AU)", /*stored=*/true);
         file.add_all<double>(rows[std::size_t(i / cells)], i % cells + 1);
@@ -209,6 +210,7 @@ TEST_CASE("an Agilent file gives its wavelengths, its times, and a run for each 
     CHECK_CONTAINS(spectra_in(agilent(2), R"("run": "cell 2")"), "| 90: 3 -1 4");
     CHECK_CONTAINS(spectra_in(agilent(1).substr(0, agilent(1).rfind("CHPUV"))), "lists 3 spectra");
     CHECK_CONTAINS(spectra_in(agilent(1).substr(0, 60)), "revision B");
+    CHECK(table_in("agilent", agilent(1), Source::Use::spectrum).headers.front() == "ester");
     check_survives_damage("agilent", agilent(1));
 }
 
@@ -225,6 +227,15 @@ TEST_CASE("a folder of OMNIC files is a series by their stamps, and so is a grou
     CHECK_CONTAINS(spectra_in(omnic(rows, {0, 0, 0})), "interval");
     CHECK_CONTAINS(spectra_in("Spectral Exte File" + std::string(600, '\0')), "(.SRS) is not read");
     check_survives_damage("omnic", omnic({rows[0]}, {0}));
+}
+
+TEST_CASE("exports beside their originals are read, unless the study names the other reader") {
+    const Files files{{"a.spa", omnic({rows[0]}, {0})},
+                      {"b.spa", omnic({rows[1]}, {30})},
+                      {"0s.txt", "#Title=a\n#Laser=532\n250,1\n252,2\n"},
+                      {"5s.txt", "#Title=b\n#Laser=532\n250,3\n252,4\n"}};
+    CHECK(spectra_in_folder(files) == "250 252 | 0: 1 2 | 5: 3 4");
+    CHECK_CONTAINS(spectra_in_folder(files, R"("reader": "omnic")"), "| 30: 0.5 0.75 0.625");
 }
 
 TEST_CASE("names that contradict the stamps draw a warning, whose advice settles it") {

@@ -119,6 +119,12 @@ TEST_CASE("a JCAMP-DX table that fails its own checks is refused") {
     CHECK_CONTAINS(spectra_in(jcamp(xydata("250 1 2 3"), 3, "##DATA TYPE= NMR FID\n")), "NMR FID");
 }
 
+TEST_CASE("a small file cannot claim more memory than a table may have") {
+    std::string file = jcamp(xydata("250AS00000"), 100'000);
+    for (int i = 0; i < 600; ++i) file += jcamp(xydata("250A"), 1);
+    CHECK_CONTAINS(spectra_in(file), "past the limit");
+}
+
 TEST_CASE("the stamps of JCAMP-DX blocks count only on request") {
     std::string file = "##TITLE= run\n##DATA TYPE= LINK\n##BLOCKS= 3\n";
     const std::vector<std::string> stamps{"##DATE= 24/03/01\n##TIME= 23:59:00\n",

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "binary_file.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "scan_reader.hpp"
 
 // A ChemStation register file is a stream of objects, one for each spectrum. An object has named
@@ -25,6 +26,14 @@ public:
     [[nodiscard]] std::optional<double> number(std::string_view name) const {
         const auto item = item_named(name);
         return item ? std::optional(file_.at<double>(*item)) : std::nullopt;
+    }
+
+    [[nodiscard]] std::string text(std::string_view name) const {
+        const auto item = item_named(name);
+        if (!item) return "";
+        const std::size_t length =
+            std::min<std::size_t>(file_.at<std::uint16_t>(*item), max_name_bytes);
+        return decode_text("\xFF\xFE" + std::string(file_.bytes(*item + 2, length, 2)));
     }
 
     /// Empty where there is no row whose title ends so.
@@ -110,6 +119,7 @@ private:
             if (scan.y.empty() || scan.x.empty())
                 throw file.damage("spectrum " + std::to_string(scans.items.size() + 1) +
                                   " lacks its absorbances or wavelengths");
+            scan.name = object.text("SampleName");
             scan.time = object.number("RelTime");
             scan.stamp = stamp_of(object.number("TimeSince1970").value_or(0));
             scans.add(std::move(scan), {source.name});

@@ -5,6 +5,7 @@
 
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/labels.hpp"
+#include "scans.hpp"
 
 namespace kinest::readers {
 namespace {
@@ -58,8 +59,10 @@ public:
     std::vector<PlateRead> run() {
         for (std::size_t row = 0; row < grid_.size(); ++row) {
             const Cells& cells = grid_[row];
-            if (cells[0].starts_with("Label:")) label_ = trim(cells[0].substr(sizeof "Label"));
-            if (cells[0] == "Plate:" || cells[0] == "Cuvette:") label_ = cells[1];
+            if (cells[0].starts_with("Label:"))
+                label_ = trim(cells[0].substr(sizeof "Label", max_name_bytes));
+            if (cells[0] == "Plate:" || cells[0] == "Cuvette:")
+                label_ = cells[1].substr(0, max_name_bytes);
             std::size_t end = wells_in_columns(row);
             if (end == row) end = wells_in_rows(row);
             if (end == row) end = grids(row);
@@ -187,6 +190,7 @@ private:
     /// SoftMax heads all grids once, writes each time beside its row A, and sets wavelengths side
     /// by side. The grid of reduced values has a heading of its own.
     std::size_t unlettered_grids(std::size_t head, const std::vector<Columns>& runs) {
+        if (!is_time_text(grid_[head + 1][0]) || runs.size() > most_plate_columns) return head;
         const auto is_heading = [&](std::size_t row) {
             const std::vector<Columns> found = numbered_columns(grid_[row]);
             return grid_[row - 1].empty() && !found.empty() && found[0].count == runs[0].count;
@@ -195,7 +199,6 @@ private:
         while (end < grid_.size() &&
                (is_time_text(grid_[end][0]) || (grid_[end][0].empty() && !is_heading(end))))
             ++end;
-        if (!is_time_text(grid_[head + 1][0]) || runs.size() > most_plate_columns) return head;
         if (end < grid_.size()) require_grid_end(end, runs[0]);
         for (std::size_t k = 0; k < runs.size(); ++k) {
             PlateRead read{{label_ + (runs.size() > 1 ? " Lm" + std::to_string(k + 1) : "")}};
@@ -266,7 +269,7 @@ private:
             const Cells& cells = grid_[row - 1];
             if (cells.empty() && titles.empty()) continue;
             if (cells.first() + 1 != cells.size() || cells[0].starts_with("Label:")) break;
-            titles.emplace(titles.begin(), cells[cells.first()]);
+            titles.emplace(titles.begin(), cells[cells.first()].substr(0, max_name_bytes));
         }
         return titles.empty() ? std::vector{label_} : titles;
     }

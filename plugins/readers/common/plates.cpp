@@ -45,9 +45,10 @@ TimeAxis times_of(const PlateRead& read, const TextGrid& grid) {
     return read_times(cells, options, grid.at(read.cycles.front().row));
 }
 
-/// Columns for the temperature, if it was measured, and for each well that has a cell.
+/// Columns for the temperature, if it was measured, and for each well that has a cell. `room` is
+/// the number of cells that the file's tables may still take.
 void fill(const PlateRead& read, std::span<const Cycle> cycles, const TextGrid& grid,
-          DataTable& table) {
+          std::size_t& room, DataTable& table) {
     const bool has_temperature = std::ranges::any_of(
         cycles, [](const Cycle& cycle) { return read_temperature(cycle.temperature) > 0; });
     if (has_temperature) table.headers.emplace_back("Temperature (°C)");
@@ -57,11 +58,12 @@ void fill(const PlateRead& read, std::span<const Cycle> cycles, const TextGrid& 
     std::ranges::sort(used);
     used.erase(std::unique(used.begin(), used.end()), used.end());
     for (const std::size_t well : used) table.headers.push_back(read.wells[well]);
-    if (cycles.size() * table.headers.size() > max_table_cells)
+    if (cycles.size() * table.headers.size() > room)
         throw InputError(
             grid.at(cycles.front().row),
             "The plate is past the limit of " + std::to_string(max_table_cells) + " cells.");
 
+    room -= cycles.size() * table.headers.size();
     table.values.reset(cycles.size(), table.headers.size(), not_a_number);
     table.unreadable.resize(table.headers.size());
     for (std::size_t i = 0; i < cycles.size(); ++i) {
@@ -80,14 +82,14 @@ void fill(const PlateRead& read, std::span<const Cycle> cycles, const TextGrid& 
 }
 
 /// A table for each stretch of rising times.
-void add_tables(const PlateRead& read, const TextGrid& grid, std::vector<DataTable>& tables) {
+void add_tables(const PlateRead& read, const TextGrid& grid, std::size_t& room,
+                std::vector<DataTable>& tables) {
     const TimeAxis axis = times_of(read, grid);
     std::vector<std::size_t> starts;
     for (std::size_t i = 0; i < axis.times.size(); ++i)
         if (i == 0 || axis.times[i] <= axis.times[i - 1]) starts.push_back(i);
     const std::size_t count = starts.size();
-    constexpr std::size_t most_reads = 10'000;
-    if ((count > 1 && 2 * count > axis.times.size()) || tables.size() + count > most_reads)
+    if ((count > 1 && 2 * count > axis.times.size()) || tables.size() + count > max_runs)
         throw InputError(grid.at(read.cycles[starts.back()].row),
                          "The times do not rise from read to read. Export each wavelength as a "
                          "table of its own, with a column or a row for each well.");
@@ -106,7 +108,7 @@ void add_tables(const PlateRead& read, const TextGrid& grid, std::vector<DataTab
         table.title = read.titles.size() >= count
                           ? read.titles[read.titles.size() - count + k]
                           : std::string(trim(read.titles.back() + " Lm" + std::to_string(k + 1)));
-        fill(read, part(read.cycles), grid, table);
+        fill(read, part(read.cycles), grid, room, table);
         table.reading.set("layout", "a plate's wells");
         if (!table.title.empty()) table.reading.set("read", table.title);
     }
@@ -131,7 +133,8 @@ bool is_plate_export(std::string_view bytes) {
 DataTable read_plate(const SourceFile& file) {
     const TextGrid grid(file);
     std::vector<DataTable> tables;
-    for (const PlateRead& read : find_plate_reads(grid)) add_tables(read, grid, tables);
+    std::size_t room = max_table_cells;
+    for (const PlateRead& read : find_plate_reads(grid)) add_tables(read, grid, room, tables);
     if (tables.empty())
         throw InputError(
             {file.name},

@@ -126,7 +126,6 @@ bool sample(const Scan& scan, const Vector& grid, Vector& values) {
 /// A row for each scan, on the wavelengths of the first.
 Matrix stack(const std::vector<Scan>& scans, const Source& source, std::vector<Warning>& warnings) {
     const Vector& grid = scans.front().x;
-    if (scans.size() * grid.size() > max_table_cells) throw too_large({source.name});
     Matrix rows(scans.size(), grid.size());
     const Scan* odd = nullptr;
     Vector values;
@@ -199,6 +198,20 @@ std::vector<Scans> split_runs(Scans all) {
     return runs;
 }
 
+/// A scan takes as many cells as the first of its run, however few it has in the file.
+void require_room(const Scans& scans, const Source& source) {
+    const bool traces = seconds_in(scans.x_unit).has_value();
+    const bool one_table = source.use == Source::Use::spectrum;
+    std::map<std::string, std::size_t> widths;
+    std::size_t cells = 0;
+    for (const Scan& scan : scans.items)
+        cells += widths.emplace(one_table ? "" : scan.run, scan.x.size()).first->second;
+    if (!traces && cells > max_table_cells) throw too_large({source.name});
+    if ((traces ? scans.items.size() : widths.size()) > max_runs)
+        throw InputError({source.name},
+                         "There are more than " + std::to_string(max_runs) + " runs.");
+}
+
 }  // namespace
 
 void Scans::add(Scan scan, const Location& where) {
@@ -230,6 +243,7 @@ DataTable with_further(std::vector<DataTable> tables) {
 }
 
 DataTable table_of(Scans scans, const Source& source, const ScanOptions& options) {
+    require_room(scans, source);
     settle_signal(scans, source, options);
     if (!scans.x_unit.empty()) scans.facts.set("axis_unit", scans.x_unit);
     const std::vector<Warning> warnings = std::move(scans.warnings);

@@ -9,6 +9,11 @@
 // What the formats of spectrometers have in common, and how it becomes a table.
 namespace kinest::readers {
 
+/// The most cells, plates or wavelengths of a plate in one file.
+inline constexpr std::size_t max_runs = 10'000;
+/// Names are cut to this, since one may be copied to each scan or run.
+inline constexpr std::size_t max_name_bytes = 1024;
+
 /// What a scan's values are, as far as Beer's law cares.
 struct Signal {
     enum class Kind {

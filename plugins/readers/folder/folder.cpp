@@ -7,7 +7,6 @@
 
 #include "file_names.hpp"
 #include "kinest/toolkit/delimited.hpp"
-#include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/labels.hpp"
 
 namespace kinest::readers {
@@ -58,14 +57,16 @@ std::vector<std::pair<double, double>> points_of(const DataTable& scan, const So
 
 /// Whether the spectra may be in an instrument's own format, which its reader then takes.
 bool may_suit_another(const Source& source) {
-    std::size_t texts = 0;
-    for (const SourceFile& file : source.files) texts += std::size_t(looks_like_text(file.bytes));
+    std::vector<std::string_view> texts;
+    for (const SourceFile& file : source.files)
+        if (looks_like_text(file.bytes)) texts.push_back(file.bytes);
     // Exports beside their originals are read as text, but notes beside spectra are not.
-    if (texts < source.files.size() && (texts < 2 || 3 * texts < source.files.size())) return true;
-    // JCAMP-DX, Cary and Shimadzu's chromatograms have lines of words before their numbers.
-    const std::vector<std::string> lines =
-        first_lines(source.files[source.files.size() / 2].bytes, 2);
-    return lines.size() == 2 && !lines[1].empty() && !is_digit(lines[1].front());
+    const std::size_t all = source.files.size();
+    if (texts.size() < all && (texts.size() < 2 || 3 * texts.size() < all)) return true;
+    // So begin JCAMP-DX, the reports of chromatographs, and Cary's exports.
+    const std::vector<std::string> lines = first_lines(texts[texts.size() / 2], 2);
+    return lines.size() == 2 && (lines[0].starts_with("##") || lines[0].starts_with("[Header]") ||
+                                 lines[0].starts_with("Data File") || lines[1].starts_with("Wave"));
 }
 
 class FolderReader final : public Reader {

@@ -37,8 +37,9 @@ void for_records(std::string_view text, Take take) {
             if (record.line > 0) take(record);
             const std::string_view rest =
                 line.substr(std::min(line.find('='), line.size() - 1) + 1);
-            record = {label_of(line), trim(rest.substr(0, rest.find("$$"))), text.substr(0, 0),
-                      number};
+            record = {label_of(line),
+                      trim(rest.substr(0, std::min(rest.find("$$"), max_name_bytes))),
+                      text.substr(0, 0), number};
         } else if (record.line > 0) {
             record.lines = {record.lines.data(), std::size_t(text.data() - record.lines.data())};
         }

@@ -18,7 +18,12 @@ list(FILTER sources EXCLUDE REGEX "/sdk/toolkit/conformance/")
 # Eigen is slow to instrument, and parses nothing.
 set_source_files_properties("${root}/sdk/toolkit/linalg/decompositions.cpp" PROPERTIES
                             COMPILE_OPTIONS -fno-sanitize=all SKIP_PRECOMPILE_HEADERS ON)
+# Of this file only the settings are needed. The rest refers to the fit's classes, and is dropped.
+set_source_files_properties("${root}/framework/spectroscopy/selection.cpp" PROPERTIES
+                            COMPILE_OPTIONS "-fno-sanitize=all;-fvisibility=hidden;-ffunction-sections"
+                            SKIP_PRECOMPILE_HEADERS ON)
 add_library(parsers SHARED ${sources})
+target_link_options(parsers PRIVATE LINKER:--gc-sections)
 add_library(kinest::sdk ALIAS parsers)
 target_include_directories(parsers PUBLIC "${root}" "${root}/sdk/include")
 target_compile_definitions(parsers PRIVATE BOOST_DLL_USE_STD_FS

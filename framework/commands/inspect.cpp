@@ -77,13 +77,16 @@ Node inspect_spectra(const std::string& experiment, const SpectraBlock& block,
     const Components found = principal_components(*block.absorbance);
     result.tables.push_back(processed_table(experiment, block));
     add_component_tables(experiment, block, found, result);
+    const bool single = block.times.size() == 1;
     return summarise(experiment, block, "spectra", *block.absorbance)
         .set("wavelength_range", Vector{block.wavelengths.front(), block.wavelengths.back()})
         .set("singular_values", found.singular_values)
-        .set("noise", found.noise)
+        .set("noise", single ? Node() : Node(found.noise))
         .set("rank", found.rank)
         .set("expected_rank", expected ? Node(*expected) : Node())
-        .set("interpretation", interpret_rank(found, expected, block));
+        .set("interpretation", single ? "This is a single spectrum. It serves in a folder of "
+                                        "others, or as a known spectrum."
+                                      : interpret_rank(found, expected, block));
 }
 
 void add_file(const std::string& name, BareFile file, Study& study) {

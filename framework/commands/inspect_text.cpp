@@ -43,6 +43,7 @@ std::string facts(const Node& block) {
 }
 
 std::string components(const Node& block) {
+    if (block["times"] == Node(1)) return "\n" + wrap(block["interpretation"].text()) + "\n";
     const Vector values = block["singular_values"].numbers();
     const auto rank = std::size_t(block["rank"].number());
     TextTable table({"component", "singular value", ""});

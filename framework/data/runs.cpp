@@ -34,6 +34,10 @@ std::string title_of(const DataTable& table) {
     const auto named = std::find_if(table.notes.rbegin(), table.notes.rend(), speaks_of_run);
     if (named != table.notes.rend()) return *named;
     std::set<std::string> groups(table.groups.begin(), table.groups.end());
+    // Spectra have too many headings to search them all for a label.
+    constexpr std::size_t most_values = 64;
+    if (table.groups.empty() && table.headers.size() <= most_values)
+        for (const Heading& heading : read_headings(table)) groups.insert(heading.run);
     groups.erase("");
     if (groups.size() == 1) return *groups.begin();
     return table.notes.empty() ? "" : table.notes.back();

@@ -29,8 +29,9 @@ void pass_midnight(Vector& times) {
 bool is_time_of_day(Vector times) {
     std::ranges::sort(times);
     const auto second = std::ranges::upper_bound(times, times.front());
+    constexpr double least_steps_after_zero = 4;
     return times.front() >= hour && times.front() < day && second != times.end() &&
-           times.front() > 4 * (*second - times.front());
+           times.front() > least_steps_after_zero * (*second - times.front());
 }
 
 std::optional<double> given_zero(const FileTable& table) {

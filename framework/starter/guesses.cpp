@@ -92,10 +92,12 @@ Guesses guess_from_data(const Scheme& scheme, const Blocks& data,
     const auto constant = [&](const Vector& side) {
         return rate * std::pow(scale > 0 ? scale : 1, 1 - std::reduce(side.begin(), side.end()));
     };
-    const double slower = std::pow(0.3, 1 / std::max(1.0, double(scheme.reactions.size()) - 1));
+    constexpr double slowest_share = 0.3, reverse_share = 0.3;
+    const double slower =
+        std::pow(slowest_share, 1 / std::max(1.0, double(scheme.reactions.size()) - 1));
     for (const ReactionEquation& reaction : scheme.reactions) {
         guesses.forward.push_back(constant(reaction.reactants));
-        guesses.reverse.push_back(0.3 * constant(reaction.products));
+        guesses.reverse.push_back(reverse_share * constant(reaction.products));
         rate *= slower;
     }
     return guesses;

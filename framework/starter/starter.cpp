@@ -9,6 +9,7 @@
 #include "framework/study/overrides.hpp"
 #include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/helpers.hpp"
+#include "kinest/toolkit/labels.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -23,7 +24,9 @@ std::string chain_for(const Blocks& data) {
     if (data.spectra.empty()) {
         Names names = data.values.front().columns;
         const auto labels = [](const auto& name) {
-            return names_counter(name) || names_condition(name);
+            const std::string word = lower_case(name);
+            return names_counter(name) || names_condition(name) || names_time(name) ||
+                   word == "conversion" || word == "yield" || word == "total";
         };
         if (!std::ranges::all_of(names, labels)) std::erase_if(names, labels);
         return names.size() > 1 ? join(names, " -> ") : names.front() + " -> products";

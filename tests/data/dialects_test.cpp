@@ -113,6 +113,9 @@ TEST_CASE("thousands are grouped only where that is certain") {
 TEST_CASE("a spoilt file is refused with its line and the cause") {
     CHECK_CONTAINS(values_in(replaced(clean, "0.75", "0.7x5")), "data:3: '0.7x5' is not a number");
     CHECK_CONTAINS(values_in(replaced(clean, "30", "3o")), "data:3: '3o' is not a time");
+    CHECK_CONTAINS(values_in("run,t,name,value\nx,?,A,1\nx,1,A,2\nx,2,A,3\n"),
+                   "data:2: This row has values");
+    CHECK_CONTAINS(values_in("t,A\no,5 mM\n1,2 mM\n2,1 mM\n"), "data:2: 'o' is not a time");
     CHECK_CONTAINS(values_in(replaced(clean, "30", "")), "data:3: This row has values but no time");
     CHECK_CONTAINS(values_in(replaced(clean, ".", ",")), "decimal commas need quotes");
     CHECK_CONTAINS(values_in(replaced(clean, "0.75", "inf")), "infinite or off scale");

@@ -145,3 +145,16 @@ TEST_CASE("a list of columns may include those before the time") {
     CHECK_CONTAINS(values_in(replaced(file, "Sample", "Z"), R"("columns": [null, "A", "B"])"),
                    "unclear where the list");
 }
+
+TEST_CASE("replicates and their summaries may be rows") {
+    CHECK(
+        values_in("t,Rep,A\n0,1,5\n,2,6\n,mean,5.5\n,SD,0.7\n5,1,3\n,2,4\n,mean,3.5\n,SD,0.7\n") ==
+        "A | 0: 5 | 0: 6 | 5: 3 | 5: 4 !unmatched_column");
+    CHECK(spread_of("t,Statistic,A\n0,mean,5\n0,sd,0.5\n5,mean,3\n5,sd,0.1\n") == "0.5 0.1");
+}
+
+TEST_CASE("a unit may stand in a column of its own, and a percent sign must be clear") {
+    CHECK(values_in("t,A,Unit\n0,5,mM\n1,400,uM\n") == "A | 0: 5 | 1: 0.4 !unmatched_column");
+    CHECK(values_in("t,Unit,A\n30,s,5\n1,min,4\n") == "A | 0.5: 5 | 1: 4 !unmatched_column");
+    CHECK_CONTAINS(values_in("t,A\n0,5 ± 2%\n"), "or only its deviation");
+}

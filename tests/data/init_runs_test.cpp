@@ -63,6 +63,8 @@ TEST_CASE("init writes an experiment for each run, with its temperature") {
     const std::string calibration = sheet({{"$Conc (mM)", "$Area"}, {"1", "9"}, {"2", "18"}});
     for (const std::string& file :
          {"Run," + header + lines("25C,", cool) + lines("40C,", warm), beside,
+          replaced(beside.substr(beside.find('\n') + 1), "A (mM),,Time (min),A (mM)",
+                   "A (25 °C),,Time (min),A (40 °C)"),
           "Run,Temp (°C)," + header + lines("a,25,", cool) + lines("b,40,", warm),
           "Temperature,25\n" + header + lines("", cool) + "\nTemperature,40\n" + header +
               lines("", warm),

@@ -135,3 +135,23 @@ TEST_CASE("spectra may hold several runs too") {
         CHECK_CONTAINS(spectra_in(file), "!several_runs");
     }
 }
+
+TEST_CASE("a title under the header labels the first run") {
+    const std::string file = "Time (s),A,B\n25 °C\n" + first + "40 °C\n" + second;
+    CHECK(run(file, R"("25 °C")") == usual_values);
+    CHECK(run(file, R"("40 °C")") == second_values);
+}
+
+TEST_CASE("a table without times is no run") {
+    const std::string data = "time,A,B\n" + first,
+                      calibration = "Conc,Area A,Area B\n1,9,8\n2,18,16\n";
+    CHECK(values_in(data + "\n" + calibration) == usual_values + " !ignored_rows");
+    CHECK(values_in(calibration + "\n" + data) == usual_values + " !ignored_rows");
+}
+
+TEST_CASE("tables side by side may have any heading of time, at any height") {
+    for (const std::string header : {"t1,A,t2,B", "min,A,min,B", "HPLC time,A,NMR time,B"})
+        CHECK(values_in(header + "\n0,1,5,0\n1,2,6,1\n") ==
+              "A B | 0: 1 _ | 1: 2 _ | 5: _ 0 | 6: _ 1");
+    CHECK(run("Time,A,,,\n0,1,,Time,A\n1,2,,0,5\n2,3,,4,6\n", "2") == "A | 0: 5 | 4: 6");
+}

@@ -66,20 +66,24 @@ TEST_CASE("clock times take their dates from another column") {
 
 TEST_CASE("spectra without times take them from the study") {
     const std::string by_row = "@1,0.1,0.9,0.3\n@2,0.4,0.2,0.6\n@3,0.7,-0.8,0.5\n";
-    const std::string bare = "0.1,0.9,0.3\n0.4,0.2,0.6\n0.7,-0.8,0.5\n";
     for (const std::string& file :
          {",Scan 1,Scan 2,Scan 3\n" + by_column, "Wavelength (nm),Abs,Abs,Abs\n" + by_column,
           by_column,
           "X-Axis,Time Series(0),Time Series(1),Time Series(2)\nrel. 1/cm,cts,cts,cts\n" +
               by_column,
           "Scan,250,252,254\n" + replaced(by_row, "@", ""),
-          ",250,252,254\n" + replaced(by_row, "@", "Scan "), "250,252,254\n" + bare,
-          ",250,252,254\n," + replaced(bare, "\n0", "\n,0")}) {
+          ",250,252,254\n" + replaced(by_row, "@", "Scan ")}) {
         CAPTURE(file);
         CHECK_CONTAINS(spectra_in(file), "interval");
         CHECK(spectra_in(file, listed) == usual_spectra);
         CHECK(spectra_in(file, R"("reader": {"interval": "30 s"})") ==
               replaced(usual_spectra, "90:", "60:"));
+    }
+    for (const char* file :
+         {"250,252,254,256\n1,3,2,1\n2,4,1,1\n", ",250,252,254,256\n,1,3,2,1\n,2,4,1,1\n"}) {
+        CHECK_CONTAINS(spectra_in(file), "have no times");
+        CHECK(spectra_in(file, R"("reader": {"interval": 5})") ==
+              "250 252 254 256 | 0: 1 3 2 1 | 5: 2 4 1 1");
     }
     CHECK_CONTAINS(spectra_in(by_column, R"("reader": {"times": [0, 1]})"), "gives 2 times");
     CHECK_CONTAINS(spectra_in(by_column, R"("reader": {"interval": 0})"), "above 0");
@@ -110,4 +114,15 @@ TEST_CASE("pure spectra may be rows of wavelength, name and value") {
 TEST_CASE("a unit of time that contradicts the heading is reported") {
     CHECK(values_in("t (s),A\n1,2\n", R"("time_unit": "min")") ==
           std::string("A | 1: 2 !") + "unit_overridden");
+}
+
+TEST_CASE("of several columns that speak of time, the one that counts from the start is taken") {
+    for (const char* file :
+         {"Time point,Time (s),A\n1,0,5\n2,30,3\n", "Run time (s),Time (s),A\n9,0,5\n9,30,3\n",
+          "Timestamp,Time (s),A\n45355.5,0,5\n45355.6,30,3\n"}) {
+        CAPTURE(file);
+        CHECK(values_in(file) == "A | 0: 5 | 30: 3 !unmatched_column");
+    }
+    CHECK(values_in("Time (hh:mm:ss),A\n0,5\n0.00347222,3\n") == "A | 0: 5 | 300: 3");
+    CHECK(values_in("Time,A\n30 min,5\n1 h 30 min,3\n") == "A | 30: 5 | 90: 3");
 }

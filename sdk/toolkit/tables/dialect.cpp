@@ -9,6 +9,13 @@ namespace {
 
 constexpr std::array<char, 5> delimiters = {'\t', ';', ',', '|', ' '};
 
+/// The lines to look at, and the cells or rows of numbers that settle a question.
+constexpr int most_lines = 2000, enough_evidence = 24;
+/// Titles and notes have a say only where no row begins with a number.
+constexpr double weight_of_words = 0.01;
+/// Spaces also split what tabs do, and the words of a remark.
+constexpr double weight_of_spaces = 0.85;
+
 /// The share of the cells that begin as numbers and are numbers: a wrong delimiter garbles them.
 double tidiness(std::string_view record, char delimiter, Cells& cells) {
     constexpr std::size_t enough = 160;
@@ -31,10 +38,10 @@ char guess_delimiter(Records records) {
     Cells cells;
     Record record;
     int rows_of_numbers = 0;
-    for (int seen = 0; seen < 2000 && rows_of_numbers < 24 && records.next(record); ++seen) {
+    for (int seen = 0;
+         seen < most_lines && rows_of_numbers < enough_evidence && records.next(record); ++seen) {
         const std::string_view text = trim(record.text);
         if (comment_mark(text) > 0 || is_blank(text)) continue;
-        // Titles and notes have a say only where no row begins with a number.
         const bool numeric =
             is_digit(text[std::min(text.find_first_not_of("+-.\","), text.size() - 1)]);
         rows_of_numbers += int(numeric);
@@ -42,10 +49,10 @@ char guess_delimiter(Records records) {
             if (record.text.find_first_of(delimiters[i] == ' ' ? " \t"
                                                                : std::string(1, delimiters[i])) !=
                 std::string_view::npos)
-                scores[i] += (numeric ? 1 : 0.01) * tidiness(record.text, delimiters[i], cells);
+                scores[i] +=
+                    (numeric ? 1 : weight_of_words) * tidiness(record.text, delimiters[i], cells);
     }
-    // Spaces also split what tabs do, and the words of a remark.
-    scores.back() *= 0.85;
+    scores.back() *= weight_of_spaces;
     return delimiters[std::size_t(std::ranges::max_element(scores) - scores.begin())];
 }
 
@@ -83,7 +90,7 @@ std::optional<std::string> unwrap_lines(std::string_view text) {
     Records records(text, false);
     Record record;
     for (int wrapped = 0, seen = 0; wrapped < enough; ++seen) {
-        if (seen == 2000 || !records.next(record)) {
+        if (seen == most_lines || !records.next(record)) {
             if (wrapped < 2) return std::nullopt;
             break;
         }
@@ -131,7 +138,7 @@ void find_decimal_mark(Records body, const TableOptions& options, const std::str
     Evidence point, comma;
     Cells cells;
     Record record;
-    while (point.certain + comma.certain < 24 && body.next(record)) {
+    while (point.certain + comma.certain < enough_evidence && body.next(record)) {
         if (record.text.find_first_of(dialect.delimiter == ',' ? ".\"" : ".,") ==
                 std::string_view::npos ||
             comment_mark(record.text) > 0)

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <set>
 
+#include "annotated_cells.hpp"
 #include "kinest/toolkit/headings.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "outline.hpp"
@@ -46,8 +47,11 @@ bool is_axis(const SampleRow& row, std::size_t first, Source::Use use) {
     if (axis.front() > axis.back()) std::ranges::reverse(axis);
     for (std::size_t j = 1; j < axis.size(); ++j)
         if (!(axis[j] > axis[j - 1])) return false;
-    if (use != Source::Use::spectra && axis.size() < 10) return false;
-    return first == 0 || axis.back() >= 5;
+    // A few values may rise by chance, and absorbances stay small.
+    constexpr std::size_t least_sure_axis = 10;
+    constexpr double highest_absorbance = 5;
+    if (use != Source::Use::spectra && axis.size() < least_sure_axis) return false;
+    return first == 0 || axis.back() >= highest_absorbance;
 }
 
 std::vector<std::string> labels_of(const SampleRow& row) {
@@ -94,9 +98,15 @@ bool numbers_replicates(const SampleRow& row, std::size_t key) {
 }
 
 /// Whether `row`, just under `above`, is data whose time is spoilt, rather than a header.
-bool is_spoilt_data(const SampleRow& above, const SampleRow& row, std::size_t key) {
+bool is_spoilt_data(const SampleRow& above, const SampleRow& row, const SampleRow& next,
+                    std::size_t key) {
     const std::string_view corner = above.cell(key);
-    return row.count(CellKind::number, key) > 0 && row.count(CellKind::text, key) <= 1 &&
+    bool like_next = row.cells.size() == next.cells.size();
+    for (std::size_t j = 0; j < row.cells.size() && like_next; ++j)
+        like_next = j == key || row.kinds[j] == next.kinds[j] ||
+                    (is_annotated(row.cells[j]) && is_annotated(next.cells[j]));
+    return (like_next ||
+            (row.count(CellKind::number, key) > 0 && row.count(CellKind::text, key) <= 1)) &&
            !names_axis(row.cell(key)) && !numbers_replicates(row, key) &&
            above.cells.size() >= row.cells.size() && above.count(CellKind::missing, key) <= key &&
            (corner.empty() || names_axis(corner)) && !is_axis(row, key + 1, Source::Use::unknown);
@@ -197,7 +207,7 @@ std::size_t find_header(const Sample& sample, std::size_t start, const TableOpti
     if (options.header.is_boolean() && !wanted) return start;
     if (row != none && !outline.named_rows)
         if (const std::size_t upper = row_above(sample, row);
-            upper != none && is_spoilt_data(sample[upper], sample[row], key) &&
+            upper != none && is_spoilt_data(sample[upper], sample[row], first, key) &&
             take_rows_above(sample, row, extent, outline))
             return row;
     const bool spectral = use == Source::Use::spectra || use == Source::Use::unknown;

@@ -89,7 +89,7 @@ bool names_counter(std::string_view heading) {
 
 bool has_time_unit(std::string_view heading) {
     return (seconds_in(split_label(heading).unit) || (heading.size() > 2 && seconds_in(heading))) &&
-           !names_retention(heading) && !names_wavelength(heading);
+           lower_case(heading) != "std" && !names_retention(heading) && !names_wavelength(heading);
 }
 
 bool names_date(std::string_view heading) {

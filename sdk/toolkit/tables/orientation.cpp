@@ -11,7 +11,8 @@ enum class Direction { unknown, down, across };
 /// Times begin within a few steps of zero.
 bool like_times(const Vector& axis) {
     const auto [low, high] = std::ranges::minmax(axis);
-    return low <= 2.5 * (high - low) / double(axis.size() - 1);
+    constexpr double most_steps_from_zero = 2.5;
+    return low <= most_steps_from_zero * (high - low) / double(axis.size() - 1);
 }
 
 Direction by_numbers(const Vector& down, const Vector& across) {

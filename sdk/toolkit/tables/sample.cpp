@@ -1,7 +1,8 @@
 #include "sample.hpp"
 
-#include "annotated_cells.hpp"
+#include "cells.hpp"
 #include "kinest/reader.hpp"
+#include "kinest/toolkit/headings.hpp"
 #include "moments.hpp"
 
 namespace kinest::tables {
@@ -31,7 +32,9 @@ std::vector<CellKind> kinds_of(const Cells& cells) {
     bool after_time = false;
     for (const std::string_view cell : cells) {
         const CellKind kind = kind_of(cell);
-        const bool value = kind == CellKind::text && after_time && is_annotated(cell);
+        const auto parts = kind == CellKind::text ? split_cell(cell) : std::nullopt;
+        const bool surely = parts && (parts->below || !parts->deviation.empty());
+        const bool value = surely || (after_time && (parts || is_formula(cell)));
         kinds.push_back(value ? CellKind::number : kind);
         after_time = after_time || is_numeric(kind);
     }
@@ -53,10 +56,12 @@ std::size_t SampleRow::count(CellKind wanted, std::size_t except) const {
 
 Sample take_sample(Records records, char delimiter, const std::string& file) {
     constexpr std::size_t most_rows = 20'000, most_cells = 6 * max_table_columns;
+    // Enough rows of numbers in a row; fewer will do where they are wide.
+    constexpr std::size_t enough_rows = 32, enough_wide_rows = 5, enough_cells = 2000;
     Sample sample;
     std::size_t cells = 0, run = 0, run_cells = 0;
-    while (sample.size() < most_rows && cells < most_cells && run < 32 &&
-           (run < 5 || run_cells < 2000)) {
+    while (sample.size() < most_rows && cells < most_cells && run < enough_rows &&
+           (run < enough_wide_rows || run_cells < enough_cells)) {
         SampleRow row{records};
         if (!records.next(row.record)) break;
         if (is_blank(row.record.text)) continue;

@@ -208,7 +208,8 @@ private:
 
     void check_grid(std::size_t rows) const {
         const std::size_t cells = rows * columns_.headers.size();
-        if (cells > 1'000'000 && cells / 100 > triplets_.size())
+        constexpr std::size_t always_allowed = 1'000'000, most_cells_per_triplet = 100;
+        if (cells > always_allowed && cells / most_cells_per_triplet > triplets_.size())
             throw InputError({outline_.file},
                              std::to_string(triplets_.size()) + " triplets span a grid of " +
                                  std::to_string(rows) + " times by " +

@@ -124,7 +124,7 @@ Result run_wavelengths(const Study& study) {
     const Problem whole(study);
     if (!whole.has_spectra())
         throw InputError(study.settings["experiments"].where(),
-                         "'wavelengths' needs spectra, and this study has none.");
+                         "'wavelengths' needs spectra without a chirp, and this study has none.");
     const Estimate first = estimate(whole);
     const Correlations blocks =
         correlate_wavelengths(Assessment(first.fitted(whole), first.best(), first.free));

@@ -1,11 +1,13 @@
 #include "framework/fit_result/chirped_spectra.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "framework/estimation/chirp/chirped_term.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/fit_result/residual_checks.hpp"
 #include "framework/simulation/trajectory.hpp"
+#include "framework/spectroscopy/tables.hpp"
 #include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/text.hpp"
 
@@ -61,7 +63,14 @@ public:
                       member_.model.concentrations(block_.wavelengths.size() / 2)));
     }
 
+    /// The data go with them, since the other tables cannot give them back.
     void add_residuals() {
+        const auto holds_data = [&](const Table& table) {
+            return table.kind == "processed" && table.experiment == experiment_.name &&
+                   table.block == block_.index;
+        };
+        if (std::ranges::none_of(result_.tables, holds_data))
+            result_.tables.push_back(processed_table(experiment_.name, block_));
         Matrix residuals = member_.residuals;
         std::vector<std::string> names;
         SerialCorrelation correlation;

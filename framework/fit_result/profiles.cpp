@@ -85,7 +85,7 @@ void warn_of_bounds(Result& result, const Assessment& assessment) {
     for (const auto& [experiment, bounds, time, value] :
          assessment.objective().term<BoundsTerm>().active()) {
         const double bound = std::clamp(value, bounds->lower, bounds->upper);
-        result.warn({"profile_at_bound",
+        result.warn({"state_at_bound",
                      "In '" + experiment->name + "', '" + bounds->name + "' is " +
                          to_text(value, 6) + " at time " + to_text(time) +
                          ", against its bound of " + to_text(bound, 6) +

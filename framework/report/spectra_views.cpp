@@ -6,6 +6,7 @@
 #include <set>
 
 #include "framework/report/thinning.hpp"
+#include "framework/study/parameters.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -61,6 +62,16 @@ Table snapshots(const Table& grid, std::size_t cells, const Absorbance& absorban
     return table;
 }
 
+bool has_response(const Result& result, const Table& table) {
+    const std::vector<Node>& experiments = result.document["settings"]["experiments"].items();
+    for (std::size_t e = 0; e < experiments.size() && table.block; ++e) {
+        const std::vector<Node>& blocks = experiments[e]["data"].items();
+        if (experiment_name(experiments[e], e) == table.experiment && *table.block < blocks.size())
+            return blocks[*table.block].has("response");
+    }
+    return false;
+}
+
 /// One block of spectra, as a fit has taken it apart.
 class FittedBlock {
 public:
@@ -68,8 +79,13 @@ public:
         : residuals_(residuals),
           spectra_(find_table(result, "spectra", residuals.experiment, residuals.block)),
           amounts_(find_table(result, "concentrations", residuals.experiment, residuals.block)),
-          profiles_(find_table(result, "profiles", residuals.experiment, std::nullopt)) {
+          profiles_(find_table(result, "profiles", residuals.experiment, std::nullopt)),
+          convolved_(has_response(result, residuals)) {
         if (!is_whole()) return;
+        const Table* data = find_table(result, "processed", residuals.experiment, residuals.block);
+        if (convolved_ && data && data->values.rows() == residuals.values.rows() &&
+            data->values.columns() == residuals.values.columns())
+            data_ = data;
         double path_length = 1;
         for (const Node& block :
              result.document["experiments"][residuals.experiment]["spectra"].items())
@@ -92,13 +108,15 @@ public:
     }
 
     [[nodiscard]] double measured(std::size_t row, std::size_t wavelength) const {
+        if (data_) return data_->values(row, 1 + wavelength);
         double sum = residuals_.values(row, 1 + wavelength);
         for (const Component& part : components_)
             sum += amounts_->values(row, part.column) * absorptivity(part, wavelength);
         return sum;
     }
 
-    /// Against the kinetic model alone, at those sample times that the profiles have.
+    /// Against the kinetic model alone, at those sample times that the profiles have. Behind a
+    /// response the profiles are not what was seen, so the fit itself stands in.
     [[nodiscard]] Table traces() const {
         Table table{.kind = "traces",
                     .experiment = residuals_.experiment,
@@ -119,6 +137,9 @@ public:
                         absorptivity(part, wavelength) *
                         (part.profile ? profiles_->values(profile_row, *part.profile)
                                       : amounts_->values(row, part.column));
+                if (convolved_)
+                    table.values(i, 2) =
+                        table.values(i, 1) - residuals_.values(row, 1 + wavelength);
                 table.values(i, 3) = table.values(i, 1) - table.values(i, 2);
             }
         }
@@ -140,7 +161,9 @@ private:
     /// Pairs of a sample's row and the profiles' row.
     [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> common_times() const {
         std::vector<std::pair<std::size_t, std::size_t>> matches;
-        if (!profiles_) return matches;
+        for (std::size_t row = 0; convolved_ && row < residuals_.values.rows(); ++row)
+            matches.emplace_back(row, 0);
+        if (!profiles_ || convolved_) return matches;
         const ConstSpan times = profiles_->values.column(0);
         for (std::size_t row = 0; row < residuals_.values.rows(); ++row) {
             const double time = residuals_.values(row, 0), rounding = 1e-9 * std::abs(time);
@@ -166,6 +189,9 @@ private:
 
     const Table& residuals_;
     const Table *spectra_, *amounts_, *profiles_;
+    bool convolved_;
+    /// Chirped spectra are no product of one set of amounts and the pure spectra.
+    const Table* data_ = nullptr;
     std::vector<Component> components_;
 };
 

@@ -27,14 +27,14 @@ TEST_CASE("a bound over a range of time holds, and is reported, under every disc
                  discretizer == "shooting" ? "solver.type=trust_region" : "solver.type=ipopt"});
         CHECK(result["status"].text() == "converged");
         CHECK(result["parameters"]["k"]["value"].number() == near(-std::log(0.3) / 3, 1e-5));
-        CHECK(warns(result, "profile_at_bound"));
+        CHECK(warns(result, "state_at_bound"));
     }
 }
 
 TEST_CASE("a bound that is not reached changes nothing") {
     const Node result = fit(R"("bounds": [{"name": "A", "range": [0, 2], "bounds": [0.3, 2]}])");
     CHECK(result["parameters"]["k"]["value"].number() == near(0.5, 1e-3));
-    CHECK_FALSE(warns(result, "profile_at_bound"));
+    CHECK_FALSE(warns(result, "state_at_bound"));
 }
 
 TEST_CASE("faulty bounds are refused") {

@@ -3,6 +3,7 @@
 
 #include "framework/estimation/run.hpp"
 #include "framework/simulation/synthetic.hpp"
+#include "kinest/toolkit/conformance.hpp"
 #include "tests/reactors/studies.hpp"
 
 namespace kinest::testing {
@@ -117,6 +118,15 @@ TEST_CASE("derivatives are exact under every discretizer") {
                 .overrides = {"discretizer.type=" + discretizer, "discretizer.tolerance=1e-11"}};
             CHECK(derivative_error(study_from(feature.study, setup)) < 1e-5);
         }
+    }
+}
+
+TEST_CASE("each feature's system conforms") {
+    for (const Feature& feature : features) {
+        CAPTURE(feature.name);
+        const Study study = study_from(feature.study);
+        const Experiment& run = study.experiments[0];
+        CHECK(failures(check_dynamics(*run.dynamics, run.conditions, run.end)) == "");
     }
 }
 

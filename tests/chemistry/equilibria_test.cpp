@@ -49,6 +49,15 @@ TEST_CASE("a titration passes its end point, under every discretizer") {
     }
 }
 
+TEST_CASE("a constant on its bound of zero still has its derivatives") {
+    const Result result = simulated(scheme(R"("AB": 2, "A": 0, "B": 0.5)",
+                                           R"({"equation": "AB <=> A + B", "K": "K"})",
+                                           R"("end": 1)", R"("parameters": {"K": 0})"));
+    const Table& slopes = *std::ranges::find(result.tables, "sensitivities", &Table::kind);
+    CHECK(slopes.values(0, 1) == near(-4));
+    CHECK(slopes.values(0, 2) == near(4));
+}
+
 TEST_CASE("coupled equilibria hold and conserve, whatever is absent") {
     const std::vector<std::string> names{"A", "B", "C", "D", "E", "F"};
     Random random(7);

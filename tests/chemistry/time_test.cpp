@@ -139,6 +139,9 @@ TEST_CASE("no pulse is stepped over, whatever its shape, and whatever else is th
     const double root = std::sqrt(std::numbers::pi);
     const std::vector<std::pair<std::string, double>> pulses{
         {"exp(-((t - 371.3)/w)^2)", root},
+        {"exp(-((t - 371.3)/w)^2 - B)", root},
+        {"abs(t - 612.3) < w", 2},
+        {"step(w^2 - (t - 77.7)^2)", 2},
         {"max(0, 1 - abs(t - 12.9)/w)", 1},
         {"1/(1 + ((t - 800.7)/w)^2)^2", std::numbers::pi / 2},
         {"tanh((t - 500)/w) - tanh((t - 500 - 3*w)/w)", 6},

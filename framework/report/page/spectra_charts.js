@@ -3,7 +3,7 @@
 import {DIVERGING, SEQUENTIAL} from "./marks.js";
 import {rampScale} from "./svg.js";
 import {isNumber, withUnit} from "./text.js";
-import {byQuantity, curveLayers, profileLayers, timeChart} from "./time_charts.js";
+import {byQuantity, curveLayers, hasResponse, profileLayers, timeChart} from "./time_charts.js";
 
 export function spectrumChart(result, table, title, label, layers, caption) {
   return {
@@ -19,8 +19,9 @@ export function spectrumChart(result, table, title, label, layers, caption) {
 export function concentrationCharts(result) {
   return result.tables("concentrations").map(table =>
     byQuantity(result, table.series()).map(({label, series}) => {
+      const convolved = hasResponse(result, table);
       const layers = series.flatMap(({name, x, y}) => [
-        {type: "points", name, color: result.color(name), x, y},
+        {type: convolved ? "line" : "points", name, color: result.color(name), x, y},
         ...profileLayers(result, name, table),
       ]);
       return label === result.concentrationLabel
@@ -30,7 +31,9 @@ export function concentrationCharts(result) {
             "Concentrations",
             label,
             layers,
-            `Points come from each spectrum, given the model. Lines are the kinetic model, within its ${result.level} confidence bands.`,
+            convolved
+              ? "The model as the instrument sees it, through its response."
+              : `Points come from each spectrum, given the model. Lines are the kinetic model, within its ${result.level} confidence bands.`,
           )
         : label !== "(background)" &&
             timeChart(result, table, "Unwanted contribution", "Relative size", layers);

@@ -53,7 +53,7 @@ export function curveLayers(result, name, table, bands) {
 }
 
 /** Behind an instrument response, a block does not see the profiles as they are. */
-function hasResponse(result, table) {
+export function hasResponse(result, table) {
   const experiment = result.document.settings?.experiments?.find(
     ({name}, index) => (name ?? `run${index + 1}`) === table.experiment,
   );

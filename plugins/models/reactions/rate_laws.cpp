@@ -50,6 +50,8 @@ public:
             return Quantity{.term = read(), .dimension = constant_dimension(0)};
         });
         context_.description.expressions.push_back(name.text());
+        context_.description.equations.push_back(formula::quote_name(name.text()) + " = r" +
+                                                 std::to_string(index_ + 1));
     }
 
     Term rate() {

@@ -37,6 +37,8 @@ void probe(Checks& checks, const System& system, ConstSpan parameters,
     if (run(checks, "orders and differentiates its events", [&] { probe->check_events(); })) {
         run(checks, "differentiates its jumps", [&] { probe->check_jumps(); });
     }
+    if (!system.layout().triggers.empty())
+        run(checks, "differentiates what its triggers set", [&] { probe->check_triggers(); });
     run(checks, "differentiates its switches", [&] { probe->check_switches(); });
     run(checks, "makes independent clones", [&] { probe->check_clone(); });
 }

@@ -248,6 +248,20 @@ void SystemProbe::check_jumps() {
     }
 }
 
+void SystemProbe::check_triggers() {
+    for (std::size_t i = 0; i < std::min(layout_.triggers.size(), most_jumps); ++i) {
+        Matrix jacobian;
+        const Function fire = [&](double t, ConstSpan state, Span values) {
+            Vector after(state.begin(), state.end());
+            jacobian.reset(layout_.differential, sizes_.size());
+            system_->fire(i, t, after, jacobian);
+            std::copy_n(after.begin(), values.size(), values.begin());
+        };
+        call(points_[0], layout_.differential, fire);
+        compare(points_[0], fire, jacobian, layout_.states, "the triggered jump of");
+    }
+}
+
 void SystemProbe::check_switches() {
     if (layout_.switches == 0) return;
     for (const Point& point : points_) {

@@ -18,6 +18,7 @@ public:
     void check_sensitivity_equations();
     void check_linearity();
     void check_jumps();
+    void check_triggers();
     void check_switches();
     void check_clone();
 

@@ -173,9 +173,7 @@ private:
     }
 
     void watch_time() {
-        std::vector<Term> roots = rates_;
-        extend(roots, switches_);
-        result_.pulses = PulseFinder(graph_, roots, parameters_);
+        result_.pulses = PulseFinder(graph_, rates_, switches_, parameters_);
         result_.driven_by_time = std::ranges::any_of(
             rates_, [&](Term rate) { return graph_.depends(rate, formula::on_time); });
     }

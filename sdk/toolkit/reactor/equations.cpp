@@ -13,6 +13,7 @@ std::vector<Replacements*> Equations::jumps() {
 
 void Equations::substitute(const Replacements& replacements, std::vector<Term*> more) {
     std::vector<Term*> terms = std::move(more);
+    terms.push_back(&dilution);
     for (State& state : states) terms.push_back(&state.rate);
     for (auto& [name, term] : outputs) terms.push_back(&term);
     for (Switch& item : switches) terms.push_back(&item.function);

@@ -102,6 +102,8 @@ struct Equations {
     std::vector<Input> inputs;
     std::vector<StateEvent> events;
     std::vector<CoupledEquilibria> equilibria;
+    /// The share by which a concentration is diluted per time.
+    Term dilution = Graph::zero;
 
     /// Those of the doses and of the events.
     std::vector<Replacements*> jumps();

@@ -235,7 +235,8 @@ private:
             return result;
         };
         total.initial = sum([](const State& species) { return species.initial; });
-        total.rate = sum([](const State& species) { return species.rate; });
+        total.rate = graph_.subtract(sum([](const State& species) { return species.rate; }),
+                                     graph_.multiply(equations_.dilution, total.variable));
         for (std::size_t i = 0; i < shares.size(); ++i) {
             const double initial = std::abs(graph_.typical_values({state(i).initial})[0]);
             total.supplied = std::max(total.supplied,

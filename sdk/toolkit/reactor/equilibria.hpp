@@ -8,7 +8,7 @@
 namespace kinest::reactor {
 
 /// Replaces the species of fast equilibria by the totals that these conserve. The species must be
-/// the first of the states. Throws InputError.
+/// the first of the states, and their rates must leave out dilution. Throws InputError.
 void eliminate_equilibria(Equations& equations, const std::vector<FastEquilibrium>& equilibria);
 
 }  // namespace kinest::reactor

@@ -142,11 +142,16 @@ void Builder::read_flows() {
     if (volume_->rate != Graph::zero || outflow != Graph::zero) volume_->lower = 0;
     volume_->rate = graph_.subtract(growth, outflow);
 
-    const Term dilution = model_.dilution ? graph_.divide(growth, volume) : Graph::zero;
+    if (model_.dilution) equations_.dilution = graph_.divide(growth, volume);
     for (std::size_t i = 0; i < species_count_; ++i) {
         State& species = equations_.states[i];
         equations_.outputs["feed:" + species.name] = inflow.amounts[i];
         if (species.algebraic) continue;
+        // Equilibria dilute their totals instead, which keeps rounding out of the derivatives.
+        const bool at_equilibrium = std::ranges::any_of(equilibria_, [&](const auto& equilibrium) {
+            return equations_.description.stoichiometry(equilibrium.reaction, i) != 0;
+        });
+        const Term dilution = at_equilibrium ? Graph::zero : equations_.dilution;
         const Term change = graph_.subtract(graph_.divide(inflow.amounts[i], volume),
                                             graph_.multiply(dilution, species.variable));
         species.rate = graph_.add(species.rate, change);

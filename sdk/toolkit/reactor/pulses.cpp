@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
+#include "intervals.hpp"
 #include "kinest/toolkit/helpers.hpp"
 
 namespace kinest::reactor {
@@ -23,83 +23,13 @@ constexpr std::size_t most_cells = 100'000;
 /// A function whose range is this share of its value counts as constant.
 constexpr double flat_share = 1e-9;
 
-struct Range {
-    double low = 0, high = 0;
-};
-
-constexpr Range anything{-HUGE_VAL, HUGE_VAL};
-
-/// Ignores NaN, such as that of 0 times infinity.
-Range spanning(std::initializer_list<double> values) {
-    Range range{NAN, NAN};
-    for (const double value : values)
-        range = {std::fmin(range.low, value), std::fmax(range.high, value)};
-    return range;
-}
-
-Range product(Range a, Range b) {
-    return spanning({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
-}
-
-Range magnitude(Range a) {
-    const Range ends = spanning({std::abs(a.low), std::abs(a.high)});
-    return {a.low < 0 && a.high > 0 ? 0 : ends.low, ends.high};
-}
-
-Range power(Range base, Range exponent) {
-    const double even = 2 * std::round(exponent.low / 2);
-    if (exponent.low == even && exponent.high == even) base = magnitude(base);
-    base = {std::max(base.low, 0.0), std::max(base.high, 0.0)};
-    return spanning({std::pow(base.low, exponent.low), std::pow(base.low, exponent.high),
-                     std::pow(base.high, exponent.low), std::pow(base.high, exponent.high)});
-}
-
-Range cosine(Range a) {
-    const auto reaches = [&](double angle) {
-        constexpr double turn = 2 * std::numbers::pi;
-        return std::ceil((a.low - angle) / turn) <= std::floor((a.high - angle) / turn);
-    };
-    const Range ends = spanning({std::cos(a.low), std::cos(a.high)});
-    return {reaches(std::numbers::pi) ? -1 : ends.low, reaches(0) ? 1 : ends.high};
-}
-
-Range enclose(Operation operation, Range a, Range b) {
-    constexpr double quarter_turn = std::numbers::pi / 2;
-    // clang-format off
-    switch (operation) {
-        case Operation::add: return {a.low + b.low, a.high + b.high};
-        case Operation::subtract: return {a.low - b.high, a.high - b.low};
-        case Operation::multiply:
-        case Operation::gate: return product(a, b);
-        case Operation::divide:
-        case Operation::gated_divide:
-            return b.low <= 0 && b.high >= 0 ? anything : product(a, {1 / b.high, 1 / b.low});
-        case Operation::power:
-        case Operation::clipped_power: return power(a, b);
-        case Operation::sqrt:
-        case Operation::clipped_sqrt: return power(a, {0.5, 0.5});
-        case Operation::min: return {std::min(a.low, b.low), std::min(a.high, b.high)};
-        case Operation::max: return {std::max(a.low, b.low), std::max(a.high, b.high)};
-        case Operation::negate: return {-a.high, -a.low};
-        case Operation::exp: return {std::exp(a.low), std::exp(a.high)};
-        case Operation::log: return {std::log(std::max(a.low, 0.0)), std::log(a.high)};
-        case Operation::abs: return magnitude(a);
-        case Operation::sin: return cosine({a.low - quarter_turn, a.high - quarter_turn});
-        case Operation::cos: return cosine(a);
-        case Operation::tanh: return {std::tanh(a.low), std::tanh(a.high)};
-        case Operation::step: return {double(a.low >= 0), double(a.high >= 0)};
-        default: return a;
-    }
-    // clang-format on
-}
-
 /// Sums, products and waves change evenly, so only these can make a pulse or an edge.
 bool may_hide_a_pulse(const formula::Graph& graph, formula::Term term) {
-    if (!graph.depends(term, formula::on_time) ||
-        graph.depends(term, formula::on_mode | formula::on_state)) {
-        return false;
-    }
+    if (!graph.depends(term, formula::on_time)) return false;
     const Operation operation = graph[term].operation;
+    // exp(a + b) is a product, of which one factor may be a pulse whatever the state.
+    if (graph.depends(term, formula::on_mode | formula::on_state))
+        return operation == Operation::exp;
     if (operation == Operation::divide || operation == Operation::gated_divide)
         return graph.depends(graph[term].b, formula::on_time);
     return operation == Operation::exp || operation == Operation::tanh ||
@@ -128,6 +58,24 @@ public:
                 for (int side = -1; side <= 2; ++side)
                     stops.push_back(std::ldexp(index + side, -level));
             }
+        }
+    }
+
+    /// One stop between any two changes of sign that are close, so that each has a step of its own.
+    void separate_signs(Vector& stops) {
+        std::vector<Cell> cells = halve_while([&](const Cell& cell) {
+            const Range range = over(cell.start(), cell.end());
+            return range.low < 0 && range.high >= 0;
+        });
+        std::ranges::sort(cells, {}, &Cell::start);
+        double last_change = -1;
+        bool negative = over(0, 0).low < 0;
+        for (const Cell& cell : cells) {
+            if ((over(cell.end(), cell.end()).low < 0) == negative) continue;
+            negative = !negative;
+            if (cell.end() - last_change < std::ldexp(1.0, -usual_level))
+                stops.push_back((last_change + cell.start()) / 2);
+            last_change = cell.end();
         }
     }
 
@@ -201,26 +149,41 @@ private:
     std::vector<Range> results_;
 };
 
+/// States and the mode count as numbers, with their typical values.
+PulseFinder::Function function_of(const formula::Graph& graph, formula::Term term,
+                                  const std::vector<formula::Term>& parameters) {
+    const std::vector<formula::Term> parts = graph.reachable({term});
+    const auto place = [&](formula::Term part) {
+        return std::size_t(std::ranges::lower_bound(parts, part) - parts.begin());
+    };
+    PulseFinder::Function function;
+    for (const formula::Term part : parts) {
+        const formula::Graph::Vertex& vertex = graph[part];
+        if (vertex.operation != Operation::variable) {
+            function.push_back({vertex.operation, place(vertex.a), place(vertex.b), vertex.value});
+        } else if (graph.depends(part, formula::on_parameter)) {
+            function.push_back({Operation::variable, position(parameters, part)});
+        } else {
+            function.push_back(
+                {.value = vertex.value, .is_time = graph.depends(part, formula::on_time)});
+        }
+    }
+    return function;
+}
+
 }  // namespace
 
-PulseFinder::PulseFinder(const formula::Graph& graph, const std::vector<formula::Term>& roots,
+PulseFinder::PulseFinder(const formula::Graph& graph, std::vector<formula::Term> rates,
+                         const std::vector<formula::Term>& switches,
                          const std::vector<formula::Term>& parameters) {
-    for (const formula::Term watched : graph.reachable(roots)) {
-        if (!may_hide_a_pulse(graph, watched)) continue;
-        const std::vector<formula::Term> parts = graph.reachable({watched});
-        const auto place = [&](formula::Term term) {
-            return std::size_t(std::ranges::lower_bound(parts, term) - parts.begin());
-        };
-        Function& function = functions_.emplace_back();
-        for (const formula::Term part : parts) {
-            const formula::Graph::Vertex& vertex = graph[part];
-            const bool variable = vertex.operation == Operation::variable;
-            function.push_back({.operation = vertex.operation,
-                                .a = variable ? position(parameters, part) : place(vertex.a),
-                                .b = place(vertex.b),
-                                .value = vertex.value,
-                                .is_time = variable && graph.depends(part, formula::on_time)});
-        }
+    rates.insert(rates.end(), switches.begin(), switches.end());
+    for (const formula::Term term : graph.reachable(rates)) {
+        if (may_hide_a_pulse(graph, term))
+            functions_.push_back(function_of(graph, term, parameters));
+    }
+    for (const formula::Term term : switches) {
+        if (!graph.depends(term, formula::on_mode | formula::on_state))
+            switches_.push_back(function_of(graph, term, parameters));
     }
 }
 
@@ -229,6 +192,8 @@ Vector PulseFinder::stops(ConstSpan parameters, double from, double to) const {
     if (!(to > from)) return stops;
     for (const Function& function : functions_)
         Survey(function, parameters, from, to).add_stops(stops);
+    for (const Function& function : switches_)
+        Survey(function, parameters, from, to).separate_signs(stops);
     std::erase_if(stops, [](double share) { return share <= 0 || share >= 1; });
     std::ranges::sort(stops);
     for (double& stop : stops) stop = std::lerp(from, to, stop);

@@ -20,15 +20,17 @@ public:
     using Function = std::vector<Instruction>;
 
     PulseFinder() = default;
-    /// Watches the parts of `roots`. `parameters` has all that they use.
-    PulseFinder(const formula::Graph& graph, const std::vector<formula::Term>& roots,
+    /// Watches the parts of `rates` and `switches`, and where the latter change sign. `parameters`
+    /// has all that they use.
+    PulseFinder(const formula::Graph& graph, std::vector<formula::Term> rates,
+                const std::vector<formula::Term>& switches,
                 const std::vector<formula::Term>& parameters);
 
     /// Ascending times between `from` and `to` that close in on each pulse and edge.
     [[nodiscard]] Vector stops(ConstSpan parameters, double from, double to) const;
 
 private:
-    std::vector<Function> functions_;
+    std::vector<Function> functions_, switches_;
 };
 
 }  // namespace kinest::reactor

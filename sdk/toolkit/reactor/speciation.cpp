@@ -31,6 +31,9 @@ constexpr double converged_step = 1e-10;
 constexpr double small_step = 1e-3;
 /// A strong complex may need one step for each factor e of its constant.
 constexpr int most_iterations = 600;
+/// Each pass gains up to 16 digits on a derivative, until its totals hold to this share.
+constexpr int most_passes = 12;
+constexpr double slope_error = 1e-12;
 /// How far inside the feasible totals a point is put that had left them.
 constexpr double feasible_margin = 1e-13;
 
@@ -112,7 +115,9 @@ bool Speciation::converge() {
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
         balance_each_total();
         if (!factor()) continue;
-        if (set_residuals() || take_newton_step() < converged_step) return true;
+        if (set_residuals(totals_, concentrations_, 2 * rounding) ||
+            take_newton_step() < converged_step)
+            return true;
     }
     return false;
 }
@@ -150,16 +155,16 @@ bool Speciation::factor() {
     return cholesky_.factor(hessian_);
 }
 
-/// Puts them in `step_`. True if they are all rounding.
-bool Speciation::set_residuals() {
+/// Puts `totals` less L `amounts` in `step_`. True if that is within `share` of its terms.
+bool Speciation::set_residuals(ConstSpan totals, ConstSpan amounts, double share) {
     bool negligible = true;
-    for (std::size_t j = 0; j < totals_.size(); ++j) {
-        double size = std::abs(step_[j] = totals_[j]);
+    for (std::size_t j = 0; j < totals.size(); ++j) {
+        double size = std::abs(step_[j] = totals[j]);
         for (std::size_t i = 0; i < species(); ++i) {
-            step_[j] -= content_(j, i) * concentrations_[i];
-            size += std::abs(content_(j, i)) * concentrations_[i];
+            step_[j] -= content_(j, i) * amounts[i];
+            size += std::abs(content_(j, i) * amounts[i]);
         }
-        negligible = negligible && std::abs(step_[j]) <= 2 * rounding * size;
+        negligible = negligible && std::abs(step_[j]) <= share * size;
     }
     return negligible;
 }
@@ -194,21 +199,25 @@ void Speciation::write_expansion(Span expansion) {
     }
     std::ranges::copy(constants_, solved.begin() + std::ptrdiff_t(count));
 
-    // dc = c (d offsets + L'du), where L diag(c) L' du = d totals - L (c d offsets).
-    for (std::size_t k = 0; k < inputs(); ++k) {
-        const Span slopes = expansion.subspan(species() + inputs() + k * species(), species());
-        std::ranges::fill(step_, 0.0);
-        if (k < count) step_[k] = 1;
-        for (std::size_t i = 0; i < species(); ++i) {
-            slopes[i] = k < count ? 0 : formation_(i, k - count) / constants_[k - count];
-            slopes[i] *= concentrations_[i];
-            add_scaled(step_, -slopes[i], content_.column(i));
-        }
-        if (count == 0) continue;
+    for (std::size_t k = 0; k < inputs(); ++k)
+        differentiate(k, expansion.subspan(species() + inputs() + k * species(), species()));
+}
+
+/// dc = c (d offsets + L'du), with du such that L dc = d totals. Where a constant is tiny, the two
+/// parts all but cancel for the species that prevails, so the solve is repeated on what it leaves.
+void Speciation::differentiate(std::size_t input, Span slopes) {
+    const std::size_t count = totals_.size();
+    for (std::size_t i = 0; i < species(); ++i) {
+        slopes[i] = input < count ? 0
+                                  : concentrations_[i] * formation_(i, input - count) /
+                                        constants_[input - count];
+    }
+    wanted_.assign(count, 0.0);
+    if (input < count) wanted_[input] = 1;
+    for (int pass = 0; pass < most_passes && !set_residuals(wanted_, slopes, slope_error); ++pass) {
         cholesky_.solve(step_);
-        for (std::size_t i = 0; i < species(); ++i) {
+        for (std::size_t i = 0; i < species(); ++i)
             slopes[i] += concentrations_[i] * dot(content_.column(i), step_);
-        }
     }
 }
 

@@ -37,9 +37,10 @@ private:
     void set_concentrations();
     void balance_each_total();
     bool factor();
-    bool set_residuals();
+    bool set_residuals(ConstSpan totals, ConstSpan amounts, double share);
     double take_newton_step();
     void write_expansion(Span expansion);
+    void differentiate(std::size_t input, Span slopes);
 
     Matrix content_, formation_;
     Vector totals_, constants_;
@@ -47,7 +48,7 @@ private:
     double scale_ = 1;
     /// The logarithms of the formation constants, and of the components' free concentrations.
     Vector offsets_, potentials_;
-    Vector concentrations_, step_, changes_;
+    Vector concentrations_, step_, changes_, wanted_;
     Matrix hessian_;
     Cholesky cholesky_;
     bool warm_ = false;

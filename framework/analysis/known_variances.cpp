@@ -32,7 +32,28 @@ void require_estimated(double variance, const DataBlock& block) {
                      "parameters. Give the variance, or fix some parameters");
 }
 
+void hold_noise_of_values(const Assessment& assessment, Study& study) {
+    const std::vector<Series>& all = assessment.problem().values().series;
+    const std::vector<SeriesFit> fits = series_fits(assessment);
+    const Vector unknowns = corrected_noise(assessment);
+    for (std::size_t s = 0; s < all.size(); ++s) {
+        if (!fits[s].sheet) continue;
+        require_estimated(fits[s].scale, *all[s].block);
+        ValuesBlock& block = all[s].block_in(study);
+        if (!has_given_noise(block, all[s].column))
+            block.variances[all[s].column] = fits[s].scale * fits[s].scale;
+        const ConstSpan shape = fits[s].sheet->shape(unknowns);
+        if (!shape.empty()) own_noise(block).known_shape.assign(shape.begin(), shape.end());
+    }
+}
+
 }  // namespace
+
+bool has_known_noise(const Problem& problem) {
+    const auto is_open = [](const Series& series) { return noise_of(*series.block).to_choose; };
+    return !problem.has_spectra() && problem.values().sheets->unknown_count == 0 &&
+           std::ranges::none_of(problem.values().series, is_open);
+}
 
 bool found_model_noise(const Assessment& assessment) {
     const Problem& problem = assessment.problem();
@@ -46,10 +67,7 @@ bool found_model_noise(const Assessment& assessment) {
 Study with_known_variances(const Assessment& assessment) {
     const Problem& problem = assessment.problem();
     Study study = problem.study();
-    for (const Series& series : problem.values().series) {
-        require_estimated(corrected_variance(assessment, series), *series.block);
-        series.block_in(study).variances[series.column] = corrected_variance(assessment, series);
-    }
+    hold_noise_of_values(assessment, study);
     std::vector<Variances> blocks;
     for (std::size_t source = 0; source < problem.spectra().sources.size(); ++source) {
         blocks.push_back(corrected_variances(assessment, source));

@@ -12,4 +12,7 @@ Study with_known_variances(const Assessment& assessment);
 /// Whether the assessed fit has model noise that was not given.
 bool found_model_noise(const Assessment& assessment);
 
+/// Whether a fit would have nothing to learn about the noise.
+bool has_known_noise(const Problem& problem);
+
 }  // namespace kinest

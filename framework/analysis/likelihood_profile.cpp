@@ -7,6 +7,7 @@
 
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/parameter_scales.hpp"
+#include "framework/fit_result/parameter_view.hpp"
 #include "framework/study/tasks.hpp"
 
 namespace kinest {
@@ -21,6 +22,12 @@ constexpr double height_tolerance = 2e-3;
 constexpr double endless = 1e6;
 /// A bracket this narrow, beside its distance from the estimate, holds a jump.
 constexpr double jump_width = 1e-4;
+/// In typical sizes. A shorter step would be lost in rounding.
+constexpr double least_step = 1e-14;
+/// A bound is reached from within these shares of the way to it, and of the typical size.
+constexpr double last_stage = 1e-3, touching = 1e-6;
+/// In deviance: a refit that has converged is preferred by this much.
+constexpr double convergence_bonus = 1e-3;
 constexpr int most_refits = 150;
 
 /// `height` is the root of the rise over the threshold: linear in the parameter where the problem
@@ -47,7 +54,7 @@ public:
         bound_ = direction < 0 ? declared.lower : declared.upper;
         const double error = assessment.covariance().standard_error(parameter);
         step_ = std::fmin(height_per_step * std::sqrt(threshold_) * error, size_ / 4);
-        step_ = std::max(step_, 1e-14 * size_);
+        step_ = std::max(step_, least_step * size_);
     }
 
     ProfileSide trace() {
@@ -82,7 +89,7 @@ private:
     /// A bound is neared by stages, since other parameters may have to run far to follow.
     [[nodiscard]] double onwards() const {
         const double room = std::abs(bound_ - last_.value);
-        if (room < 1e-3 * distance(bound_) || room < 1e-6 * size_) return bound_;
+        if (room < last_stage * distance(bound_) || room < touching * size_) return bound_;
         return last_.value + direction_ * std::min(step_, 0.75 * room);
     }
 
@@ -157,7 +164,8 @@ private:
         const bool expected = refit.height < last_.height + 2 * height_per_step;
         if ((refit.point.converged && expected) || others_.empty() || interrupted()) return refit;
         Refit second = fit_from(held, false);
-        const double handicap = second.point.converged && !refit.point.converged ? 1e-3 : 0;
+        const double handicap =
+            second.point.converged && !refit.point.converged ? convergence_bonus : 0;
         return second.rise < refit.rise + handicap ? second : refit;
     }
 
@@ -198,7 +206,7 @@ ProfileSide to_side(const Outcome& outcome) {
 }  // namespace
 
 std::vector<LikelihoodProfile> likelihood_profiles(const Assessment& assessment) {
-    const std::vector<std::size_t>& free = assessment.free();
+    const auto free = without_own_values(assessment.problem().study(), assessment.free());
     const auto outcomes =
         run_tasks(assessment.problem().study(), "Profiles", 2 * free.size(), [&](std::size_t task) {
             return to_node(Tracer(assessment, free[task / 2], task % 2 == 0 ? -1 : 1).trace());

@@ -5,6 +5,8 @@
 #include "framework/analysis/known_variances.hpp"
 #include "framework/estimation/estimate.hpp"
 #include "framework/estimation/parameter_scales.hpp"
+#include "framework/estimation/prior_term.hpp"
+#include "framework/estimation/settle_values.hpp"
 #include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/study/tasks.hpp"
@@ -58,12 +60,11 @@ Matrix square_root(Matrix information) {
 
 SubsetService::SubsetService(const Problem& problem)
     : free_(problem.free_parameters()), candidates_(candidates_of(problem)) {
-    if (problem.values().pools.empty() && !problem.has_spectra()) {
-        problem_ = std::make_unique<Problem>(problem.study(), &problem);
-        return;
-    }
-    const Estimate full = estimate(problem);
-    const Assessment found(problem, full.best(), free_);
+    problem_ = std::make_unique<Problem>(without_variation(problem.study()), &problem);
+    if (has_known_noise(problem)) return;
+    const std::unique_ptr<Problem> given = std::move(problem_);
+    const Estimate full = estimate(*given);
+    const Assessment found(full.fitted(*given), full.best(), free_);
     if (problem.has_spectra() && found_model_noise(found))
         concentration_squares_ = concentration_squares(found.objective());
     Study known = with_known_variances(found);
@@ -121,8 +122,7 @@ Node SubsetService::fit_one(const Subset& subset) const {
         const Parameter& declared = problem.study().parameters[index];
         errors.push_back(declared.fixed ? NAN : assessment.covariance().standard_error(index));
         if (declared.fixed && declared.prior)
-            objective +=
-                std::pow((declared.value - declared.prior->mean) / declared.prior->deviation, 2);
+            objective += prior_deviance(*declared.prior, declared.value);
     }
     return Node::object({{"parameters", gather(found.best().parameters, free_)},
                          {"objective", objective},

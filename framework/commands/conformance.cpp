@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "framework/data/loader.hpp"
+#include "framework/data/values_noise.hpp"
 #include "framework/registry/registry.hpp"
 #include "framework/runtime/files.hpp"
 
@@ -19,7 +20,7 @@ bool check_as(const Plugin& plugin, Conformance& out, Checks (*check)(const Inte
 void run_checks(const Plugin& plugin, Conformance& out) {
     const bool known =
         check_as(plugin, out, check_solver) || check_as(plugin, out, check_variance_method) ||
-        check_as(plugin, out, check_estimability_analyzer) ||
+        check_as(plugin, out, check_estimability_analyzer) || check_as(plugin, out, check_noise) ||
         check_as(plugin, out, check_executor) || check_as(plugin, out, check_unit_database) ||
         check_as<Discretizer>(plugin, out, [](const auto& it) { return check_discretizer(it); }) ||
         check_as<Reader>(plugin, out, [](const auto& it) { return check_reader(it); });
@@ -79,6 +80,18 @@ void check_readers(const Study& study, std::vector<Conformance>& all) {
     }
 }
 
+void check_noises(const Study& study, std::vector<Conformance>& all) {
+    std::vector<const Noise*> checked;
+    for (const Experiment& experiment : study.experiments) {
+        for (const ValuesBlock& block : experiment.values) {
+            const ValuesNoise& noise = noise_of(block);
+            if (!noise.model || std::ranges::count(checked, noise.model.get()) > 0) continue;
+            checked.push_back(noise.model.get());
+            all.push_back({Noise::kind, noise.type, "", check_noise(*noise.model)});
+        }
+    }
+}
+
 }  // namespace
 
 Conformance check_installed(Registry& registry, const std::string& kind, const std::string& name) {
@@ -105,6 +118,7 @@ std::vector<Conformance> check_plugins_of(const Study& study) {
              check_dynamics(*experiment.dynamics, experiment.conditions, experiment.end)});
     }
     check_readers(study, all);
+    check_noises(study, all);
     for (const char* kind : {Discretizer::kind, Solver::kind, VarianceMethod::kind,
                              EstimabilityAnalyzer::kind, Executor::kind}) {
         all.push_back(check_named(study, kind, study.settings[kind]));

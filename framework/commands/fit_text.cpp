@@ -19,6 +19,7 @@ int digits_for(const Node& entry) {
 
 std::string remark(const Node& entry) {
     if (entry["fixed"] == Node(true)) return "fixed";
+    if (entry.has("lower_limit")) return "a lower limit only";
     if (entry["at_bound"] == Node(true)) return "on a bound";
     return std::isnan(entry["standard_error"].number_or(NAN)) ? "not determined" : "";
 }
@@ -58,6 +59,52 @@ std::string summary(const Node& fit) {
     if (!fit["chi_square"].is_null()) table.add({"chi-square", cell(fit["chi_square"], 6)});
     table.add({"lack of fit", cell(fit["lack_of_fit"], 3) + "%"});
     return table.text();
+}
+
+std::string spreads(const Node& parameters) {
+    std::string text;
+    for (const std::string& name : parameters.keys()) {
+        const Node& entry = parameters[name];
+        if (!entry.has("spread")) continue;
+        const double spread = entry["spread"].number();
+        const std::string size = entry["spread_of"] == Node("logarithm")
+                                     ? "by " + to_text(100 * spread, 2) + "%"
+                                     : "with a standard deviation of " + to_text(spread, 2);
+        text += wrap(name + " varies between runs " +
+                         (spread > 0 ? size : "by no more than their errors") +
+                         ". One more run would have it in " +
+                         cell(entry["next_run_interval"], digits_for(entry)) + ".",
+                     2) +
+                "\n\n";
+    }
+    return text;
+}
+
+/// A line for each noise of values that was chosen, or is not plain.
+std::string noise_models(const Node& entries) {
+    std::vector<std::string> lines;
+    for (const Node& entry : entries.items()) {
+        if (!entry.has("sizes")) continue;
+        std::vector<std::string> sizes;
+        for (const std::string& name : entry["sizes"].keys()) {
+            const Node& size = entry["sizes"][name];
+            const Node& first = size.is_object() ? size.items().front() : size;
+            const bool alike = std::ranges::all_of(
+                size.items(), [&](const Node& it) { return cell(it, 3) == cell(first, 3); });
+            if (alike && entry["pooling"] == Node("pooled"))
+                sizes.push_back(name + " " + cell(first, 3));
+        }
+        if (entry["chosen"] != Node(true) && entry["plain"] == Node(true)) continue;
+        const std::string line =
+            "Noise: " + entry["type"].text() +
+            (entry["pooling"] == Node("pooled") ? "" : ", " + entry["pooling"].text()) +
+            (sizes.empty() ? "" : " (" + join(sizes) + ")") +
+            (entry["chosen"] == Node(true) ? ", chosen by the evidence." : ".");
+        if (std::ranges::count(lines, line) == 0 && lines.size() < most_rows) lines.push_back(line);
+    }
+    std::string text;
+    for (const std::string& line : lines) text += wrap(line, 2) + "\n";
+    return text.empty() ? "" : "\n" + text;
 }
 
 std::string bootstrap_summary(const Node& bootstrap) {
@@ -142,8 +189,9 @@ std::string print_variances(const Result& result) {
 std::string print_fit(const Result& result) {
     const Node& document = result.document;
     return estimates(document, "parameters", "parameter") +
-           estimates(document, "constants", "constant") + summary(document["fit"]) + "\n" +
-           print_variances(result) + strong_correlations(document["correlations"]) +
+           estimates(document, "constants", "constant") + spreads(document["parameters"]) +
+           summary(document["fit"]) + "\n" + print_variances(result) +
+           noise_models(document["noise"]) + strong_correlations(document["correlations"]) +
            search_summary(document) + bootstrap_summary(document["bootstrap"]);
 }
 

@@ -1,6 +1,7 @@
 #include "framework/data/loader.hpp"
 #include "framework/data/preprocess.hpp"
 #include "framework/data/response.hpp"
+#include "framework/data/values_options.hpp"
 
 namespace kinest {
 namespace {
@@ -58,13 +59,13 @@ Option variance() {
 }
 
 Shape area_fractions_shape() {
-    return Shape::record(column_options(
+    return Shape::record(column_options(values_options(
         {type("area_fractions"), variance(),
          Option("response_factors",
                 Shape::either({Shape::map(positive()), Shape::list(positive())}),
                 "Area per concentration, by column; 1 where not given."),
          Option("normalize", Shape::boolean(),
-                "Divide each row by its sum: for raw areas, or where peaks are left out.")}));
+                "Divide each row by its sum: for raw areas, or where peaks are left out.")})));
 }
 
 Shape spectra_block_shape() {
@@ -82,7 +83,7 @@ Shape spectra_block_shape() {
 Shape data_block_shape() {
     return Shape::either(
         {spectra_block_shape(),
-         Shape::record(column_options({type("values"), response_option(), variance()})),
+         Shape::record(column_options(values_options({type("values"), response_option(), variance()}))),
          area_fractions_shape()});
 }
 

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <limits>
 
+#include "framework/data/area_fractions.hpp"
 #include "framework/data/columns.hpp"
 #include "framework/data/timeline.hpp"
+#include "framework/data/values_selection.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -16,6 +18,18 @@ using Names = std::vector<std::string>;
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 bool is_measured(double value) { return !std::isnan(value); }
+
+bool has_cell(const FileTable& table, std::size_t row, std::size_t column) {
+    return is_measured(table.values(row, column)) ||
+           (!table.limits.empty() && is_measured(table.limits(row, column)));
+}
+
+bool has_cells(const FileTable& table, std::size_t column) {
+    for (std::size_t row = 0; row < table.values.rows(); ++row) {
+        if (has_cell(table, row, column)) return true;
+    }
+    return false;
+}
 
 /// What a number, a list or an object by name gives each column.
 Vector per_column(const FileTable& table, const std::string& key, const Names& columns,
@@ -55,16 +69,24 @@ void gather(const FileTable& table, const std::vector<Column>& columns, ValuesBl
     for (const std::size_t row : order_of(table.times))
         for (std::size_t r = 0; r < replicates.size(); ++r)
             if (std::ranges::any_of(replicates[r], [&](const auto& link) {
-                    return is_measured(table.values(row, link.first));
+                    return has_cell(table, row, link.first);
                 }))
                 rows.emplace_back(row, r);
     if (rows.empty()) throw InputError({table.path}, "The columns that are read hold no values.");
-    block.values.reset(rows.size(), block.columns.size(), missing);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-        block.times.push_back(table.times[rows[i].first]);
-        for (const auto& [from, to] : replicates[rows[i].second])
-            block.values(i, to) = table.values(rows[i].first, from);
-    }
+    for (const auto& [row, replicate] : rows) block.times.push_back(table.times[row]);
+    const auto take = [&](const Matrix& source) {
+        if (source.empty()) return Matrix();
+        Matrix taken(rows.size(), block.columns.size(), missing);
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            for (const auto& [from, to] : replicates[rows[i].second])
+                taken(i, to) = source(rows[i].first, from);
+        }
+        return std::ranges::any_of(taken.values(), is_measured) ? taken : Matrix();
+    };
+    block.values = take(table.values);
+    if (block.values.empty()) block.values.reset(rows.size(), block.columns.size(), missing);
+    block.deviations = take(table.deviations);
+    block.limits = take(table.limits);
 }
 
 /// Leaves out a column with no values; among area fractions it still counts in the total.
@@ -72,8 +94,7 @@ void drop_empty_columns(const FileTable& table, const std::vector<Column>& colum
                         ValuesBlock& block, TableFiles& files) {
     for (std::size_t j = block.columns.size(); j-- > 0;) {
         if (std::ranges::any_of(columns, [&](const Column& column) {
-                return column.name == block.columns[j] &&
-                       std::ranges::any_of(table.values.column(column.index), is_measured);
+                return column.name == block.columns[j] && has_cells(table, column.index);
             }))
             continue;
         files.warn({"empty_column",
@@ -85,46 +106,21 @@ void drop_empty_columns(const FileTable& table, const std::vector<Column>& colum
     }
 }
 
-Vector row_sums(const Matrix& values, bool skip_missing) {
-    Vector sums(values.rows());
-    for (std::size_t j = 0; j < values.columns(); ++j)
-        for (std::size_t i = 0; i < values.rows(); ++i)
-            if (!skip_missing || is_measured(values(i, j))) sums[i] += values(i, j);
-    return sums;
-}
-
-void normalize(const FileTable& table, ValuesBlock& block) {
-    const Vector sums = row_sums(block.values, false);
-    for (std::size_t i = 0; i < sums.size(); ++i) {
-        if (!(sums[i] > 0))
-            throw InputError({table.path},
-                             "The areas at time " + to_text(block.times[i]) +
-                                 " cannot be normalized: one is missing, or all are 0. "
-                                 "Write 0 for a peak that was not found.");
-        for (std::size_t j = 0; j < block.values.columns(); ++j) block.values(i, j) /= sums[i];
+/// Gives cells such as <LOD the block's `detection_limit`.
+void fill_limits(const FileTable& table, const Names& names, const Units& units,
+                 ValuesBlock& block) {
+    const Vector given = per_column(table, "detection_limit", block.columns, names, missing, units);
+    for (std::size_t j = 0; j < block.limits.columns(); ++j) {
+        for (std::size_t i = 0; i < block.limits.rows(); ++i) {
+            if (!std::isinf(block.limits(i, j))) continue;
+            if (std::isnan(given[j]))
+                throw InputError({table.path},
+                                 "'" + block.columns[j] + "' is below the limit of detection at " +
+                                     "time " + to_text(block.times[i], 8) +
+                                     R"(. Give that limit in the block, as "detection_limit".)");
+            block.limits(i, j) = given[j];
+        }
     }
-    block.reading.set("scale", "normalized");
-}
-
-/// Tells fractions from percent by the rows' sums.
-void scale_to_fractions(const FileTable& table, ValuesBlock& block, TableFiles& files) {
-    Vector sums = row_sums(block.values, false);
-    std::erase_if(sums, [](double sum) { return std::isnan(sum); });
-    const bool complete = !sums.empty();
-    if (!complete) sums = {std::ranges::max(row_sums(block.values, true))};
-    std::ranges::sort(sums);
-    const double typical = sums[sums.size() / 2], whole = typical > 1.5 ? 100 : 1;
-    const double low = sums.front() / whole, high = sums.back() / whole;
-    const std::string finding =
-        "the rows sum to " + to_text(sums.front()) +
-        (sums.size() > 1 ? " to " + to_text(sums.back()) : "") + ", not to 1 or 100. " +
-        R"(For raw areas, or where other peaks are left out, set "normalize": true.)";
-    if (complete ? std::abs(typical / whole - 1) > 0.1 : high > 1.1)
-        throw InputError({table.path}, "These are not area fractions: " + finding);
-    if (complete && (low < 0.9 || high > 1.1 || std::abs(typical / whole - 1) > 0.03))
-        files.warn({"area_sums", table.path + ": " + finding});
-    for (double& value : block.values.values()) value /= whole;
-    block.reading.set("scale", whole == 1 ? "fractions" : "percent");
 }
 
 }  // namespace
@@ -152,12 +148,13 @@ ValuesBlock make_values(FileTable table, const Description& model, double start,
     block.response_factors = per_column(table, "response_factors", block.columns, names, 1, units);
     drop_empty_columns(table, columns, block, files);
     gather(table, columns, block);
+    select_times(block, table.entry, units, start);
     require_from_start(block.times, start, table);
+    fill_limits(table, names, units, block);
     block.reading = std::move(table.reading);
-    if (table.entry["normalize"] == Node(true))
-        normalize(table, block);
-    else if (block.area_fractions)
-        scale_to_fractions(table, block, files);
+    const Matrix excluded = excluded_cells(block, table.entry, units);
+    if (block.area_fractions) make_fractions(table, excluded, block, files);
+    leave_out_excluded(block, excluded, table.entry);
     return block;
 }
 

@@ -17,6 +17,18 @@ constexpr double least_information = 1e-12;
 constexpr double largest_shift = 4;
 /// However far an interval is moved, this share of its half-width stays on each side of the value.
 constexpr double least_margin = 0.25;
+/// Below this, the freedom of a spread between runs is rounding.
+constexpr double least_spread_freedom = 1e-10;
+/// Student's quantiles grow without limit below it, where Satterthwaite's rule no longer holds.
+constexpr double least_freedom = 1;
+/// As a share of the value. On data without noise, any shift is many standard errors.
+constexpr double notable_shift = 1e-4;
+/// An interior-point solver stops this far short of a bound: in typical sizes, and in errors.
+constexpr double bound_gap = 1e-6, bound_gap_in_errors = 1e-3;
+
+bool by_factors(const Parameter& parameter) {
+    return parameter.log_scale || ((parameter.varies || parameter.common) && parameter.lower >= 0);
+}
 
 }  // namespace
 
@@ -32,6 +44,7 @@ Assessment::Assessment(const Problem& problem, const FitPoint& point, std::vecto
     for (const auto& term : objective_.terms()) parts_.push_back(term->assess(objective_.input()));
     charge_for_parameters();
     invert();
+    weigh_spreads();
     find_shifts();
 }
 
@@ -90,6 +103,19 @@ void Assessment::invert() {
     }
 }
 
+/// With H the share of each run's value that the spread decides, its freedom is trace (I - H)².
+void Assessment::weigh_spreads() {
+    for (Part& part : std::views::join(parts_)) {
+        if (part.runs == 0) continue;
+        const Matrix shares =
+            multiply(select_rows(select_columns(response_, part.parameters), part.parameters),
+                     part.information);
+        double freedom = part.runs + dot(shares.values(), transpose(shares).values());
+        for (std::size_t a = 0; a < shares.rows(); ++a) freedom -= 2 * shares(a, a);
+        part.spread_freedom = std::max(freedom, least_spread_freedom);
+    }
+}
+
 /// The sandwich A V A', for the response A and the variance V of the corrected gradient.
 Matrix Assessment::added_covariance(const Part& part, const Disturbance& disturbance) const {
     if (std::isnan(part.correction())) return {response_.rows(), response_.columns()};
@@ -113,7 +139,7 @@ void Assessment::find_shifts() {
         const double errors = std::abs(shifts_[index]) / covariance_.standard_error(index);
         if (errors > largest) largest = errors;
         if (errors > largest_shift &&
-            std::abs(shifts_[index]) > 1e-4 * std::abs(point_.parameters[index]))
+            std::abs(shifts_[index]) > notable_shift * std::abs(point_.parameters[index]))
             pressed_.push_back(index);
     }
     for (double& shift : shifts_) shift *= largest_shift / largest;
@@ -142,7 +168,8 @@ double Assessment::freedom() const {
 }
 
 Assessment::Estimation Assessment::estimation() const {
-    if (std::ranges::none_of(parts(), &Part::estimated)) return {infinity};
+    const auto estimated = [](const Part& part) { return part.estimated || part.doubt; };
+    if (std::ranges::none_of(parts(), estimated)) return {infinity};
     double cells = 0;
     for (const Part& part : parts()) cells += part.cells;
     return {freedom(), cells / freedom()};
@@ -156,7 +183,8 @@ Assessment::Estimation Assessment::estimation(ConstSpan gradient,
     const double weighted = dot(answer, multiply(information_, answer));
     if (!(weighted > 0)) return estimation();
     // Each share of the variance is known to its own degrees of freedom.
-    double variance = weighted, spread = 0, correction = 1;
+    double variance = weighted, spread = 0, correction = 1, held = 0;
+    bool approximate = false;
     for (const Part& part : parts()) {
         if (std::isnan(part.correction())) continue;
         const Vector own = gather(answer, part.parameters);
@@ -166,12 +194,25 @@ Assessment::Estimation Assessment::estimation(ConstSpan gradient,
             variance += share;
             if (disturbance.freedom > 0) spread += share * share / disturbance.freedom;
         }
-        if (!part.estimated) continue;
+        if (part.doubt) {
+            const ShapeDoubt doubt = part.doubt(answer);
+            spread += doubt.spread;
+            correction += doubt.excess / weighted;
+            approximate = true;
+        }
+        if (!part.estimated && part.runs == 0) continue;
         const double share = dot(own, multiply(part.information, own)) / part.correction();
+        if (part.runs > 0) {
+            held += share * share / part.spread_freedom;
+            approximate = true;
+            continue;
+        }
         spread += share * share / part.freedom;
         correction += share / weighted * (part.correction() - 1);
     }
-    return {spread > 0 ? variance * variance / spread : infinity, correction, variance / weighted};
+    const double freedom = spread + held > 0 ? variance * variance / (spread + held) : infinity;
+    return {approximate ? std::max(freedom, least_freedom) : freedom, correction,
+            variance / weighted, held > spread};
 }
 
 std::array<double, 2> Assessment::offsets(ConstSpan gradient,
@@ -195,13 +236,13 @@ double Assessment::interval_factor() const {
 }
 
 double Assessment::profile_threshold(std::size_t parameter) const {
-    const auto [freedom, correction, widening] = std::isnan(covariance_.standard_error(parameter))
-                                                     ? estimation()
-                                                     : estimation(Vector{1}, {parameter});
+    const auto [freedom, correction, widening, held] =
+        std::isnan(covariance_.standard_error(parameter)) ? estimation()
+                                                          : estimation(Vector{1}, {parameter});
     const double square =
         std::pow(kinest::interval_factor(problem().study().estimation.confidence, freedom), 2);
-    // The objective does not hold the disturbances' sizes, so it stays quadratic in them.
-    if (widening > 1) return correction * widening * square;
+    // The objective does not hold the sizes of disturbances and spreads, so it stays quadratic.
+    if (widening != 1 || held) return correction * widening * square;
     // With one estimated variance this is N log(1 + t^2/(N - p)), which the F test gives.
     return correction * (std::isinf(freedom) ? square : freedom * std::log1p(square / freedom));
 }
@@ -211,7 +252,11 @@ std::array<double, 2> Assessment::interval(std::size_t parameter) const {
     if (std::isnan(below)) return {not_a_number, not_a_number};
     const Parameter& declared = problem().study().parameters[parameter];
     const double value = point_.parameters[parameter];
-    return {std::max(value + below, declared.lower), std::min(value + above, declared.upper)};
+    const auto end = [&](double offset) {
+        return by_factors(declared) && value > 0 ? value * std::exp(offset / value)
+                                                 : value + offset;
+    };
+    return {std::max(end(below), declared.lower), std::min(end(above), declared.upper)};
 }
 
 bool Assessment::at_bound(std::size_t parameter) const {
@@ -219,9 +264,8 @@ bool Assessment::at_bound(std::size_t parameter) const {
     const Parameter& declared = problem().study().parameters[parameter];
     const double value = point_.parameters[parameter];
     const double gap = std::min(value - declared.lower, declared.upper - value);
-    // An interior-point solver stops just short of a bound.
-    return gap <= 1e-6 * ParameterScales(problem()).typical_size(parameter, value) &&
-           !(gap > 1e-3 * covariance_.standard_error(parameter));
+    return gap <= bound_gap * ParameterScales(problem()).typical_size(parameter, value) &&
+           !(gap > bound_gap_in_errors * covariance_.standard_error(parameter));
 }
 
 }  // namespace kinest

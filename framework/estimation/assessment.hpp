@@ -37,6 +37,12 @@ public:
     [[nodiscard]] Evidence evidence() const;
     /// Observations less what spectra and parameters use up.
     [[nodiscard]] double freedom() const;
+    /// The degrees of freedom of the error of a function with this gradient; infinite where all
+    /// noise is known.
+    [[nodiscard]] double freedom(ConstSpan gradient,
+                                 const std::vector<std::size_t>& parameters) const {
+        return estimation(gradient, parameters).freedom;
+    }
 
     /// From the value of a function with this gradient to the two ends of its interval. Noise that
     /// presses spectra against a bound biases the estimate, so the interval is centred where
@@ -69,6 +75,8 @@ private:
         double correction = 1;
         /// The factor by which disturbances raise the error's square.
         double widening = 1;
+        /// Most of the doubt is about a spread between runs, which the objective holds.
+        bool held = false;
     };
 
     [[nodiscard]] Estimation estimation() const;
@@ -79,6 +87,7 @@ private:
     Vector sum_information(double (*correction)(const Part&));
     void charge_for_parameters();
     void invert();
+    void weigh_spreads();
     void find_shifts();
 
     Objective objective_;

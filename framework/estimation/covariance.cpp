@@ -12,6 +12,8 @@ namespace {
 constexpr double least_eigenvalue = 1e-11;
 /// The share of a gradient in the null space that errors of integration can cause.
 constexpr double null_share = 1e-4;
+/// Less information is not scaled to 1, as products of such scales would underflow.
+constexpr double least_gross = 1e-280;
 
 /// Empty unless every eigenvalue is clearly large enough. It costs far less than they do.
 Matrix clear_inverse(const Matrix& scaled) {
@@ -29,7 +31,7 @@ Covariance::Covariance(const Matrix& information, const Vector& gross,
                        const std::vector<std::size_t>& free)
     : scales_(gross.size()) {
     for (const std::size_t index : free)
-        scales_[index] = gross[index] > 1e-280 ? std::sqrt(gross[index]) : 1;
+        scales_[index] = gross[index] > least_gross ? std::sqrt(gross[index]) : 1;
     Matrix scaled(free.size(), free.size());
     for (std::size_t j = 0; j < free.size(); ++j) {
         for (std::size_t i = 0; i < free.size(); ++i) {

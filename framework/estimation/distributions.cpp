@@ -29,4 +29,14 @@ double chi_square_quantile(double probability, double freedom) {
     return quantile(boost::math::chi_squared_distribution<double, Policy>(freedom), probability);
 }
 
+double chi_square_tail(double value, double freedom) {
+    return value > 0 ? boost::math::gamma_q(freedom / 2, value / 2, Policy()) : 1;
+}
+
+double variance_ratio_tail(double ratio, double upper_freedom, double lower_freedom) {
+    if (!(ratio > 0)) return 1;
+    return boost::math::ibeta(lower_freedom / 2, upper_freedom / 2,
+                              lower_freedom / (lower_freedom + upper_freedom * ratio), Policy());
+}
+
 }  // namespace kinest

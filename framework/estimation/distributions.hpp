@@ -12,4 +12,10 @@ double chi_square_probability(double value, double freedom);
 /// The chi-square that has this probability of not being exceeded.
 double chi_square_quantile(double probability, double freedom);
 
+/// The probability of a chi-square above `value`.
+double chi_square_tail(double value, double freedom);
+
+/// The probability of a ratio of mean squares above `ratio`, by Fisher's distribution.
+double variance_ratio_tail(double ratio, double upper_freedom, double lower_freedom);
+
 }  // namespace kinest

@@ -3,6 +3,7 @@
 #include "framework/estimation/fit_service.hpp"
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/search.hpp"
+#include "framework/estimation/settle_values.hpp"
 
 namespace kinest {
 namespace {
@@ -166,6 +167,16 @@ private:
     bool polished_ = false;
 };
 
+Estimate estimate_as_given(const Problem& problem) {
+    Procedure procedure(problem);
+    procedure.search();
+    procedure.search_without_drift();
+    procedure.choose_variances();
+    procedure.minimize_least_squares();
+    procedure.finish();
+    return procedure.take();
+}
+
 }  // namespace
 
 FitPoint initial_point(const Problem& problem) {
@@ -177,15 +188,7 @@ FitPoint initial_point(const Problem& problem) {
     return point;
 }
 
-Estimate estimate(const Problem& problem) {
-    Procedure procedure(problem);
-    procedure.search();
-    procedure.search_without_drift();
-    procedure.choose_variances();
-    procedure.minimize_least_squares();
-    procedure.finish();
-    return procedure.take();
-}
+Estimate estimate(const Problem& problem) { return settle_values(problem, estimate_as_given); }
 
 Estimate estimate_variances(const Problem& problem) {
     Procedure procedure(problem);

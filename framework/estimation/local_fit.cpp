@@ -6,6 +6,13 @@
 namespace kinest {
 namespace {
 
+/// In deviance. A second fit replaces the first only if it is better by more than a solver's slack.
+constexpr double notable_gain = 1e-3;
+
+bool is_least_squares(const Problem& problem) {
+    return !problem.has_spectra() && problem.values().plain;
+}
+
 FitPoint evaluate_at(Objective& objective, const FitPoint& start, const Vector& parameters) {
     Evaluation evaluation;
     if (objective.evaluate(parameters, false, evaluation)) return objective.point();
@@ -23,7 +30,9 @@ FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
         point.converged = point.evaluated();
         return point;
     }
-    ParameterNlp nlp(objective, start.parameters, free, options.logarithmic);
+    ParameterNlp nlp(objective, start.parameters, free,
+                     options.logarithmic ? ParameterNlp::Logarithms::positive
+                                         : ParameterNlp::Logarithms::declared);
     Solution solution;
     try {
         solution = problem.study().solver->solve(nlp, {options.rough, options.warm});
@@ -48,11 +57,11 @@ FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
     return point;
 }
 
-/// The spectral term magnifies any gap in the constraints, so that a solver of the simultaneous
-/// form wanders unless it starts near a minimum.
+/// Spectra, and values under noise that is not plain, magnify any gap in the constraints, so that a
+/// solver of the simultaneous form wanders unless it starts near a minimum.
 FitPoint approach(const Problem& problem, const FitPoint& start,
                   const std::vector<std::size_t>& free) {
-    if (!problem.has_spectra() ||
+    if (is_least_squares(problem) ||
         !dynamic_cast<const ConstrainedSolver*>(problem.study().solver.get()))
         return start;
     const FitPoint near = fit_sequentially(problem, start, free, {.rough = true});
@@ -66,7 +75,7 @@ FitPoint fit_locally(const Problem& problem, const FitPoint& start,
     const std::vector<std::size_t> free = options.free.value_or(problem.free_parameters());
     // Near a minimum, and for a search's many draws, the sequential form is the cheaper one.
     const bool simultaneous = !free.empty() && !options.warm && !options.logarithmic &&
-                              !(options.rough && problem.has_spectra());
+                              (!options.rough || is_least_squares(problem));
     const auto reached = simultaneous ? fit_simultaneously(problem, approach(problem, start, free),
                                                            free, options.rough)
                                       : std::nullopt;
@@ -79,7 +88,7 @@ FitPoint fit_locally(const Problem& problem, const FitPoint& start,
     point.iterations += reached->iterations;
     if (point.converged && reached->converged) return point;
     FitPoint other = fit_sequentially(problem, start, free, options);
-    return other.objective < point.objective - 1e-3 || !point.evaluated() ? other : point;
+    return other.objective < point.objective - notable_gain || !point.evaluated() ? other : point;
 }
 
 }  // namespace kinest

@@ -6,16 +6,32 @@
 #include "framework/runtime/tasks.hpp"
 
 namespace kinest {
+namespace {
+
+/// The knee as a share of a parameter's least typical size: where it stops mattering, and far
+/// below anything that data can show.
+constexpr double usual_knee = 0.3, lowest_knee = 1e-12;
+/// Bounds that are closer than this factor leave nothing for a logarithm to gain.
+constexpr double least_span = 10;
+
+double knee_of(const Parameter& parameter, double size, ParameterNlp::Logarithms logarithms) {
+    if (logarithms == ParameterNlp::Logarithms::none || parameter.lower < 0) return 0;
+    if (parameter.log_scale) return lowest_knee * size;
+    const bool spans_decades = parameter.upper > least_span * parameter.lower;
+    return logarithms == ParameterNlp::Logarithms::positive && spans_decades ? usual_knee * size
+                                                                             : 0;
+}
+
+}  // namespace
 
 ParameterNlp::ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free,
-                           bool logarithmic)
+                           Logarithms logarithms)
     : objective_(&objective), start_(std::move(start)), free_(std::move(free)) {
     const ParameterScales scales(objective.problem());
     for (const std::size_t index : free_) {
         const Parameter& parameter = objective.problem().study().parameters[index];
         const double value = std::clamp(start_[index], parameter.lower, parameter.upper);
-        const bool spans_decades = parameter.lower >= 0 && parameter.upper > 10 * parameter.lower;
-        const double knee = logarithmic && spans_decades ? 0.3 * scales.typical_size(index, 0) : 0;
+        const double knee = knee_of(parameter, scales.typical_size(index, 0), logarithms);
         const auto variable = [&](double of) { return knee > 0 ? std::asinh(of / knee) : of; };
         knees_.push_back(knee);
         variables_.start.push_back(variable(value));

@@ -13,10 +13,18 @@ struct Interruption {};
 /// The objective over the free parameters, as a solver without constraints sees it.
 class ParameterNlp : public Nlp {
 public:
-    /// With `logarithmic`, a parameter with a lower bound of zero or more is knee * sinh(x): a
-    /// logarithm that turns linear where the parameter stops mattering, and so can reach zero.
+    /// Which parameters are knee * sinh(x): a logarithm that turns linear where the parameter stops
+    /// mattering, and so can reach zero.
+    enum class Logarithms {
+        none,
+        /// Those with `"scale": "log"`.
+        declared,
+        /// Also all others with a lower bound of zero or more.
+        positive
+    };
+
     ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free,
-                 bool logarithmic);
+                 Logarithms logarithms);
 
     [[nodiscard]] const Variables& variables() const override { return variables_; }
     bool evaluate(ConstSpan x, bool derivatives, Evaluation& out) override;

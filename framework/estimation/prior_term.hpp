@@ -6,6 +6,13 @@
 
 namespace kinest {
 
+/// What a prior adds to the deviance where its parameter has this value. A log-normal one is a
+/// density of the logarithm.
+double prior_deviance(const Prior& prior, double value);
+
+/// One over the variance that it leaves the parameter there; zero for a uniform one.
+double prior_information(const Prior& prior, double value);
+
 /// The priors of the parameters that are not fixed. Each counts like one measurement.
 class PriorTerm : public Term {
 public:
@@ -19,10 +26,9 @@ public:
 
 private:
     struct Item {
-        std::size_t parameter = 0;
+        std::size_t index = 0;
+        const Parameter* parameter = nullptr;
         Prior prior;
-
-        [[nodiscard]] double weight() const { return 1 / (prior.deviation * prior.deviation); }
     };
 
     std::vector<Item> items_;

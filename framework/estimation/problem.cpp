@@ -1,5 +1,7 @@
 #include "framework/estimation/problem.hpp"
 
+#include <cmath>
+
 #include "framework/estimation/chirp/chirped_term.hpp"
 
 namespace kinest {
@@ -55,8 +57,7 @@ Vector Problem::guess() const {
 }
 
 std::size_t Problem::observations() const {
-    std::size_t count = chirped_cells(study_);
-    for (const Series& series : values_.series) count += series.measured.size();
+    std::size_t count = chirped_cells(study_) + std::size_t(std::lround(values_.observations));
     for (const SpectraSource& source : spectra_.sources) count += source.mask().cells();
     return count;
 }

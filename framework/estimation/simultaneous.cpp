@@ -10,6 +10,10 @@ namespace kinest {
 namespace {
 
 constexpr int most_rounds = 6;
+/// Unknown noise starts as this share of the signal.
+constexpr double first_noise = 0.05;
+/// In the logarithm of a standard deviation. Less hardly shifts the balance between the data.
+constexpr double notable_change = 0.25;
 
 /// Times x outputs for one experiment, NaN where nothing was measured or none is wanted.
 Matrix measured_values(const Problem& problem, std::size_t experiment, bool wanted) {
@@ -46,32 +50,38 @@ std::unique_ptr<SimultaneousNlp> transcribe(Objective& objective, const Vector& 
 /// Unknown variances are held during a solve, or nodes that start on the data would make them zero.
 class HeldVariances {
 public:
-    /// They start as if the noise were a twentieth of the signal.
-    explicit HeldVariances(Objective& objective) : objective_(objective) {
-        for (const VariancePool& pool : objective.problem().values().pools) {
-            held_.push_back(pool.squares > 0 ? 2.5e-3 * pool.squares / double(pool.cells) : 1);
+    HeldVariances(Objective& objective, const FitPoint& start) : objective_(objective) {
+        const ValuesLayout& layout = objective.problem().values();
+        Evaluation evaluation;
+        if (layout.plain) {
+            for (const VariancePool& pool : layout.pools) {
+                const double size = std::sqrt(pool.squares / pool.cells);
+                held_.push_back(size > 0 ? std::log(first_noise * size) : 0);
+            }
+        } else if (objective.evaluate(start.parameters, false, evaluation)) {
+            held_ = term().unknowns();
         }
-        objective_.term<ValuesTerm>().hold_variances(held_);
+        term().hold(held_);
     }
 
     /// Estimates them at `x`. True if that shifts the balance between the terms of the objective.
     bool update(SimultaneousNlp& nlp, ConstSpan x) {
         if (held_.empty()) return false;
-        objective_.term<ValuesTerm>().hold_variances({});
+        term().hold({});
         ConstrainedNlp::Point point;
         bool changed = false;
         if (nlp.evaluate(x, false, point)) {
-            for (std::size_t p = 0; p < held_.size(); ++p) {
-                const double variance = objective_.term<ValuesTerm>().pool_variances()[p];
-                changed = changed || std::abs(std::log(variance / held_[p])) > 0.5;
-                held_[p] = variance;
-            }
+            for (std::size_t p = 0; p < held_.size(); ++p)
+                changed = changed || std::abs(term().unknowns()[p] - held_[p]) > notable_change;
+            held_ = term().unknowns();
         }
-        objective_.term<ValuesTerm>().hold_variances(held_);
+        term().hold(held_);
         return changed && !only_a_scale();
     }
 
 private:
+    [[nodiscard]] ValuesTerm& term() const { return objective_.term<ValuesTerm>(); }
+
     [[nodiscard]] bool only_a_scale() const {
         const Problem& problem = objective_.problem();
         const auto known = [](const Series& series) { return !series.pool; };
@@ -94,13 +104,13 @@ std::optional<FitPoint> fit_simultaneously(const Problem& problem, const FitPoin
     const auto* solver = dynamic_cast<const ConstrainedSolver*>(problem.study().solver.get());
     if (solver == nullptr) return std::nullopt;
     Objective objective(problem, start, rough);
-    HeldVariances variances(objective);
+    HeldVariances variances(objective, start);
     // The result of an earlier fit is a better start than the data.
     auto nlp = transcribe(objective, start.parameters, free, !start.evaluated());
 
     std::optional<FitPoint> reached;
-    // Spectra start near their minimum, and the last fit makes up for a mesh that has aged.
-    const bool near = problem.has_spectra() && start.evaluated();
+    // These start near their minimum, and the last fit makes up for a mesh that has aged.
+    const bool near = (problem.has_spectra() || !problem.values().plain) && start.evaluated();
     for (int round = 0; nlp && round < (near ? 1 : most_rounds); ++round) {
         Solution solution;
         try {

@@ -32,7 +32,9 @@ std::map<int, std::vector<std::size_t>> measured_rows(const Problem& problem,
 SimultaneousNlp::SimultaneousNlp(Objective& objective, const Vector& start,
                                  const std::vector<std::size_t>& free,
                                  std::vector<std::unique_ptr<Transcription>> transcriptions)
-    : objective_(&objective), parameters_(objective, start, free, false), free_(free) {
+    : objective_(&objective),
+      parameters_(objective, start, free, ParameterNlp::Logarithms::none),
+      free_(free) {
     structure_.variables = parameters_.variables();
     for (std::size_t e = 0; e < transcriptions.size(); ++e) {
         if (!transcriptions[e]) continue;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -55,6 +56,14 @@ struct Disturbance {
     double freedom = 0;
 };
 
+/// What it costs one error's square that noise with a shape was estimated.
+struct ShapeDoubt {
+    /// Half the variance of that square: a share's square over its degrees of freedom.
+    double spread = 0;
+    /// How much of the square the maximum-likelihood noise would have missed.
+    double excess = 0;
+};
+
 /// What data whose variance is known, or estimated as one, tells of the parameters. Everything is
 /// at the maximum-likelihood variance.
 struct Part {
@@ -76,6 +85,12 @@ struct Part {
     /// The force with which bounds on eliminated unknowns hold the parameters back.
     Vector pull;
     std::vector<Disturbance> disturbances;
+    /// For noise with a shape, whose information is already corrected. It is given the answer of
+    /// all of Study::parameters to the gradient of the quantity in question.
+    std::function<ShapeDoubt(ConstSpan)> doubt;
+    /// For a spread between runs: how many runs are drawn from it, and the degrees of freedom to
+    /// which an Assessment finds it known.
+    double runs = 0, spread_freedom = 0;
 
     /// From the maximum-likelihood variance to the unbiased one; NaN with no freedom left.
     [[nodiscard]] double correction() const;

@@ -4,6 +4,7 @@
 #include "framework/estimation/prior_term.hpp"
 #include "framework/estimation/problem.hpp"
 #include "framework/estimation/spectra/spectra_term.hpp"
+#include "framework/estimation/spread_term.hpp"
 #include "framework/estimation/values_term.hpp"
 
 namespace kinest {
@@ -15,6 +16,7 @@ std::vector<std::unique_ptr<Term>> make_terms(const Problem& problem, const FitP
     terms.push_back(std::make_unique<PriorTerm>(problem.study().parameters));
     terms.push_back(std::make_unique<ChirpedTerm>(problem));
     terms.push_back(std::make_unique<BoundsTerm>(problem.study()));
+    terms.push_back(std::make_unique<SpreadTerm>(problem.study().parameters));
     return terms;
 }
 

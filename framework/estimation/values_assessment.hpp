@@ -1,9 +1,14 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "framework/estimation/assessment.hpp"
 #include "framework/estimation/values_term.hpp"
 
-// What an assessment says of the measured values.
+// What an assessment says of the measured values. All noise is corrected for the degrees of
+// freedom.
 namespace kinest {
 
 inline const ValuesTerm& values_term(const Assessment& assessment) {
@@ -18,10 +23,28 @@ inline const Part& pool_part(const Assessment& assessment, std::size_t pool) {
     return assessment.parts(values_term(assessment))[1 + pool];
 }
 
-/// Corrected for the degrees of freedom, where it was estimated.
-inline double corrected_variance(const Assessment& assessment, const Series& series) {
-    const ValuesTerm& term = values_term(assessment);
-    return term.variance(series) * assessment.parts(term)[ValuesTerm::part_of(series)].correction();
-}
+/// The unknowns of the noise.
+Vector corrected_noise(const Assessment& assessment);
+
+/// One series beside the model. The vectors follow its measured cells.
+struct SeriesFit {
+    Vector fitted, residuals;
+    /// Empty where the series is only drawn.
+    Vector deviations, standardized;
+    /// The root mean square of the scales, and the mean square of the deviations, of all its cells.
+    double scale = 0, variance = 0;
+    /// Null where it has no cell in the fit.
+    const SheetFit* sheet = nullptr;
+    /// The place in that sheet of its first cell.
+    std::size_t first = 0;
+};
+
+/// One per series.
+std::vector<SeriesFit> series_fits(const Assessment& assessment);
+
+/// The variance that the fitted noise gives a further cell of this column where the model has this
+/// value, as in the column's longest series. Nothing where no such column was fitted.
+std::optional<double> planned_variance(const Assessment& assessment, const std::string& column,
+                                       double value);
 
 }  // namespace kinest

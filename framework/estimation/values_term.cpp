@@ -1,60 +1,86 @@
 #include "framework/estimation/values_term.hpp"
 
 #include <cmath>
-#include <numbers>
-#include <numeric>
 
 #include "kinest/toolkit/linalg.hpp"
-#include "kinest/toolkit/random.hpp"
-#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
 
-Fault undefined_cell(const Series& series, std::size_t cell) {
-    const std::string what = series.block->area_fractions ? "the area fraction of '" : "'";
-    return {
-        {series.block->file},
-        what + series.name() + "' has no value in the model at time " +
-            to_text(series.block->times[series.rows[cell]], 8) +
-            " (0/0, or the like). Leave that sample out, or add a tiny number to the denominator"};
+/// In deviance: what the last step of the noise's unknowns may gain, in a search and otherwise.
+constexpr double rough_tolerance = 1e-3, full_tolerance = 1e-8;
+/// An unknown that fades away, such as a part of the noise that is not there, stops this many
+/// tolerances short.
+constexpr double fading = 10;
+
+/// Gives a part the sorted parameters of all its sheets, and their information.
+void sum_sheets(Part& part, const std::vector<std::pair<const Sheet*, Matrix>>& sheets) {
+    std::vector<std::size_t>& all = part.parameters;
+    for (const auto& [sheet, information] : sheets)
+        all.insert(all.end(), sheet->parameters.begin(), sheet->parameters.end());
+    std::ranges::sort(all);
+    all.erase(std::ranges::unique(all).begin(), all.end());
+    part.information.reset(all.size(), all.size());
+    for (const auto& [sheet, information] : sheets) {
+        std::vector<std::size_t> places;
+        for (const std::size_t index : sheet->parameters)
+            places.push_back(std::size_t(std::ranges::lower_bound(all, index) - all.begin()));
+        add_at(part.information, 1, information, places);
+        for (std::size_t i = 0; i < sheet->cells.size(); ++i) part.cells += sheet->places[i].count;
+    }
+    part.freedom = part.cells;
+    for (std::size_t a = 0; a < all.size(); ++a) part.gross.push_back(part.information(a, a));
 }
 
 }  // namespace
 
-ValuesTerm::ValuesTerm(const ValuesLayout& layout) : layout_(&layout) {
-    for (const Series& series : layout.series) residuals_.emplace_back(series.measured.size());
+ValuesTerm::ValuesTerm(const ValuesLayout& layout)
+    : layout_(&layout),
+      unknowns_(layout.sheets->unknown_count),
+      boxes_(layout.sheets->groups.size()) {
+    fits_.reserve(layout.sheets->all.size());
+    for (const Sheet& sheet : layout.sheets->all) fits_.emplace_back(layout, sheet);
 }
 
-double ValuesTerm::variance(const Series& series) const {
-    return series.pool ? pool_variances_[*series.pool] : series.block->variances[series.column];
+/// Always from the residuals, so that the objective does not depend on the points before.
+void ValuesTerm::estimate_noise(const TermInput& input, TermTotals& totals) {
+    const double tolerance = input.rough ? rough_tolerance : full_tolerance;
+    const SheetCost cost = [&](std::size_t sheet, ConstSpan x) { return fits_[sheet].deviance(x); };
+    for (std::size_t g = 0; g < boxes_.size(); ++g) {
+        const NoiseGroup& group = layout_->sheets->groups[g];
+        boxes_[g] = start_noise(group, fits_, unknowns_);
+        if (has_closed_form(group, fits_)) continue;
+        minimize_noise(group, fits_, boxes_[g], cost, tolerance, unknowns_);
+        if (group.shape_size > 0) totals.shortfall += fading * tolerance;
+    }
 }
 
 std::optional<Fault> ValuesTerm::evaluate(const TermInput& input, TermTotals& totals) {
-    Vector pool_squares(layout_->pools.size());
+    for (SheetFit& fit : fits_) {
+        if (auto fault = fit.update(input)) return fault;
+    }
+    if (held_.empty()) {
+        estimate_noise(input, totals);
+    } else {
+        unknowns_ = held_;
+    }
     double sum = 0;
-    for (std::size_t s = 0; s < residuals_.size(); ++s) {
-        const Series& series = layout_->series[s];
-        const Matrix& values = input.samples[series.experiment].values;
-        for (std::size_t cell = 0; cell < series.measured.size(); ++cell) {
-            residuals_[s][cell] = series.measured[cell] - series.predict(values, cell);
-            if (!std::isfinite(residuals_[s][cell])) return undefined_cell(series, cell);
-        }
-        if (series.pool) {
-            pool_squares[*series.pool] += squared_norm(residuals_[s]);
-        } else {
-            sum += squared_norm(residuals_[s]) / variance(series);
-            totals.signal += squared_norm(series.measured) / variance(series);
+    for (const SheetFit& fit : fits_) {
+        sum += fit.deviance(unknowns_) - fit.sheet().constant;
+        const Vector deviations = fit.deviations(unknowns_);
+        const Vector& measured = fit.sheet().cells.measured;
+        for (std::size_t i = 0; i < measured.size(); ++i) {
+            const double size = std::min(std::abs(measured[i]), std::abs(fit.expected()[i]));
+            totals.signal +=
+                std::pow((fit.group().traits.relative ? size : measured[i]) / deviations[i], 2);
         }
     }
-    pool_variances_.resize(pool_squares.size());
-    for (std::size_t p = 0; p < pool_squares.size(); ++p) {
-        const VariancePool& pool = layout_->pools[p];
-        // The floor keeps the logarithm finite on data without noise.
-        const double squares = pool_squares[p] + std::max(1e-20 * pool.squares, 1e-200);
-        pool_variances_[p] = held_.empty() ? squares / double(pool.cells) : held_[p];
-        sum += squares / pool_variances_[p] + double(pool.cells) * std::log(pool_variances_[p]);
-        totals.signal += pool.squares / pool_variances_[p];
+    for (std::size_t s = 0; s < fits_.size() && !std::isfinite(sum); ++s) {
+        // One impossible cell spoils the scale of its whole pool.
+        const Vector neutral(unknowns_.size());
+        if (fits_[s].group().traits.least_squares || std::isfinite(fits_[s].deviance(neutral)))
+            continue;
+        return fits_[s].impossible_cell(neutral);
     }
     totals.objective += sum;
     totals.deviance += sum;
@@ -62,66 +88,93 @@ std::optional<Fault> ValuesTerm::evaluate(const TermInput& input, TermTotals& to
 }
 
 void ValuesTerm::add_derivatives(const TermInput& input, Derivatives& derivatives) const {
-    for (std::size_t s = 0; s < residuals_.size(); ++s) {
-        const Series& series = layout_->series[s];
-        const Samples& samples = input.samples[series.experiment];
-        const double weight = 2 / variance(series);
-        Matrix& by_sample = derivatives.by_sample[series.experiment];
-        Matrix& curvature = derivatives.sample_curvature[series.experiment];
-        for (std::size_t cell = 0; cell < series.measured.size(); ++cell) {
-            series.differentiate(samples.values, cell, [&](std::size_t output, double slope) {
-                by_sample(series.samples[cell], output) -= weight * residuals_[s][cell] * slope;
+    for (const SheetFit& fit : fits_) {
+        const Sheet& sheet = fit.sheet();
+        const auto [by_value, by_parameter] = fit.slopes(unknowns_);
+        const Vector weights = fit.is_diagonal() ? fit.weights(unknowns_) : Vector();
+        const Matrix& values = input.samples[sheet.experiment].values;
+        Matrix& by_sample = derivatives.by_sample[sheet.experiment];
+        Matrix& curvature = derivatives.sample_curvature[sheet.experiment];
+        for (std::size_t i = 0; i < sheet.places.size(); ++i) {
+            const Place& place = sheet.places[i];
+            const Series& series = layout_->series[place.series];
+            const double outer = by_value[i];
+            series.differentiate(values, place.sample, [&](std::size_t output, double slope) {
+                by_sample(place.sample, output) += outer * slope;
             });
-            if (series.areas.empty()) curvature(series.samples[cell], series.output) += weight;
+            if (!weights.empty()) curvature(place.sample, series.output) += 2 * weights[i];
         }
-        if (series.areas.empty()) continue;
-        const Matrix jacobian = series.jacobian(samples);
-        add_at(derivatives.curvature, weight, cross(jacobian, jacobian),
-               input.runs[series.experiment].parameters);
+        for (std::size_t a = 0; a < by_parameter.size(); ++a)
+            derivatives.by_parameter[sheet.parameters[a]] += by_parameter[a];
+        if (fit.is_diagonal()) continue;
+        add_at(derivatives.curvature, 2, fit.information(unknowns_, fit.jacobian(input)),
+               sheet.parameters);
     }
 }
 
-std::vector<Part> ValuesTerm::assess(const TermInput& input) {
-    const std::size_t count = input.parameters.size();
-    Part empty{std::vector<std::size_t>(count), Matrix(count, count), Vector(count)};
-    std::iota(empty.parameters.begin(), empty.parameters.end(), 0);
-    std::vector<Part> parts(1 + layout_->pools.size(), empty);
-    for (const Series& series : layout_->series) {
-        Part& part = parts[part_of(series)];
-        const Matrix jacobian = series.jacobian(input.samples[series.experiment]);
-        add_at(part.information, 1 / variance(series), cross(jacobian, jacobian),
-               input.runs[series.experiment].parameters);
-        part.freedom = part.cells += double(series.measured.size());
-        part.estimated = series.pool.has_value();
+void ValuesTerm::add_quadratic(const TermInput& input, double factor, Vector& gradient,
+                               Matrix& information) const {
+    for (const SheetFit& fit : fits_) {
+        const std::vector<std::size_t>& parameters = fit.sheet().parameters;
+        const Matrix jacobian = fit.jacobian(input);
+        const auto [by_value, by_parameter] = fit.slopes(unknowns_);
+        for (std::size_t a = 0; a < parameters.size(); ++a) {
+            gradient[parameters[a]] += factor * (dot(jacobian.column(a), by_value) +
+                                                 (by_parameter.empty() ? 0 : by_parameter[a]));
+        }
+        add_at(information, factor, fit.information(unknowns_, jacobian), parameters);
     }
-    for (Part& part : parts) {
-        for (std::size_t a = 0; a < count; ++a) part.gross[a] = part.information(a, a);
+}
+
+std::size_t ValuesTerm::part_of(const Sheet& sheet) const {
+    if (layout_->sheets->groups[sheet.group].shape_size > 0)
+        return 1 + layout_->pools.size() + sheet.group;
+    const std::optional<std::size_t>& pool = sheet.places.front().pool;
+    return pool ? 1 + *pool : 0;
+}
+
+std::vector<Part> ValuesTerm::assess(const TermInput& input) {
+    std::vector<Matrix> jacobians;
+    for (const SheetFit& fit : fits_) jacobians.push_back(fit.jacobian(input));
+    restricted_ = RestrictedNoise(*layout_->sheets, fits_, boxes_, jacobians, unknowns_,
+                                  input.parameters.size());
+    const std::size_t first_group = 1 + layout_->pools.size();
+    std::vector<Part> parts(first_group + boxes_.size());
+    std::vector<std::vector<std::pair<const Sheet*, Matrix>>> members(parts.size());
+    for (std::size_t s = 0; s < fits_.size(); ++s) {
+        members[part_of(fits_[s].sheet())].emplace_back(
+            &fits_[s].sheet(), fits_[s].information(restricted_.unknowns(), jacobians[s]));
+    }
+    for (std::size_t p = 0; p < parts.size(); ++p) {
+        sum_sheets(parts[p], members[p]);
+        parts[p].estimated = p > 0 && p < first_group && !members[p].empty();
+        if (p >= first_group) parts[p].doubt = restricted_.doubt(p - first_group);
     }
     return parts;
 }
 
+Vector ValuesTerm::corrected_unknowns(const std::vector<Part>& parts) const {
+    Vector corrected = restricted_.unknowns();
+    for (std::size_t p = 0; p < layout_->pools.size(); ++p)
+        corrected[p] += std::log(parts[1 + p].correction()) / 2;
+    return corrected;
+}
+
 Evidence ValuesTerm::evidence(const std::vector<Part>& /*parts*/) const {
-    Evidence out{.nuisances = double(layout_->pools.size())};
-    for (std::size_t s = 0; s < residuals_.size(); ++s) {
-        const double spread = variance(layout_->series[s]);
-        out.log_likelihood -=
-            0.5 * (squared_norm(residuals_[s]) / spread +
-                   double(residuals_[s].size()) * std::log(2 * std::numbers::pi * spread));
-    }
+    Evidence out{.nuisances = double(unknowns_.size())};
+    for (const SheetFit& fit : fits_) out.log_likelihood -= fit.deviance(unknowns_) / 2;
     return out;
 }
 
-void ValuesTerm::redraw(const TermInput& input, const std::vector<Part>& parts, Random& random,
+void ValuesTerm::redraw(const TermInput& /*input*/, const std::vector<Part>& parts, Random& random,
                         Study& copy) const {
-    Vector inflations;
-    for (const Part& part : parts)
-        inflations.push_back(part.correction() * part.draw_inflation(random));
-    for (const Series& series : layout_->series) {
-        const double deviation = std::sqrt(variance(series) * inflations[part_of(series)]);
-        const Matrix& model = input.samples[series.experiment].values;
-        const Span column = series.block_in(copy).values.column(series.column);
-        for (std::size_t cell = 0; cell < series.rows.size(); ++cell)
-            column[series.rows[cell]] = series.predict(model, cell) + deviation * random.normal();
+    Vector drawn = corrected_unknowns(parts);
+    for (std::size_t p = 0; p < layout_->pools.size(); ++p)
+        drawn[p] += std::log(parts[1 + p].draw_inflation(random)) / 2;
+    restricted_.scatter(drawn, random);
+    for (const SheetFit& fit : fits_) {
+        const Series& series = layout_->series[fit.sheet().places.front().series];
+        fit.redraw(drawn, random, series.block_in(copy));
     }
 }
 

@@ -7,6 +7,7 @@ namespace kinest {
 
 void add_fit(Result& result, const Estimate& estimate, const Assessment& assessment) {
     add_parameters(result, estimate, assessment);
+    add_lower_limits(result, assessment);
     add_constants(result, assessment);
     add_statistics(result, estimate, assessment);
     add_parameter_warnings(result, estimate, assessment);
@@ -16,6 +17,7 @@ void add_fit(Result& result, const Estimate& estimate, const Assessment& assessm
     add_value_tables(result, assessment);
     add_spectra_tables(result, assessment);
     add_processed_spectra(result, assessment.problem().study());
+    add_lack_of_fit(result, assessment);
     add_mesh_warning(result, assessment);
     add_value_warnings(result, assessment);
     add_spectra_warnings(result, assessment);

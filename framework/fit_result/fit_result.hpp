@@ -28,6 +28,15 @@ void add_profiles(Result& result, const Assessment& assessment);
 /// Each Arrhenius law over the temperatures of the experiments. Comes after constants and profiles.
 void add_arrhenius(Result& result, const Assessment& assessment);
 
+/// Each experiment's `blocks`, with their lack of fit, and `poor_fit`.
+void add_lack_of_fit(Result& result, const Assessment& assessment);
+
+/// Reports a rate constant that is too fast for the samples as a limit. Comes after the parameters.
+void add_lower_limits(Result& result, const Assessment& assessment);
+
+/// The mean variance of each column of values, among its experiment's `variances`.
+void add_value_variances(Result& result, const Assessment& assessment);
+
 /// Measured against fitted values.
 void add_value_tables(Result& result, const Assessment& assessment);
 

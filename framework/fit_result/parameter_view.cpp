@@ -19,6 +19,12 @@ std::vector<std::string> parameter_labels(const Study& study,
     return labels;
 }
 
+std::vector<std::size_t> without_own_values(const Study& study,
+                                            std::vector<std::size_t> parameters) {
+    std::erase_if(parameters, [&](std::size_t index) { return study.parameters[index].common; });
+    return parameters;
+}
+
 Node& parameter_entry(Result& result, const Study& study, std::size_t parameter) {
     const Parameter& declared = study.parameters[parameter];
     Node& owner = declared.experiment

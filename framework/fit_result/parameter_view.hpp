@@ -15,6 +15,10 @@ std::string parameter_label(const Study& study, std::size_t parameter);
 std::vector<std::string> parameter_labels(const Study& study,
                                           const std::vector<std::size_t>& parameters);
 
+/// Those that are not one run's value of a parameter that varies.
+std::vector<std::size_t> without_own_values(const Study& study,
+                                            std::vector<std::size_t> parameters);
+
 /// From base units to the declared unit.
 inline double in_declared_unit(const Parameter& parameter, double value) {
     return (value - parameter.to_base.offset) / parameter.to_base.factor;

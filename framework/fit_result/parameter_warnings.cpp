@@ -66,7 +66,8 @@ void warn_bounds_and_weak(Result& result, const Assessment& assessment) {
         const auto [low, high] = assessment.interval(index);
         if (assessment.at_bound(index)) {
             bounded.push_back(assignment(study, index, value));
-        } else if (declared.lower >= 0 && std::max(high - value, value - low) >= value) {
+        } else if (declared.lower >= 0 && std::max(high - value, value - low) >= value &&
+                   !parameter_entry(result, study, index).has("lower_limit")) {
             weak.push_back(parameter_label(study, index));
         }
     }

@@ -1,5 +1,7 @@
 #include <cmath>
 
+#include "framework/estimation/between_runs.hpp"
+#include "framework/estimation/distributions.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 
@@ -7,6 +9,28 @@ namespace kinest {
 namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+/// The spread, and the interval in which one more run's value would lie.
+void add_spread(Node& entry, const Assessment& assessment, std::size_t index) {
+    const std::optional<Spread> spread = spread_of(assessment, index);
+    if (!spread) return;
+    const Study& study = assessment.problem().study();
+    const Parameter& declared = study.parameters[index];
+    const double value = assessment.point().parameters[index];
+    const double deviation = spread->negligible ? 0 : spread->deviation;
+    const double error =
+        assessment.covariance().standard_error(index) / (spread->logarithmic ? value : 1);
+    const double reach =
+        std::hypot(error, spread->deviation) *
+        interval_factor(study.estimation.confidence, assessment.freedom(Vector{1}, {index}));
+    const auto end = [&](double offset) {
+        const double reached = spread->logarithmic ? value * std::exp(offset) : value + offset;
+        return in_declared_unit(declared, std::clamp(reached, declared.lower, declared.upper));
+    };
+    entry.set("spread", spread->logarithmic ? deviation : deviation / declared.to_base.factor)
+        .set("spread_of", spread->logarithmic ? "logarithm" : "value")
+        .set("next_run_interval", interval_node(end(-reach), end(reach)));
+}
 
 void add_estimates(Result& result, const Assessment& assessment) {
     const Study& study = assessment.problem().study();
@@ -33,6 +57,7 @@ void add_estimates(Result& result, const Assessment& assessment) {
                           {"fixed", fixed},
                           {"at_bound", assessment.at_bound(index)},
                           {"unit", declared.unit.empty() ? Node() : Node(declared.unit)}});
+        if (declared.varies) add_spread(parameter_entry(result, study, index), assessment, index);
         table.labels.push_back(parameter_label(study, index));
         for (std::size_t column = 0; column < row.size(); ++column)
             table.values(index, column) = row[column];
@@ -41,7 +66,7 @@ void add_estimates(Result& result, const Assessment& assessment) {
 }
 
 void add_correlations(Result& result, const Assessment& assessment) {
-    const std::vector<std::size_t>& free = assessment.free();
+    const auto free = without_own_values(assessment.problem().study(), assessment.free());
     const Covariance& covariance = assessment.covariance();
     const auto labels = parameter_labels(assessment.problem().study(), free);
     Table table{.kind = "correlations",
@@ -73,7 +98,7 @@ void add_optima(Result& result, const Estimate& estimate, const Study& study) {
         // A fit that gave up far behind has found no minimum.
         if (!point.converged && &point != &estimate.best()) continue;
         Node values = Node::object();
-        for (const std::size_t index : estimate.free) {
+        for (const std::size_t index : without_own_values(study, estimate.free)) {
             values.set(parameter_label(study, index),
                        in_declared_unit(study.parameters[index], point.parameters[index]));
         }

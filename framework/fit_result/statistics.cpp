@@ -17,14 +17,14 @@ struct Sums {
 Sums value_sums(const Assessment& assessment) {
     Sums sums;
     const std::vector<Series>& all = assessment.problem().values().series;
+    const std::vector<SeriesFit> fits = series_fits(assessment);
     for (std::size_t s = 0; s < all.size(); ++s) {
-        const double squares = squared_norm(values_term(assessment).residuals()[s]);
+        const double squares = squared_norm(fits[s].residuals);
         sums.residual += squares;
         sums.unexplained += squares;
         sums.measured += squared_norm(all[s].measured);
-        if (!all[s].pool)
-            sums.chi_square =
-                sums.chi_square.value_or(0) + squares / corrected_variance(assessment, all[s]);
+        if (fits[s].sheet && has_given_noise(*all[s].block, all[s].column))
+            sums.chi_square = sums.chi_square.value_or(0) + squared_norm(fits[s].standardized);
     }
     return sums;
 }

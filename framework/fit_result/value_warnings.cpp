@@ -3,58 +3,78 @@
 #include "framework/estimation/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/residual_checks.hpp"
+#include "framework/fit_result/value_findings.hpp"
+#include "framework/fit_result/value_patterns.hpp"
 #include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
 
-void check_value_patterns(Result& result, const Assessment& assessment) {
-    const std::vector<Series>& all = assessment.problem().values().series;
-    SerialCorrelation pooled;
-    std::vector<std::string> names;
-    double worst = 0;
-    for (std::size_t s = 0; s < all.size(); ++s) {
-        Vector residuals = values_term(assessment).residuals()[s];
-        const double squares = squared_norm(residuals);
-        if (squares <= noise_free_squares * squared_norm(all[s].measured) || squares == 0) continue;
-        for (double& value : residuals) value *= std::sqrt(double(residuals.size()) / squares);
-        SerialCorrelation own;
-        own.add(residuals);
-        pooled.add(residuals);
-        if (own.notable(0.4) == 0) continue;
-        worst = std::max(worst, own.notable(0.4));
-        if (names.size() < 5) names.push_back(all[s].name() + " in " + all[s].block->file);
+/// The share of right models that may draw `correlated_residuals`.
+constexpr double false_alarms = 0.02;
+/// A pattern that is this likely under a better noise model was the noise's.
+constexpr double explained_by_noise = 0.3;
+
+constexpr const char* model_advice =
+    "Look for a missing reaction, another rate law or a wrong initial value.";
+
+/// True if there is one.
+bool check_patterns(Result& result, const Assessment& assessment, const SecondOpinion& opinion) {
+    if (const auto slow = columns_with_slow_noise(assessment); !slow.empty()) {
+        result.warn({"correlated_residuals",
+                     "The residuals of " + join(slow) +
+                         " change as slowly as the reaction does. The errors allow for that as "
+                         "noise, but a wrong model looks the same, and would bias the values. " +
+                         model_advice});
+        return true;
     }
-    if (names.empty()) worst = pooled.notable(0.3);
-    if (worst > 0) {
-        warn_correlated(result, names.empty() ? "the measured values" : join(names), worst,
-                        "Look for a missing reaction, another rate law or a wrong initial value.");
-    }
+    const ValuePattern pattern = find_value_pattern(assessment);
+    if (pattern.chance > false_alarms) return false;
+    if (opinion.assessment && !opinion.has_memory() &&
+        find_value_pattern(*opinion.assessment).chance > explained_by_noise)
+        return false;
+    result.warn({"correlated_residuals",
+                 "The residuals of " +
+                     (pattern.columns.empty() ? "the measured values" : join(pattern.columns)) +
+                     " follow a pattern in time (" + pattern.sign +
+                     "). The model misses something, so the values may be biased and the errors "
+                     "are too small. " +
+                     model_advice});
+    return true;
 }
 
 void check_variances(Result& result, const Assessment& assessment) {
-    const Problem& problem = assessment.problem();
+    const ValuesTerm& term = values_term(assessment);
     double chi_square = 0;
-    for (std::size_t s = 0; s < problem.values().series.size(); ++s) {
-        const Series& series = problem.values().series[s];
-        if (!series.pool)
-            chi_square += squared_norm(values_term(assessment).residuals()[s]) /
-                          corrected_variance(assessment, series);
+    bool all_least_squares = true;
+    for (const SheetFit& fit : term.fits()) {
+        if (term.part_of(fit.sheet()) != 0) continue;
+        chi_square += squared_norm(fit.standardized(term.unknowns()));
+        all_least_squares =
+            all_least_squares && fit.group().traits.least_squares && !fit.sheet().formula;
     }
-    check_chi_square(result, "the measured values", chi_square,
-                     known_values_part(assessment).freedom);
-    for (std::size_t p = 0; p < problem.values().pools.size(); ++p) {
-        if (std::isnan(pool_part(assessment, p).correction()))
-            warn_too_few(result, problem.values().pools[p].name);
+    if (all_least_squares) {
+        check_chi_square(result, "the measured values", chi_square,
+                         known_values_part(assessment).freedom);
+    }
+    const std::vector<VariancePool>& pools = assessment.problem().values().pools;
+    for (std::size_t p = 0; p < pools.size(); ++p) {
+        if (std::isnan(pool_part(assessment, p).correction())) warn_too_few(result, pools[p].name);
     }
 }
 
 }  // namespace
 
 void add_value_warnings(Result& result, const Assessment& assessment) {
-    check_variances(result, assessment);
-    check_value_patterns(result, assessment);
+    const SecondOpinion opinion(assessment);
+    if (!assessment.problem().values().series.empty()) {
+        check_variances(result, assessment);
+        add_value_outliers(result, assessment, opinion);
+        const bool model_in_doubt = check_patterns(result, assessment, opinion);
+        add_value_noise(result, assessment, opinion, model_in_doubt);
+    }
+    add_run_warnings(result, assessment, opinion);
 }
 
 }  // namespace kinest

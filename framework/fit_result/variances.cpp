@@ -46,12 +46,7 @@ void add_spectra_variances(Result& result, const Assessment& assessment) {
 void add_variances(Result& result, const Estimate& estimate, const Assessment& assessment) {
     const Study& study = assessment.problem().study();
     add_spectra_variances(result, assessment);
-    for (const Series& series : assessment.problem().values().series) {
-        experiment_entry(result, study.experiments[series.experiment])
-            .member("variances")
-            .member(series.block->area_fractions ? "area_fractions" : "columns")
-            .set(series.name(), corrected_variance(assessment, series));
-    }
+    add_value_variances(result, assessment);
     if (!assessment.problem().has_spectra()) return;
     const VarianceEstimate& method = estimate.variances;
     result.document.set(

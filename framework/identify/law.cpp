@@ -168,13 +168,15 @@ std::optional<Vector> Law::orders(std::size_t experiment, const Course& course, 
 
     Vector orders;
     for (std::size_t column = 0; column < species; ++column)
-        orders.push_back(std::round(1e11 * std::log2(rates(1 + column, 0) / rates(0, 0))) / 1e11);
+        orders.push_back(
+            std::round(order_resolution * std::log2(rates(1 + column, 0) / rates(0, 0))) /
+            order_resolution);
     for (std::size_t point = 1 + species; point < probe.times.size(); ++point) {
         double expected = rates(0, 0);
         for (std::size_t column = 0; column < species; ++column)
             expected *=
                 std::pow(probe.values(point, column) / probe.values(0, column), orders[column]);
-        if (!(std::abs(rates(point, 0) / expected - 1) < 1e-9)) return std::nullopt;
+        if (!(std::abs(rates(point, 0) / expected - 1) < power_law_tolerance)) return std::nullopt;
     }
     return orders;
 }

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "framework/estimation/estimate.hpp"
+#include "framework/estimation/settle_values.hpp"
 
 namespace kinest::identify {
 namespace {
@@ -64,7 +64,8 @@ std::vector<Combination> favoured_combinations(const Scheme& scheme,
 
 Combination nearest_to_mass_action(const Scheme& scheme) {
     const std::unique_ptr<Problem> problem = scheme.mass_action_problem();
-    const Vector values = estimate(*problem).best().parameters;
+    const Vector values =
+        estimate(Problem(as_stated(problem->study()), problem.get())).best().parameters;
     Study fitted = problem->study();
     set_guesses(fitted, values);
     const std::vector<Evidence> simulated = simulated_evidence(fitted);

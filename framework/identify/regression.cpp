@@ -12,6 +12,18 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Nothing tells the size of a nonlinear constant, so each is tried from 1e-9 to 1e9.
 constexpr int half_decades = 18;
 constexpr double floor_share = 1e-3;
+/// A shorter column is not scaled: its square would underflow.
+constexpr double least_length = 1e-150;
+/// Sums of squares that differ by less than this share are a tie.
+constexpr double tied_squares = 1e-4;
+/// These keep the logarithm finite for an exact fit: as a share of the targets' squares, and alone.
+constexpr double least_relative_squares = 1e-20, least_squares_sum = 1e-200;
+/// The same for a mean square in a criterion.
+constexpr double least_mean_square = 1e-300;
+/// The rounding of the logarithm of a sum of squares.
+constexpr double log_rounding = 1e-12;
+/// Where several nonlinear constants are also started, far below and above 1.
+constexpr double low_start = 1e-3, high_start = 1e3;
 
 class Regression final : public Nlp {
 public:
@@ -39,7 +51,7 @@ public:
         for (std::size_t i = 0; i < linear_.size(); ++i) {
             const double length = std::sqrt(squared_norm(terms.column(i)));
             if (!std::isfinite(length)) return fit;
-            lengths.push_back(length > 1e-150 ? length : 1);
+            lengths.push_back(length > least_length ? length : 1);
             for (double& value : terms.column(i)) value /= lengths[i];
         }
         const Matrix shares = linear_.empty() ? Matrix() : nonnegative_least_squares(terms, rest);
@@ -66,7 +78,7 @@ public:
                     unknowns[i] = std::pow(10, 0.5 * step);
                     // Where a constant has ceased to matter, the least extreme value serves best.
                     LawFit fit = solve_linear(unknowns);
-                    const double margin = step <= 0 ? 1 + 1e-4 : 1 - 1e-4;
+                    const double margin = step <= 0 ? 1 + tied_squares : 1 - tied_squares;
                     if (fit.sum_of_squares < margin * best.sum_of_squares) best = std::move(fit);
                 }
             }
@@ -92,10 +104,10 @@ public:
         Matrix rest, jacobian;
         if (!residuals(x, rest, jacobian)) return false;
         const auto count = double(targets_.size());
-        const double squares =
-            squared_norm(rest.values()) + 1e-20 * squared_norm(targets_) + 1e-200;
+        const double squares = squared_norm(rest.values()) +
+                               least_relative_squares * squared_norm(targets_) + least_squares_sum;
         out.value = count * std::log(squares);
-        out.precision = 1e-12 * count;
+        out.precision = log_rounding * count;
         if (!derivatives) return true;
         out.gradient.assign(x.size(), 0);
         add_scaled(out.gradient, -2 * count / squares, cross(jacobian, rest).values());
@@ -162,7 +174,7 @@ Evidence as_evidence(Course course) {
 double LawFit::metric(const std::string& name) const {
     const auto count = double(points);
     if (name == "rmse") return std::sqrt(sum_of_squares / count);
-    const double deviance = count * std::log(std::max(sum_of_squares / count, 1e-300));
+    const double deviance = count * std::log(std::max(sum_of_squares / count, least_mean_square));
     return deviance +
            (name == "aic" ? 2 * double(unknowns.size()) : aicc_penalty(unknowns.size(), points));
 }
@@ -178,9 +190,9 @@ LawFit regress(const Study& study, const Law& law, const std::vector<Evidence>& 
     if (near != nullptr) return regression.polish(regression.solve_linear(near->unknowns));
     LawFit best = regression.polish(regression.scan(1));
     if (regression.nonlinear_count() < 2) return best;
-    for (const double level : {1e-3, 1e3}) {
+    for (const double level : {low_start, high_start}) {
         LawFit fit = regression.polish(regression.scan(level));
-        if (fit.sum_of_squares < (1 - 1e-4) * best.sum_of_squares) best = std::move(fit);
+        if (fit.sum_of_squares < (1 - tied_squares) * best.sum_of_squares) best = std::move(fit);
     }
     return best;
 }

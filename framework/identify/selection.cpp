@@ -4,6 +4,7 @@
 #include <set>
 
 #include "framework/estimation/local_fit.hpp"
+#include "framework/estimation/settle_values.hpp"
 #include "framework/identify/proposals.hpp"
 #include "framework/study/tasks.hpp"
 
@@ -16,18 +17,20 @@ constexpr std::size_t always_widened = 2, most_widened = 16;
 constexpr double widening_margin = 10;
 /// A rough fit that is this far behind the best is not finished.
 constexpr double hopeless_margin = 100;
+/// The share of the data's squares that the errors of a rough integration may reach.
+constexpr double rough_squares = 1e-8;
 
 /// With an estimated variance the deviance is N log(SSE/N) + N, and AIC leaves the constant out.
 double aicc_of(const Problem& problem, const FitPoint& point) {
     double constant = 0;
-    for (const VariancePool& pool : problem.values().pools) constant += double(pool.cells);
+    for (const VariancePool& pool : problem.values().pools) constant += pool.cells;
     return point.deviance - constant +
            aicc_penalty(problem.free_parameters().size(), problem.observations());
 }
 
 /// Spectra hide which species is which, so only a search finds their minimum.
 FitPoint fit_spectra(const Problem& problem) {
-    Study study = problem.study();
+    Study study = as_stated(problem.study());
     study.estimation.least_squares = false;
     const Problem by_likelihood(std::move(study), &problem);
     try {
@@ -41,7 +44,7 @@ FitPoint fit_spectra(const Problem& problem) {
 bool is_nearly_exact(const Problem& problem, const FitPoint& point) {
     double deviance = 0;
     for (const VariancePool& pool : problem.values().pools)
-        deviance += double(pool.cells) * (1 + std::log(1e-8 * pool.squares / double(pool.cells)));
+        deviance += pool.cells * (1 + std::log(rough_squares * pool.squares / pool.cells));
     return point.deviance < deviance;
 }
 
@@ -138,7 +141,8 @@ private:
     bool refit_winner_improves() {
         Trial& winner = out_.trials.front();
         out_.problem = scheme_.problem(fitted(winner));
-        out_.estimate = estimate(*out_.problem);
+        // Trials compare only under one noise, so none is chosen here.
+        out_.estimate = estimate(Problem(as_stated(out_.problem->study()), out_.problem.get()));
         const double aicc = aicc_of(*out_.problem, out_.estimate.best());
         const bool improves = aicc < winner.aicc - 1 && out_.complete;
         if (aicc < winner.aicc) winner = {winner.choice, out_.estimate.best(), aicc};

@@ -11,6 +11,9 @@
 namespace kinest::identify {
 namespace {
 
+/// As a share of the largest, an eigenvalue below this is rounding.
+constexpr double null_eigenvalue = 1e-12;
+
 constexpr double negligible = 1e-7;
 
 /// Why one experiment cannot serve.
@@ -151,7 +154,7 @@ Separation::Separation(const Matrix& stoichiometry, const std::vector<std::size_
     const Eigensystem eigen = symmetric_eigensystem(cross(seen, seen));
     std::vector<std::size_t> unseen;
     for (std::size_t i = 0; i < eigen.values.size(); ++i)
-        if (eigen.values[i] <= 1e-12 * eigen.values.back()) unseen.push_back(i);
+        if (eigen.values[i] <= null_eigenvalue * eigen.values.back()) unseen.push_back(i);
     null_space_ = select_columns(eigen.vectors, unseen);
 }
 

@@ -8,6 +8,9 @@
 namespace kinest::identify {
 namespace {
 
+/// As a share of its diagonal, a pivot below this is rounding.
+constexpr double least_pivot = 1e-12;
+
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Plain cross-validation now and then all but interpolates the noise. Counting each degree of
 /// freedom this many times prevents that (Kim and Gu 2004).
@@ -48,7 +51,7 @@ public:
             const double diagonal = row.r[0] + stiffness * row.qq[0];
             row.pivot =
                 diagonal - last.l1 * last.l1 * last.pivot - earlier.l2 * earlier.l2 * earlier.pivot;
-            if (stiffness > 0 && !(row.pivot > 1e-12 * diagonal)) return false;
+            if (stiffness > 0 && !(row.pivot > least_pivot * diagonal)) return false;
             row.l1 =
                 (row.r[1] + stiffness * row.qq[1] - last.l1 * last.l2 * last.pivot) / row.pivot;
             row.l2 = stiffness * row.qq[2] / row.pivot;

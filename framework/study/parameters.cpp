@@ -9,6 +9,11 @@
 namespace kinest {
 namespace {
 
+/// Exponents of a dimension may be fractions, and so carry rounding.
+constexpr double exponent_rounding = 1e-9;
+/// The relative error of a change of unit.
+constexpr double conversion_rounding = 1e-14;
+
 const Node& value_of(const Node& entry) { return entry.is_object() ? entry["value"] : entry; }
 
 Conversion unit_of(const Parameter& parameter, const Node& unit, const Units& units) {
@@ -26,7 +31,7 @@ Conversion unit_of(const Parameter& parameter, const Node& unit, const Units& un
 Conversion matching_unit(const Parameter& parameter, const Node& unit, const Units& units) {
     const Conversion conversion = unit_of(parameter, unit, units);
     for (std::size_t i = 0; i < conversion.dimension.size() && !parameter.unit.empty(); ++i)
-        if (std::abs(conversion.dimension[i] - parameter.to_base.dimension[i]) > 1e-9)
+        if (std::abs(conversion.dimension[i] - parameter.to_base.dimension[i]) > exponent_rounding)
             throw InputError(unit.where(), "The parameter '" + parameter.name + "' is in " +
                                                parameter.unit + ", which " + unit.text() +
                                                " cannot be converted to.");
@@ -68,11 +73,84 @@ void read_bounds(Parameter& parameter, const Node& bounds, const Units& units) {
                          subject + "leave no room. To hold the value, write \"fixed\": true.");
     // A value on its bound stays within it, whatever a change of unit rounds.
     const double inside = std::clamp(parameter.value, parameter.lower, parameter.upper);
-    if (std::abs(inside - parameter.value) > 1e-14 * std::abs(inside))
+    if (std::abs(inside - parameter.value) > conversion_rounding * std::abs(inside))
         throw InputError(parameter.where,
                          "The value " + to_text(from_base(parameter, parameter.value), 12) +
                              " of '" + parameter.name + "' lies outside its bounds " + range + ".");
     parameter.value = inside;
+}
+
+/// A uniform prior only narrows the bounds.
+Prior read_uniform_prior(Parameter& parameter, const Node& range, const Units& units) {
+    const auto end = [&](std::size_t index) {
+        return to_base(parameter, range.items()[index], Measure::level, units);
+    };
+    if (range.size() != 2 ||
+        !(std::max(parameter.lower, end(0)) < std::min(parameter.upper, end(1))))
+        throw InputError(range.where(), "The prior's 'range' of '" + parameter.name +
+                                            "' must be [lower, upper], and overlap its bounds.");
+    parameter.lower = std::max(parameter.lower, end(0));
+    parameter.upper = std::min(parameter.upper, end(1));
+    parameter.value = std::clamp(parameter.value, parameter.lower, parameter.upper);
+    return {(end(0) + end(1)) / 2, (end(1) - end(0)) / std::sqrt(12.0), Prior::Kind::uniform};
+}
+
+void require_positive(Parameter& parameter, const Node& cause, const std::string& what) {
+    if (!(parameter.value > 0) || (parameter.lower < 0 && std::isfinite(parameter.lower)))
+        throw InputError(cause.where(), "With " + what + ", '" + parameter.name +
+                                            "' needs a value above 0, and no negative bound.");
+    parameter.lower = std::max(parameter.lower, 0.0);
+}
+
+/// Throws InputError unless the prior has just these keys beside its type.
+void require_keys(const Node& prior, const std::string& type,
+                  const std::vector<std::string>& keys) {
+    const auto given = [&](const std::string& key) { return prior.has(key); };
+    if (std::ranges::all_of(keys, given) && prior.size() == keys.size() + (given("type") ? 1 : 0))
+        return;
+    throw InputError(prior.where(), "A " + type + " prior needs '" + join(keys, "' and '") +
+                                        "', and takes no other key.");
+}
+
+Prior read_prior(Parameter& parameter, const Node& prior, const Units& units) {
+    const std::string type = prior.has("type") ? prior["type"].text() : "normal";
+    if (type == "uniform") {
+        require_keys(prior, type, {"range"});
+        return read_uniform_prior(parameter, prior["range"], units);
+    }
+    if (type != "log_normal") {
+        require_keys(prior, type, {"mean", "sd"});
+        return {to_base(parameter, prior["mean"], Measure::level, units),
+                to_base(parameter, prior["sd"], Measure::difference, units),
+                type == "laplace" ? Prior::Kind::laplace : Prior::Kind::normal};
+    }
+    require_keys(prior, type, {"median", "sd"});
+    require_positive(parameter, prior, "a log_normal prior");
+    const double median = to_base(parameter, prior["median"], Measure::level, units);
+    if (!(median > 0) || !prior["sd"].is_number())
+        throw InputError(prior.where(),
+                         "A log_normal prior needs a 'median' above 0, and as 'sd' a plain number: "
+                         "the standard deviation of the natural logarithm.");
+    return {std::log(median), prior["sd"].number(), Prior::Kind::log_normal};
+}
+
+/// A number, which may carry a unit of its own.
+Shape measure() {
+    return Shape::either(
+        {Shape::number(), Shape::record({Option("value", Shape::number(), "The amount.").required(),
+                                         Option("unit", Shape::text(), "Its unit.").required()})});
+}
+
+Shape prior_shape() {
+    return Shape::record({
+        {"type", Shape::choice({"normal", "log_normal", "laplace", "uniform"}),
+         "The distribution; normal by default."},
+        {"mean", measure(), "The value expected before the fit: for normal and laplace."},
+        {"median", measure(), "The same for log_normal."},
+        Option("sd", measure(), "The standard deviation; for log_normal, of the natural logarithm.")
+            .above(0),
+        {"range", Shape::list(measure()), "[lower, upper], for uniform."},
+    });
 }
 
 /// Returns how many of `parameters` the result has.
@@ -102,6 +180,22 @@ std::size_t take_values(const Node& fitted, const Units& units, Node& parameters
 
 }  // namespace
 
+Shape parameters_shape() {
+    const Shape parameter = Shape::record({
+        Option("value", measure(), "The first guess, or the value where fixed.").required(),
+        {"bounds", Shape::list(Shape::either({measure(), Shape::null()})),
+         "[lower, upper], where null is open. Without it, a rate constant is non-negative."},
+        {"fixed", Shape::boolean(), "Keep the value, and do not fit it."},
+        {"unit", Shape::text(), "The unit in which it is given and reported."},
+        {"prior", prior_shape(), "Knowledge from elsewhere, which counts like a measurement."},
+        Option("uncertainty", measure(), "How far off the guess may be, for estimability.")
+            .above(0),
+        {"scale", Shape::choice({"linear", "log"}), "log searches and fits it on its logarithm."},
+        {"varies", Shape::boolean(), "Each experiment has its own value, drawn about this one."},
+    });
+    return Shape::map(Shape::either({parameter, Shape::number()}));
+}
+
 Parameter read_parameter(const std::string& name, const Node& entry, const Units& units) {
     Parameter parameter{
         .name = name, .fixed = entry["fixed"] == Node(true), .where = entry.where()};
@@ -113,9 +207,14 @@ Parameter read_parameter(const std::string& name, const Node& entry, const Units
     }
     parameter.value = to_base(parameter, value, Measure::level, units);
     if (entry.has("bounds")) read_bounds(parameter, entry["bounds"], units);
-    if (const Node& prior = entry["prior"]; !prior.is_null())
-        parameter.prior = Prior{to_base(parameter, prior["mean"], Measure::level, units),
-                                to_base(parameter, prior["sd"], Measure::difference, units)};
+    if (entry.has("prior")) parameter.prior = read_prior(parameter, entry["prior"], units);
+    parameter.log_scale = entry["scale"] == Node("log");
+    if (parameter.log_scale && !parameter.fixed)
+        require_positive(parameter, entry["scale"], R"("scale": "log")");
+    parameter.varies = entry["varies"] == Node(true);
+    if (parameter.varies && parameter.fixed)
+        throw InputError(entry["varies"].where(),
+                         "'" + name + "' cannot both be fixed and vary between runs.");
     if (entry.has("uncertainty"))
         parameter.uncertainty =
             to_base(parameter, entry["uncertainty"], Measure::difference, units);
@@ -128,7 +227,7 @@ void mark_rate_constant(Parameter& parameter, const Node& entry, double order) {
     if (parameter.value < 0)
         throw InputError(parameter.where, "The rate constant '" + parameter.name +
                                               "' is negative. If that is meant, give it bounds.");
-    parameter.lower = 0;
+    parameter.lower = std::max(parameter.lower, 0.0);
 }
 
 void start_from(const Node& result, const Units& units, Node& settings) {

@@ -6,6 +6,9 @@
 
 namespace kinest {
 
+/// A study's or an experiment's `parameters`.
+Shape parameters_shape();
+
 /// One entry of a validated `parameters`, in base units. Bounds that were not given are open.
 /// Throws InputError.
 Parameter read_parameter(const std::string& name, const Node& entry, const Units& units);

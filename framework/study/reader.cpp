@@ -8,6 +8,7 @@
 #include "framework/study/experiments.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/model_builder.hpp"
+#include "framework/study/noise_settings.hpp"
 #include "framework/study/parameters.hpp"
 #include "framework/study/shape.hpp"
 #include "kinest/discretizer.hpp"
@@ -102,7 +103,8 @@ EstimationSettings read_estimation(const Node& settings) {
         .least_squares = settings["objective"].text() == "least_squares",
         .confidence = settings["confidence"].number(),
         .variance_per_column = settings["unknown_variances"].text() == "per_column",
-        .seed = std::uint64_t(settings["seed"].number())};
+        .seed = std::uint64_t(settings["seed"].number()),
+        .variance_per_block = settings["unknown_variances"].text() == "per_block"};
     if (settings["starts"].is_number())
         estimation.starts = std::size_t(settings["starts"].number());
     return estimation;
@@ -147,6 +149,7 @@ Study load_study(const StudyDocument& document, const StudyOptions& options) {
     check_readers(study, faults);
     if (valid && study.settings.has("start_from")) faults.attempt([&] { read_guesses(study); });
     read_experiments(study, faults);
+    if (faults.empty()) read_noise(study, faults);
     faults.raise();
     study.estimation = read_estimation(study.settings["estimation"]);
     return study;

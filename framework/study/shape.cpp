@@ -3,40 +3,17 @@
 #include <algorithm>
 
 #include "framework/data/loader.hpp"
+#include "framework/data/values_options.hpp"
 #include "framework/study/experiments.hpp"
 #include "framework/study/identification.hpp"
 #include "framework/study/limits.hpp"
+#include "framework/study/parameters.hpp"
 #include "framework/study/simulation.hpp"
 #include "framework/study/wavelengths.hpp"
 #include "kinest/toolkit/reactor.hpp"
 
 namespace kinest {
 namespace {
-
-/// A number, which may carry a unit of its own.
-Shape measure() {
-    return Shape::either(
-        {Shape::number(), Shape::record({Option("value", Shape::number(), "The amount.").required(),
-                                         Option("unit", Shape::text(), "Its unit.").required()})});
-}
-
-Shape parameters_shape() {
-    const Shape prior = Shape::record({
-        Option("mean", measure(), "The value expected before the fit.").required(),
-        Option("sd", measure(), "Its standard deviation.").required().above(0),
-    });
-    const Shape parameter = Shape::record({
-        Option("value", measure(), "The first guess, or the value where fixed.").required(),
-        {"bounds", Shape::list(Shape::either({measure(), Shape::null()})),
-         "[lower, upper], where null is open. Without it, a rate constant is non-negative."},
-        {"fixed", Shape::boolean(), "Keep the value, and do not fit it."},
-        {"unit", Shape::text(), "The unit in which it is given and reported."},
-        {"prior", prior, "Knowledge from elsewhere, as a quadratic penalty."},
-        Option("uncertainty", measure(), "How far off the guess may be, for estimability.")
-            .above(0),
-    });
-    return Shape::map(Shape::either({parameter, Shape::number()}));
-}
 
 Shape experiment_shape() {
     Shape shape = Shape::record({
@@ -64,8 +41,9 @@ Shape estimation_shape() {
             .between(1, limits::starts),
         Option("confidence", Shape::number(), "The level of all intervals.")
             .between(0.01, 0.999999),
-        {"unknown_variances", Shape::choice({"pooled", "per_column"}),
-         "Whether species columns of unknown variance share one."},
+        {"unknown_variances", Shape::choice({"pooled", "per_column", "per_block"}),
+         "Which columns of unknown variance share one: all species, none, or those of a block."},
+        {"noise", noise_shape(), "The noise model of the values in blocks that name none."},
         Option("seed", Shape::integer(), "The seed of all random draws.").at_least(0),
     });
 }

@@ -1,6 +1,7 @@
 #include "framework/commands/conformance.hpp"
 
 #include "framework/registry/registry.hpp"
+#include "kinest/toolkit/random.hpp"
 #include "tests/support/support.hpp"
 
 using namespace kinest;
@@ -54,6 +55,21 @@ class Trespassing : public Solver {
 class Negative : public VarianceMethod {
     [[nodiscard]] VarianceEstimate estimate(SpectralFitService& service) const override {
         return {.noise = {.blocks = std::vector(service.blocks().size(), Variances{-1, {0, 0}})}};
+    }
+};
+
+/// Its density lacks its constant, and it draws twice the noise that the density says.
+class Overdrawn : public IndependentNoise {
+public:
+    [[nodiscard]] Score score(double measured, const CellExpectation& at) const override {
+        const double z = (measured - at.value) / at.scale;
+        return {z * z, -2 * z / at.scale};
+    }
+    [[nodiscard]] double weight(const CellExpectation& at) const override {
+        return 1 / (at.scale * at.scale);
+    }
+    [[nodiscard]] double draw_cell(const CellExpectation& at, Random& random) const override {
+        return at.value + 2 * at.scale * random.normal();
     }
 };
 
@@ -117,4 +133,6 @@ TEST_CASE("the checks find broken promises") {
     CHECK_CONTAINS(failures(check_executor(Reversing())), "gives results in order");
     CHECK_CONTAINS(failures(check_solver(Trespassing())), "bounds");
     CHECK_CONTAINS(failures(check_variance_method(Negative())), "negative");
+    CHECK_CONTAINS(failures(check_noise(Overdrawn())), "integrates to 1");
+    CHECK_CONTAINS(failures(check_noise(Overdrawn())), "draws as its information says");
 }

@@ -1,5 +1,6 @@
 // The answer, in tables: estimates, statistics, noise, the model and the record of the run.
 
+import {valueNoiseTable, variationSection} from "./runs.js";
 import {
   distinct,
   element,
@@ -22,6 +23,7 @@ import {largest} from "./time_charts.js";
 
 function remarkOn(entry) {
   if (entry.fixed) return element("span.soft", "fixed");
+  if ("lower_limit" in entry) return element("span.badge.doubt", "a lower limit only");
   if (entry.at_bound) return element("span.badge.doubt", "on a bound");
   if (entry.standard_error === null) return element("span.badge.bad", "not determined");
   return (
@@ -80,6 +82,7 @@ export function parameterSection(result) {
       ["Cells left out", fit.missing_absorbances && whole(fit.missing_absorbances)],
       ["Minima found", fit.starts > 1 && `${optima.length} from ${plural(fit.starts, "start")}`],
     ]),
+    variationSection(result),
   ];
 }
 
@@ -137,7 +140,9 @@ export function modelSection({models}) {
   });
 }
 
-export function varianceTable(result) {
+export const varianceTable = result => [variances(result), valueNoiseTable(result)];
+
+function variances(result) {
   const rows = entries(result.document.experiments).flatMap(([experiment, {variances = {}}]) => {
     const blocks = variances.blocks ?? [];
     const spectra = blocks.flatMap(({block, device, species}) => {

@@ -24,8 +24,15 @@ function stroke(layer) {
   };
 }
 
+/** Outlines about a centre, of the size of a circle with the radius r. */
+const SHAPES = {
+  circle: r => `m${-r},0a${r},${r} 0 1,0 ${2 * r},0a${r},${r} 0 1,0 ${-2 * r},0`,
+  down: r => `m${-1.3 * r},0h${2.6 * r}l${-1.3 * r},${2.2 * r}z`,
+  cross: r => `m${-r},${-r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`,
+};
+
 function dot(layer) {
-  return layer.hollow
+  return layer.hollow || layer.shape
     ? {fill: "#fff", stroke: layer.color, "stroke-width": 1.5}
     : {fill: layer.color, "fill-opacity": layer.opacity ?? (layer.x.length > 100 ? 0.45 : 0.7)};
 }
@@ -60,14 +67,14 @@ export const MARKS = {
       .attr({d: area(d3.range(layer.x.length)), fill: layer.color, "fill-opacity": 0.2});
   },
 
-  /** x, y, and maybe `notes`, one for each point's tooltip. One path is far quicker than circles. */
+  /** x, y, maybe a `shape`, and `notes` for the tooltips. One path is far quicker than circles. */
   points(group, layer, chart) {
     const rows = visibleRows(layer, chart);
     const r = layer.radius ?? (rows.length > 250 ? 1.6 : rows.length > 60 ? 2.4 : 3.3);
-    const circle = i =>
-      `M${pixel(chart.x.scale(layer.x[i]) - r)},${pixel(chart.y.scale(layer.y[i]))}` +
-      `a${r},${r} 0 1,0 ${2 * r},0a${r},${r} 0 1,0 ${-2 * r},0`;
-    group.append("path").attr({d: rows.map(circle).join(""), ...dot(layer)});
+    const outline = SHAPES[layer.shape ?? "circle"](r);
+    const mark = i =>
+      `M${pixel(chart.x.scale(layer.x[i]))},${pixel(chart.y.scale(layer.y[i]))}${outline}`;
+    group.append("path").attr({d: rows.map(mark).join(""), ...dot(layer)});
   },
 
   /** Error bars: x, low, high; or y, left, right. */
@@ -194,6 +201,7 @@ export const heightFor = count => Math.max(350, Math.min(800, 120 + 22 * count))
 
 /** A layer's sample in the legend. */
 export function drawKey(key, layer) {
+  if (layer.unkeyed) return;
   if (layer.type === "points") key.append("circle").attr({cx: 10, r: 3.5, ...dot(layer)});
   else if (layer.type === "bars")
     key

@@ -2,10 +2,13 @@
 
 import {paletteColor} from "./result.js";
 import {distinct, entries, withUnit} from "./text.js";
+import {captionFor, errorBars, unusedCells} from "./value_layers.js";
 
 export const largest = values =>
   d3.max(values, value => (value === null ? undefined : Math.abs(value))) ?? 0;
 export const varies = ({y}) => d3.max(y) - d3.min(y) > 1e-9 * largest(y);
+/** A legend with more names would crowd its chart. */
+const MOST_NAMES = 16;
 const zeroLine = {type: "rules", y: [0]};
 
 /** Splits series into groups that can share an axis: none is flattened, and none crowded. */
@@ -104,21 +107,25 @@ export function measuredCharts(result, ...kinds) {
   };
   return result.tables(...kinds).map(table =>
     measuredGroups(result, table).map(({label, series}) => {
-      const layers = series.flatMap(({name, color, time, measured, fitted}) => {
+      const layers = series.flatMap(each => {
+        const {name, color, time, measured, fitted} = each;
         const model = table.kind === "values" ? profileLayers(result, name, table) : [];
         return [
+          ...errorBars(each),
           {type: "points", name, color, x: time, y: measured},
+          ...unusedCells(each),
           ...(model.length ? model : [{type: "line", name, color, x: time, y: fitted}]),
         ];
       });
       const title =
         table.kind === "traces" ? "Absorbance at single wavelengths" : "Measured and fitted";
-      return timeChart(result, table, title, label, layers, captions[table.kind]);
+      const caption = captions[table.kind] + captionFor(layers);
+      return timeChart(result, table, title, label, layers, caption);
     }),
   );
 }
 
-export function residualCharts(result) {
+function residualsInTime(result) {
   const caption =
     "Measured less the kinetic model. A good model leaves an even scatter about zero.";
   return result.tables("values", "area_fractions", "traces").map(table =>
@@ -140,6 +147,35 @@ export function residualCharts(result) {
 }
 
 /** One chart for each quantity, over all experiments. */
+function residualsBySize(result) {
+  const groups = result
+    .tables("values", "area_fractions")
+    .flatMap(table => measuredGroups(result, table));
+  return distinct(groups.map(group => group.label)).map(label => {
+    const series = groups.filter(group => group.label === label).flatMap(group => group.series);
+    const named = distinct(series.map(each => each.name)).length <= MOST_NAMES;
+    return {
+      title: `Residuals against the fit: ${label}`,
+      caption: "A scatter that widens to the right shows noise that grows with the value.",
+      x: {label: "Fitted", padded: true},
+      y: {label: "Residual", symmetric: true},
+      layers: [
+        zeroLine,
+        ...series.map(({name, color, fitted, residual}) => ({
+          type: "points",
+          [named ? "name" : "note"]: name,
+          color,
+          x: fitted,
+          y: residual,
+        })),
+      ],
+    };
+  });
+}
+
+export const residualCharts = result => [residualsInTime(result), residualsBySize(result)];
+
+/** One chart for each quantity, over all experiments. */
 export function parityCharts(result) {
   const groups = result
     .tables("values", "area_fractions", "traces")
@@ -147,7 +183,7 @@ export function parityCharts(result) {
   return distinct(groups.map(group => group.label)).map(label => {
     const series = groups.filter(group => group.label === label).flatMap(group => group.series);
     const ends = d3.extent(series.flatMap(each => [...each.measured, ...each.fitted]));
-    const named = distinct(series.map(each => each.name)).length <= 16;
+    const named = distinct(series.map(each => each.name)).length <= MOST_NAMES;
     return {
       title: `Parity: ${label}`,
       caption: "A perfect fit lies on the diagonal.",

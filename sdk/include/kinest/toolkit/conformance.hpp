@@ -7,6 +7,7 @@
 #include "kinest/estimability.hpp"
 #include "kinest/executor.hpp"
 #include "kinest/model.hpp"
+#include "kinest/noise.hpp"
 #include "kinest/reader.hpp"
 #include "kinest/solver.hpp"
 #include "kinest/variance.hpp"
@@ -42,6 +43,9 @@ Checks check_solver(const Solver& solver);
 
 /// On spectra of two species, A and B, from 200 to 300. No checks where known() refuses those.
 Checks check_variance_method(const VarianceMethod& method);
+
+/// The density integrates to 1, and its gradient, information, draws and tail agree with it.
+Checks check_noise(const Noise& noise);
 
 /// On a linear model with a parameter that has no effect, and two that have the same.
 Checks check_estimability_analyzer(const EstimabilityAnalyzer& analyzer);

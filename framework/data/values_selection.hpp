@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "framework/data/values_noise.hpp"
+#include "kinest/units.hpp"
+
+// Which rows and cells of a block of values are fitted. `entry` is the block's in the study.
+namespace kinest {
+
+/// Drops the rows that `preprocess` does not keep, and those before `start` that `exclude` names.
+/// Throws InputError.
+void select_times(ValuesBlock& block, const Node& entry, const Units& units, double start);
+
+/// Like the block's values: 1 where `exclude` names the cell, else 0. Throws InputError.
+Matrix excluded_cells(const ValuesBlock& block, const Node& entry, const Units& units);
+
+/// Throws InputError if that leaves nothing.
+void leave_out_excluded(ValuesBlock& block, const Matrix& excluded, const Node& entry);
+
+}  // namespace kinest

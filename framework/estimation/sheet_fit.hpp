@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+
+#include "framework/estimation/term.hpp"
+#include "framework/estimation/values_sheets.hpp"
+
+namespace kinest {
+
+/// One sheet beside the model: its likelihood as a function of the noise's unknowns. Vectors follow
+/// Sheet::places, and parameters follow Sheet::parameters.
+class SheetFit {
+public:
+    SheetFit(const ValuesLayout& layout, const Sheet& sheet);
+
+    /// Takes the model's values from the samples. Why that fails, or nothing.
+    std::optional<Fault> update(const TermInput& input);
+
+    [[nodiscard]] const Sheet& sheet() const { return *sheet_; }
+    [[nodiscard]] const NoiseGroup& group() const { return *group_; }
+    [[nodiscard]] const Vector& expected() const { return expected_; }
+    /// The model's values for the cells that are not censored.
+    [[nodiscard]] ConstSpan fitted() const {
+        return ConstSpan(expected_).first(sheet_->cells.size());
+    }
+    [[nodiscard]] ConstSpan shape(ConstSpan unknowns) const;
+    [[nodiscard]] Vector scales(ConstSpan unknowns) const;
+    /// How far each cell typically lies from the model.
+    [[nodiscard]] Vector deviations(ConstSpan unknowns) const;
+
+    /// -2 log likelihood.
+    [[nodiscard]] double deviance(ConstSpan unknowns) const;
+    /// Why that is not finite.
+    [[nodiscard]] Fault impossible_cell(ConstSpan unknowns) const;
+
+    struct Slopes {
+        Vector by_value;
+        /// Through the formula of the deviation; empty without one.
+        Vector by_parameter;
+    };
+    /// Of the deviance.
+    [[nodiscard]] Slopes slopes(ConstSpan unknowns) const;
+
+    /// Whether the information is a weight for each of the run's outputs and samples.
+    [[nodiscard]] bool is_diagonal() const;
+    /// Those weights.
+    [[nodiscard]] Vector weights(ConstSpan unknowns) const;
+    /// Of the model's values.
+    [[nodiscard]] Matrix jacobian(const TermInput& input) const;
+    [[nodiscard]] Matrix information(ConstSpan unknowns, const Matrix& jacobian) const;
+
+    /// For the cells that are not censored.
+    [[nodiscard]] Vector standardized(ConstSpan unknowns) const;
+    /// Writes new cells into a copy of the block. Those below their column's limit are censored.
+    void redraw(ConstSpan unknowns, Random& random, ValuesBlock& copy) const;
+
+private:
+    struct Tail {
+        double slope = 0, weight = 0;
+    };
+
+    [[nodiscard]] Expectation exact(const Vector& scales, ConstSpan unknowns) const;
+    [[nodiscard]] double cell_deviance(std::size_t place, const CellExpectation& at) const;
+    [[nodiscard]] Tail tail(std::size_t place, CellExpectation at) const;
+    [[nodiscard]] std::string name_of(std::size_t place) const;
+    std::optional<Fault> apply_formula(ConstSpan parameters);
+
+    const ValuesLayout* layout_;
+    const Sheet* sheet_;
+    const NoiseGroup* group_;
+    Vector expected_, units_;
+    /// With a formula: the derivatives of each cell's log scale, by its value and by parameters.
+    Vector scale_by_value_;
+    Matrix scale_by_parameter_;
+};
+
+}  // namespace kinest

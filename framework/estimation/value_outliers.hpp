@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "framework/data/values_noise.hpp"
+#include "framework/estimation/assessment.hpp"
+#include "framework/estimation/noise_choice.hpp"
+
+// An outlier hides by drawing the fit and the variance towards itself. So cells that look far off
+// are first left out, and then judged by a fit of the others.
+namespace kinest {
+
+struct Suspect {
+    /// The experiment, the block's place in its values, and the index of the cell's series.
+    std::size_t experiment = 0, place = 0, series = 0;
+    LeftOut cell;
+    /// The scale of its noise over that of its series.
+    double relative_scale = 1;
+};
+
+/// Cells that stand far from the median residual, and from their neighbours in time.
+std::vector<Suspect> find_suspects(const Assessment& assessment, const BlockFilter& screened);
+
+Study without(Study study, const std::vector<Suspect>& suspects);
+
+/// Measures the suspects against a fit without them, and erases those that chance explains.
+void keep_outliers(const Assessment& assessment, std::vector<Suspect>& suspects);
+
+/// Writes their sizes into a study that has left them out.
+void note_sizes(const std::vector<Suspect>& outliers, Study& study);
+
+}  // namespace kinest

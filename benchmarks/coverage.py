@@ -1,4 +1,7 @@
-"""How often 95% intervals hold the truth, on seeded data of A -> B -> C."""
+"""How often 95% intervals hold the truth, on seeded data of A -> B -> C.
+
+With --noise it judges spectra under each kind of instrument noise instead. That needs NumPy.
+"""
 
 import argparse
 import csv
@@ -150,13 +153,17 @@ def trial(setting: Setting, flags: list[str], root: Path, seed: int) -> dict[str
     return shares
 
 
-def coverage(setting: Setting, options: argparse.Namespace) -> dict[str, float]:
+def flags_of(options: argparse.Namespace) -> list[str]:
     overrides = [
         f"uncertainty.profile={str(options.profile).lower()}",
         f"uncertainty.bootstrap={options.bootstrap}",
         *options.set,
     ]
-    flags = [word for override in overrides for word in ("--set", override)]
+    return [word for override in overrides for word in ("--set", override)]
+
+
+def coverage(setting: Setting, options: argparse.Namespace) -> dict[str, float]:
+    flags = flags_of(options)
     columns = defaultdict(list)
     with scratch() as root, ThreadPoolExecutor(options.jobs) as pool:
         for shares in pool.map(partial(trial, setting, flags, root), range(1, options.runs + 1)):
@@ -173,7 +180,15 @@ def main() -> None:
     parser.add_argument("--bootstrap", type=int, default=0, help="refits per data set")
     parser.add_argument("--set", action="append", default=[], help="an override for every fit")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="fits at a time")
+    parser.add_argument("--noise", nargs="*", metavar="DESIGN", help="by default, all designs")
+    parser.add_argument("--kinds", nargs="+", default=[""], help="words of the kinds of noise")
+    parser.add_argument("--wrong-runs", type=int, default=0, help="data sets with a step more")
     options = parser.parse_args()
+    if options.noise is not None:
+        from noise_coverage import noise_coverage
+
+        noise_coverage(options, flags_of(options))
+        return
 
     found = {SETTINGS[name].title: coverage(SETTINGS[name], options) for name in options.only}
     columns = list(dict.fromkeys(name for shares in found.values() for name in shares))

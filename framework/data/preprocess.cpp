@@ -23,6 +23,9 @@ struct Work {
         return std::size_t(step[key].number());
     }
 
+    /// Spectra that went through other such steps cannot be shared with these.
+    void note_shaping() const { grid.shaping += to_json(step); }
+
     [[nodiscard]] InputError refusal(const std::string& cause) const {
         return {step.where(), "The step '" + step["type"].text() + "' " + cause + "."};
     }
@@ -41,6 +44,7 @@ void smooth(const Work& work) {
     grid.absorbance = savitzky_golay(grid.absorbance, grid.wavelengths, window, order, derivative);
     if (!grid.known.empty())
         grid.known = savitzky_golay(grid.known, grid.wavelengths, window, order, derivative);
+    work.note_shaping();
     grid.smoothed = true;
     grid.sign_free = grid.sign_free || derivative > 0;
 }
@@ -78,6 +82,7 @@ void shift_and_scale(const Work& work, const Vector& shifts, const Vector& scale
     for (std::size_t j = 0; j < spectra.columns(); ++j)
         for (std::size_t i = 0; i < spectra.rows(); ++i)
             spectra(i, j) = (spectra(i, j) - shifts[i]) / scales[i];
+    work.note_shaping();
     work.grid.sign_free = true;
 }
 

@@ -87,6 +87,7 @@ SpectraBlock make_spectra(FileTable table, const std::vector<ReferenceSpectrum>&
     block.absorbance = std::make_shared<const Matrix>(std::move(grid.absorbance));
     block.sign_free = grid.sign_free;
     block.smoothed = grid.smoothed;
+    block.shaping = std::move(grid.shaping);
     return block;
 }
 

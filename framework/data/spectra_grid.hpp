@@ -16,6 +16,8 @@ struct SpectraGrid {
     Matrix known;
     bool sign_free = false;
     bool smoothed = false;
+    /// See SpectraBlock::shaping.
+    std::string shaping;
 
     /// The indices are distinct. The matrices are rearranged in place where their size stays.
     void keep_times(const std::vector<std::size_t>& rows);

@@ -21,6 +21,9 @@ struct Estimate {
     /// The problem with the noise that its data showed: outliers left out, and weights fixed. Null
     /// where the problem was fitted as given.
     std::shared_ptr<const Problem> settled;
+    /// The places in `optima` of those that tie with the best under a noise that depends on no
+    /// minimum, whatever their deviances.
+    std::vector<std::size_t> tied;
 
     /// The problem whose minima these are.
     [[nodiscard]] const Problem& fitted(const Problem& given) const {

@@ -106,7 +106,9 @@ void warn_rivals(Result& result, const Estimate& estimate, const Problem& proble
     std::vector<std::string> rivals;
     for (std::size_t rank = 1; rank < estimate.optima.size() && rivals.size() < 3; ++rank) {
         const FitPoint& rival = estimate.optima[rank];
-        if (rival.deviance > estimate.best().deviance + reach || !rival.converged) continue;
+        const bool tied = std::ranges::count(estimate.tied, rank) > 0;
+        if ((rival.deviance > estimate.best().deviance + reach && !tied) || !rival.converged)
+            continue;
         std::vector<std::string> differences;
         for (const std::size_t index : estimate.free) {
             const double value = rival.parameters[index], best = estimate.best().parameters[index];

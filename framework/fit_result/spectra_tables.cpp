@@ -13,7 +13,7 @@ namespace {
 /// Half the width of the interval of each value of a set's spectra: from the error of regression on
 /// the profiles, and that of the profiles themselves.
 Matrix band_reaches(const Assessment& assessment, std::size_t set) {
-    const auto& [rank, information] = spectra_term(assessment).assessed()[set];
+    const auto& [rank, information, disturbed] = spectra_term(assessment).assessed()[set];
     const double factor = assessment.interval_factor();
     const double correction = set_part(assessment, set).correction();
     Matrix reaches = rank.variances;
@@ -71,7 +71,8 @@ public:
         table.digits = 4;
         for (const double wavelength : block.wavelengths)
             table.header.push_back(to_text(wavelength, 10));
-        write_device_residuals(fit_, table.values.values().subspan(block.times.size()));
+        for (std::size_t l = 0; l < block.wavelengths.size(); ++l)
+            write_device_residuals(fit_, l, table.values.column(1 + l));
         return table;
     }
 

@@ -1,5 +1,7 @@
 #include <cmath>
 
+#include "framework/estimation/spectra/decomposition.hpp"
+#include "framework/estimation/spectra/noise/spectra_noise.hpp"
 #include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/residual_checks.hpp"
@@ -7,44 +9,80 @@
 namespace kinest {
 namespace {
 
-void check_spectra_patterns(Result& result, const BlockFit& fit, const Matrix& residuals) {
+/// The serial correlations that are notable: of all absorbances, and along a species' spectrum.
+constexpr double notable_overall = 0.15, notable_along_spectrum = 0.3;
+
+constexpr const char* missing_species =
+    "Look for a missing species or reaction; `kinest inspect` counts the absorbers.";
+
+SerialCorrelation correlation_of_cells(const BlockFit& fit) {
+    SerialCorrelation all_cells;
+    Vector trace(fit.model().rows());
+    for (std::size_t l = 0; l < fit.spectra().rows(); ++l) {
+        write_device_residuals(fit, l, trace);
+        if (fit.source().mask().complete())
+            all_cells.add(trace);
+        else
+            all_cells.add_with_gaps(trace);
+    }
+    return all_cells;
+}
+
+void check_plain_patterns(Result& result, const BlockFit& fit, bool automatic) {
     const SpectraSource& source = fit.source();
     if (fit.model_squares() <= noise_free_squares * source.absorbance->squares()) return;
-    SerialCorrelation all_cells;
-    for (std::size_t l = 1; l < residuals.columns(); ++l) {
-        if (source.mask().complete())
-            all_cells.add(residuals.column(l));
-        else
-            all_cells.add_with_gaps(residuals.column(l));
-    }
-    double worst = all_cells.notable(0.15);
+    double worst = correlation_of_cells(fit).notable(notable_overall);
     // A wrong scheme shows along the species' spectra, where the other wavelengths' noise would
     // hide it.
     const Matrix scores = fit.residual_scores();
     for (std::size_t k = 0; k < source.species.size(); ++k) {
         SerialCorrelation along_spectrum;
         along_spectrum.add(scores.column(k));
-        worst = std::max(worst, along_spectrum.notable(0.3));
+        worst = std::max(worst, along_spectrum.notable(notable_along_spectrum));
     }
-    if (worst > 0) {
-        warn_correlated(result, source.block->file, worst,
-                        "Look for a missing species or reaction, or a drifting baseline "
-                        "(\"unwanted\": \"drift\"); `kinest inspect` counts the absorbers.");
+    if (worst == 0) return;
+    warn_correlated(result, source.block->file, worst,
+                    std::string(missing_species) +
+                        (automatic ? ""
+                                   : " If the instrument wanders, the variance method `auto` "
+                                     "allows for that."));
+}
+
+void check_learned_patterns(Result& result, const SpectraBlock& block) {
+    const std::string start = "The residuals of " + block.file + " follow a slow pattern ";
+    if (block.noise->foreign_spectrum) {
+        result.warn(
+            {"correlated_residuals",
+             start +
+                 "with a spectrum of its own. The errors allow for it as noise, but if "
+                 "it is a species that the model lacks, the values may be biased beyond them. " +
+                 missing_species});
+    } else if (block.noise->misfit) {
+        result.warn(
+            {"correlated_residuals",
+             start + "along the species' spectra. The errors are widened as if the lamp or "
+                     "the temperature had wandered. If both were steady, the model lacks a step or "
+                     "has a wrong rate law, and the values may be biased beyond their errors: "
+                     "try other schemes, or repeat the run to see whether the pattern returns."});
     }
 }
 
 void check_spectra(Result& result, const Assessment& assessment) {
-    std::size_t source = 0;
-    for (std::size_t index = 0; index < result.tables.size(); ++index) {
-        if (result.tables[index].kind != "residuals") continue;
-        const BlockFit& fit = spectra_term(assessment).block(source++);
-        check_spectra_patterns(result, fit, result.tables[index].values);
-        if (!fit.source().block->smoothed || fit.estimates_species()) continue;
-        result.warn(
-            {"smoothed_noise", "Preprocessing has made the noise in " + fit.source().block->file +
-                                   " dependent between wavelengths, so these errors are "
-                                   "unreliable. The variance method "
-                                   "`likelihood` allows for it; or fit the spectra as measured."});
+    const Problem& problem = assessment.problem();
+    const bool automatic = problem.study().variance->parts().has_value();
+    for (std::size_t index = 0; index < problem.spectra().sources.size(); ++index) {
+        const BlockFit& fit = spectra_term(assessment).block(index);
+        const SpectraBlock& block = *fit.source().block;
+        if (fit.source().learned_noise() != nullptr) {
+            check_learned_patterns(result, block);
+            continue;
+        }
+        check_plain_patterns(result, fit, automatic);
+        if (!block.smoothed || automatic) continue;
+        result.warn({"smoothed_noise", "Preprocessing has made the noise in " + block.file +
+                                           " dependent between wavelengths, so these errors are "
+                                           "unreliable. The variance method `auto` allows for it; "
+                                           "or fit the spectra as measured."});
     }
 }
 

@@ -2,6 +2,7 @@
 #include "framework/estimation/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
+#include "framework/fit_result/spectra_noise.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -48,6 +49,7 @@ void add_variances(Result& result, const Estimate& estimate, const Assessment& a
     add_spectra_variances(result, assessment);
     add_value_variances(result, assessment);
     if (!assessment.problem().has_spectra()) return;
+    add_spectra_noise(result, assessment);
     const VarianceEstimate& method = estimate.variances;
     result.document.set(
         "variance_method",

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "framework/output/result_folder.hpp"
+#include "framework/simulation/instrument_noise.hpp"
 #include "framework/simulation/observed.hpp"
 #include "framework/simulation/pure_spectra.hpp"
 #include "framework/simulation/trajectory.hpp"
@@ -59,11 +60,11 @@ private:
         return numbers;
     }
 
-    [[nodiscard]] Matrix truth(const std::vector<std::string>& names) const {
+    [[nodiscard]] Matrix truth(const std::vector<std::string>& names, const Vector& times) const {
         check_size(times_.size(), names.size(), block_.where());
         if (block_.has("response"))
-            return observed_values(study_, experiment_, block_["response"], times_, names);
-        return Trajectory(study_, experiment_, names).sample(times_, false).values;
+            return observed_values(study_, experiment_, block_["response"], times, names);
+        return Trajectory(study_, experiment_, names).sample(times, false).values;
     }
 
     void take_fractions(Matrix& values, const std::vector<std::string>& names) const {
@@ -85,7 +86,7 @@ private:
         const Vector noise = by_name("noise", names, 0);
         const Vector relative_noise = by_name("relative_noise", names, 0);
 
-        Matrix values = truth(names);
+        Matrix values = truth(names, times_);
         if (type_ == "area_fractions") take_fractions(values, names);
         for (std::size_t k = 0; k < names.size(); ++k) {
             for (double& value : values.column(k)) {
@@ -119,20 +120,21 @@ private:
 
         const Vector model_noise = by_name("model_noise", species, 0);
         const Node& response = block_["response"];
+        const Vector paced = paced_times(block_, times_, experiment_.conditions.start, random_);
         Matrix concentrations =
-            response.is_null() ? truth(species) : Matrix(times_.size(), species.size());
+            response.is_null() ? truth(species, paced) : Matrix(times_.size(), species.size());
         for (std::size_t k = 0; k < species.size(); ++k) {
             random_.add_noise(concentrations.column(k), model_noise[k]);
         }
         for (double& value : concentrations.values()) value *= block_["path_length"].number();
         Matrix absorbance = multiply(concentrations, transpose(pure.values));
         if (!response.is_null()) {
-            const Matrix observed = observed_spectra(study_, experiment_, response, times_,
+            const Matrix observed = observed_spectra(study_, experiment_, response, paced,
                                                      pure.wavelengths, pure.values);
             add_scaled(absorbance.values(), block_["path_length"].number(), observed.values());
         }
         add_unwanted(absorbance, pure.wavelengths);
-        random_.add_noise(absorbance.values(), block_["device_noise"].number());
+        add_instrument_noise(block_, pure.wavelengths, absorbance, random_);
 
         std::vector<std::string> header;
         for (const double wavelength : pure.wavelengths) header.push_back(to_text(wavelength, 10));

@@ -102,10 +102,15 @@ std::vector<WavelengthCorrelations> correlate_wavelengths(const Assessment& asse
 
 Study with_wavelengths(Study study, const std::vector<WavelengthCorrelations>& blocks,
                        double threshold) {
-    for (Experiment& experiment : study.experiments) experiment.spectra.clear();
-    for (const WavelengthCorrelations& found : blocks)
-        if (const auto columns = found.kept(threshold); !columns.empty())
-            study.experiments[found.experiment].spectra.push_back(narrowed(*found.block, columns));
+    // The study's own blocks, so that each subset learns its noise afresh.
+    for (const WavelengthCorrelations& found : blocks) {
+        std::vector<SpectraBlock>& spectra = study.experiments[found.experiment].spectra;
+        const auto block = std::ranges::find(spectra, found.block->index, &DataBlock::index);
+        if (const auto columns = found.kept(threshold); columns.empty())
+            spectra.erase(block);
+        else
+            *block = narrowed(*block, columns);
+    }
     return study;
 }
 

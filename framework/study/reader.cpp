@@ -8,6 +8,7 @@
 #include "framework/study/experiments.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/model_builder.hpp"
+#include "framework/study/negative_data.hpp"
 #include "framework/study/noise_settings.hpp"
 #include "framework/study/parameters.hpp"
 #include "framework/study/shape.hpp"
@@ -152,6 +153,7 @@ Study load_study(const StudyDocument& document, const StudyOptions& options) {
     if (faults.empty()) read_noise(study, faults);
     faults.raise();
     study.estimation = read_estimation(study.settings["estimation"]);
+    if (options.needs == Needs::fit) follow_sign_of_data(study, document.root);
     return study;
 }
 

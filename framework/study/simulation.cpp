@@ -12,6 +12,7 @@ namespace kinest {
 namespace {
 
 constexpr double point_limit = 1e6;
+constexpr double strongest_memory = 0.9999, widest_smoothing = 100;
 constexpr std::size_t cell_limit = 50'000'000;
 
 Option axis_option(const std::string& name, const std::string& description) {
@@ -56,6 +57,41 @@ Shape block_shape(const std::string& type, const std::vector<Option>& own) {
     return shape;
 }
 
+Option memory_option(const std::string& name) {
+    return Option(name, Shape::number(), "The correlation of each spectrum's with the next's.")
+        .between(0, strongest_memory);
+}
+
+std::vector<Option> instrument_options() {
+    const auto deviation = [](const char* name, const char* description) {
+        return Option(name, Shape::number(), description, 0).at_least(0);
+    };
+    const Shape wandering =
+        Shape::record({Option("size", Shape::number(), "Its standard deviation, as a share.")
+                           .required()
+                           .between(0, 1),
+                       memory_option("memory")});
+    const Shape accidents = Shape::record(
+        {Option("count", Shape::integer(), "How many.").required().between(0, point_limit),
+         Option("size", Shape::number(), "The absorbance that each adds.").required()});
+    return {
+        {"noise_peaks", peaks_shape(), "A further deviation of the device, by wavelength."},
+        memory_option("device_memory"),
+        Option("device_smoothing", Shape::number(),
+               "The width, in wavelengths counted, of a Gaussian that smooths the device's noise.")
+            .between(0, widest_smoothing),
+        {"baseline",
+         Shape::record({deviation("offset", "The standard deviation in the middle of the range."),
+                        deviation("slope", "That of the rise from the middle to the end."),
+                        memory_option("memory")}),
+         "A straight line under each spectrum."},
+        {"gain", wandering, "A factor on each spectrum, as a wandering lamp gives."},
+        {"pace", wandering, "A factor on all rates, as a wandering temperature gives."},
+        {"bad_spectra", accidents, "Spectra that are offset, as by a bubble."},
+        {"spikes", accidents, "Single cells that are offset."},
+    };
+}
+
 Shape synthetic_shape() {
     std::vector<Option> values{
         {"columns", Shape::list(Shape::text()), "What is measured; by default every species."},
@@ -65,7 +101,7 @@ Shape synthetic_shape() {
     std::vector<Option> fractions = values;
     fractions.emplace_back("response_factors", Shape::map(Shape::number()),
                            "Column to its area per concentration; by default 1.");
-    const std::vector<Option> spectra{
+    std::vector<Option> spectra{
         axis_option("wavelengths", "The wavelengths"),
         {"peaks", Shape::map(peaks_shape()),
          "Species to the Gaussian peaks of its spectrum; [] where it does not absorb."},
@@ -79,6 +115,7 @@ Shape synthetic_shape() {
         {"drift", peaks_shape(), "A spectrum that grows linearly from nothing at the first time."},
         Option("path_length", Shape::number(), "The factor on every pure spectrum.", 1).above(0),
     };
+    std::ranges::move(instrument_options(), std::back_inserter(spectra));
     return Shape::either({block_shape("values", values), block_shape("area_fractions", fractions),
                           block_shape("spectra", spectra)});
 }

@@ -1,8 +1,9 @@
 #include "framework/estimation/spectra/absorbance.hpp"
 
 #include <cmath>
+#include <numeric>
 
-#include "kinest/toolkit/linalg.hpp"
+#include "framework/estimation/spectra/noise/columns.hpp"
 #include "kinest/toolkit/vectorized.hpp"
 
 namespace kinest {
@@ -10,6 +11,8 @@ namespace {
 
 /// Room for what the model lacks, so that a wrong model still meets its misfit.
 constexpr std::size_t spare_components = 5;
+/// Compression pays where the data is this many times the size of what stands for it.
+constexpr std::size_t least_compression = 6;
 
 /// residual = source - the fit of `Width` species, from `first` on, at one wavelength.
 template <std::size_t Width>
@@ -31,11 +34,11 @@ inline void subtract_fit(const double* source, const Matrix& profiles, const Mat
 /// Adds one wavelength's share to `Width` columns of the scores, and returns its sum of squares.
 template <std::size_t Width>
 inline double add_scores(const double* residual, const Matrix& spectra, std::size_t wavelength,
-                         std::size_t first, Matrix& scores) {
+                         double weight, std::size_t first, Matrix& scores) {
     const std::size_t times = scores.rows();
     double* u = scores.column(first).data();
     double s[Width];
-    for (std::size_t k = 0; k < Width; ++k) s[k] = spectra(wavelength, first + k);
+    for (std::size_t k = 0; k < Width; ++k) s[k] = weight * spectra(wavelength, first + k);
     double squares = 0;
 #pragma omp simd reduction(+ : squares)
     for (std::size_t i = 0; i < times; ++i) {
@@ -60,7 +63,9 @@ inline void in_fours(std::size_t count, Work&& work) {
 /// Forms each residual rather than expanding |R|^2, which would cancel on data with little noise.
 KINEST_VECTORIZED double dense_residuals(const Matrix& values, const CellMask& mask,
                                          const Matrix& profiles, const Matrix& spectra,
-                                         Span residual, Matrix& scores) {
+                                         Span squares_by_wavelength, Matrix& scores) {
+    Vector residual(profiles.rows());
+    scores.reset(profiles.rows(), profiles.columns());
     double total = 0;
     for (std::size_t l = 0; l < values.columns(); ++l) {
         in_fours(profiles.columns(), [&]<std::size_t Width>(std::size_t first) {
@@ -71,9 +76,10 @@ KINEST_VECTORIZED double dense_residuals(const Matrix& values, const CellMask& m
             for (const std::size_t time : mask.missing_times()[l]) residual[time] = 0;
         }
         in_fours(profiles.columns(), [&]<std::size_t Width>(std::size_t first) {
-            const double squares = add_scores<Width>(residual.data(), spectra, l, first, scores);
-            if (first == 0) total += squares;
+            squares_by_wavelength[l] =
+                add_scores<Width>(residual.data(), spectra, l, mask.weight(l), first, scores);
         });
+        total += mask.weight(l) * squares_by_wavelength[l];
     }
     return total;
 }
@@ -81,56 +87,81 @@ KINEST_VECTORIZED double dense_residuals(const Matrix& values, const CellMask& m
 }  // namespace
 
 Absorbance::Absorbance(std::shared_ptr<const Matrix> measured, bool complete,
-                       std::size_t components)
+                       std::optional<std::size_t> components, const Vector& weights)
     : values_(std::move(measured)),
-      mask_(*values_, complete),
-      compressed_rank_(components + spare_components) {
+      mask_(*values_, complete, weights),
+      compressed_rank_(components ? *components + spare_components : 0) {
     if (!complete) {
         auto filled = std::make_shared<Matrix>(*values_);
         std::ranges::replace_if(
             filled->values(), [](double value) { return std::isnan(value); }, 0.0);
         values_ = std::move(filled);
     }
-    squares_ = squared_norm(values_->values());
+    weighted_squares_ = squares_ = squared_norm(values_->values());
+    if (weights.empty()) return;
+    weighted_squares_ = 0;
+    for (std::size_t l = 0; l < weights.size(); ++l) {
+        roots_.push_back(std::sqrt(weights[l]));
+        weighted_squares_ += weights[l] * squared_norm(values_->column(l));
+    }
+}
+
+Matrix Absorbance::rooted(Matrix spectra) const {
+    if (!roots_.empty()) scale_rows(spectra, roots_);
+    return spectra;
 }
 
 const Absorbance::Compressed* Absorbance::compressed(bool rough) const {
     const std::size_t times = values_->rows(), wavelengths = values_->columns();
-    const bool pays = times * wavelengths > 6 * compressed_rank_ * (times + wavelengths);
-    if (!rough || !pays || !mask_.complete()) return nullptr;
+    const bool pays =
+        times * wavelengths > least_compression * compressed_rank_ * (times + wavelengths);
+    if (!rough || compressed_rank_ == 0 || !pays || !mask_.complete()) return nullptr;
     std::call_once(compression_, [this] {
-        compressed_.basis = leading_subspace(*values_, compressed_rank_, 1);
-        compressed_.weights = transpose(cross(compressed_.basis, *values_));
-        compressed_.tail = std::max(0.0, squares_ - squared_norm(compressed_.weights.values()));
+        Matrix weighted = roots_.empty() ? Matrix() : *values_;
+        scale_columns(weighted, roots_);
+        const Matrix& data = roots_.empty() ? *values_ : weighted;
+        compressed_.basis = leading_subspace(data, compressed_rank_, 1);
+        compressed_.weights = transpose(cross(compressed_.basis, data));
+        compressed_.tail =
+            std::max(0.0, weighted_squares_ - squared_norm(compressed_.weights.values()));
     });
     return &compressed_;
 }
 
 Matrix Absorbance::project(const Matrix& profiles, bool rough) const {
     if (const Compressed* data = compressed(rough)) {
-        return multiply(data->weights, cross(data->basis, profiles));
+        return rooted(multiply(data->weights, cross(data->basis, profiles)));
     }
-    return transpose(cross(profiles, *values_));
+    return rooted(rooted(transpose(cross(profiles, *values_))));
 }
 
 double Absorbance::residuals(const Matrix& profiles, const Matrix& spectra, bool rough,
                              Matrix& scores) const {
-    const Compressed* data = compressed(rough);
-    if (data == nullptr) {
-        scores.reset(profiles.rows(), profiles.columns());
-        Vector residual(profiles.rows());
-        return dense_residuals(*values_, mask_, profiles, spectra, residual, scores);
-    }
+    if (const Compressed* data = compressed(rough))
+        return compressed_residuals(*data, profiles, rooted(spectra), scores);
+    Vector by_wavelength(spectra.rows());
+    return dense_residuals(*values_, mask_, profiles, spectra, by_wavelength, scores);
+}
+
+double Absorbance::plain_squares(const Matrix& profiles, const Matrix& spectra) const {
+    Vector by_wavelength(spectra.rows());
+    Matrix unused;
+    dense_residuals(*values_, mask_, profiles, spectra, by_wavelength, unused);
+    return std::accumulate(by_wavelength.begin(), by_wavelength.end(), 0.0);
+}
+
+double Absorbance::compressed_residuals(const Compressed& data, const Matrix& profiles,
+                                        const Matrix& spectra, Matrix& scores) {
     // R has one part within the basis, and one from the profiles' components outside it.
-    const Matrix coordinates = cross(data->basis, profiles);
+    const Matrix coordinates = cross(data.basis, profiles);
     Matrix within = multiply(spectra, transpose(coordinates));
-    add_scaled(within.values(), -1, data->weights.values());
-    Matrix outside = multiply(data->basis, coordinates);
+    add_scaled(within.values(), -1, data.weights.values());
+    Matrix outside = multiply(data.basis, coordinates);
     add_scaled(outside.values(), -1, profiles.values());
     scores = multiply(outside, cross(spectra, spectra));
     const double squares = dot(scores.values(), outside.values()) + squared_norm(within.values());
-    add_scaled(scores.values(), -1, multiply(data->basis, cross(within, spectra)).values());
-    return squares + data->tail;
+    add_scaled(scores.values(), -1, multiply(data.basis, cross(within, spectra)).values());
+    return squares + data.tail;
 }
 
 }  // namespace kinest

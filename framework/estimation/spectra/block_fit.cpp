@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "framework/estimation/spectra/noise/shared_noise.hpp"
 #include "kinest/toolkit/box_qp.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
@@ -12,6 +13,18 @@ namespace {
 /// Beyond this ratio of model to device noise, rounding would decide the result.
 constexpr double largest_noise_ratio = 1e10;
 constexpr double deviance_tolerance = 1e-9;
+/// Of the mean square of the data: the first guess of the device variance, and the least one that
+/// still ranks minima.
+constexpr double first_device_share = 1e-4, exact_fit_share = 1e-12;
+/// A model with this many times the data's sum of squares only fits by cancelling, and pays this
+/// share of the excess.
+constexpr double cancelling_squares = 100, cancelling_cost = 1e-6;
+/// What rounding leaves of a difference of sums of squares, of the data's, and of a deviance.
+constexpr double difference_rounding = 1e-13, data_rounding = 1e-20, deviance_rounding = 1e-15;
+constexpr int most_device_rounds = 200, most_ratio_rounds = 40;
+/// A step of the ratios must gain this share of what its slope promises, and is given up below
+/// this length.
+constexpr double sufficient_gain = 0.1, shortest_step = 1e-4;
 
 }  // namespace
 
@@ -20,14 +33,21 @@ BlockFit::BlockFit(const SpectraSource& source, const NoiseModel& noise, const V
       estimate_device_(noise.estimate_device),
       // With no wavelength to spare, nothing tells model noise from device noise.
       estimate_species_(noise.estimate_species && !noise.least_squares &&
+                        source.learned_noise() == nullptr &&
                         source.wavelengths.size() > source.components()),
       least_squares_(noise.least_squares),
       given_species_(start.species),
-      device_(start.device > 0
-                  ? start.device
-                  : 1e-4 * source.absorbance->squares() / double(source.mask().cells())),
+      device_(start.device > 0 ? start.device
+                               : first_device_share * source.absorbance->weighted_squares() /
+                                     double(source.mask().cells())),
       ratios_(source.components()) {
+    if (source.learned_noise() != nullptr) given_species_.clear();
     given_species_.resize(source.species.size());
+}
+
+bool BlockFit::cancels() const {
+    return source_->drifts() &&
+           squares_ > cancelling_squares * source_->absorbance->weighted_squares();
 }
 
 bool BlockFit::has_model_noise() const {
@@ -53,6 +73,20 @@ void BlockFit::set_model(const Matrix& concentrations, double path_length) {
         std::ranges::fill(model_.column(model_.columns() - 1), 1.0);
     }
     if (first || !estimate_species_) follow_fixed_species();
+    if (source_->shared) condensed_ = std::make_shared<Matrix>(source_->shared->condense(model_));
+}
+
+Matrix BlockFit::absorbed(const Matrix& change) const {
+    return source_->shared->absorbed(model_, *condensed_, change);
+}
+
+void BlockFit::infer_shared_noise() {
+    const SharedNoise& shared = *source_->shared;
+    Matrix scores = shared.data_scores();
+    add_scaled(scores.values(), -1, shared.scores(model_, spectra_).values());
+    amplitudes_ = shared.amplitudes(scores);
+    shared_squares_ = dot(scores.values(), amplitudes_.values());
+    add_scaled(scores_.values(), -1, shared.on_spectra(amplitudes_, spectra_).values());
 }
 
 void BlockFit::follow_fixed_species() {
@@ -65,6 +99,7 @@ void BlockFit::set_spectra(Matrix spectra, bool rough, bool hold_noise) {
     const CellMask& mask = source_->mask();
     spectra_ = std::move(spectra);
     squares_ = source_->absorbance->residuals(model_, spectra_, rough, scores_);
+    if (source_->shared) infer_shared_noise();
     overlaps_ = mask.cross_wavelengths(spectra_, spectra_);
     if (latent() || estimate_species_) score_moments_ = mask.cross_times(scores_, scores_);
     marginalize();
@@ -101,8 +136,9 @@ void BlockFit::infer_concentrations() {
 /// Works with sqrt(ratio), so that a variance of zero is an ordinary case.
 void BlockFit::marginalize() {
     const std::size_t size = ratios_.size(), groups = overlaps_.size();
-    remainder_ = squares_;
-    log_determinant_ = 0;
+    remainder_ = squares_ - shared_squares_;
+    log_determinant_ = source_->shared ? source_->shared->log_determinant() : 0;
+    log_determinant_ -= source_->mask().log_weights();
     posteriors_.assign(groups, Matrix(size, size));
     leftovers_.assign(groups, identity(size));
     if (!latent()) return;
@@ -139,9 +175,9 @@ void BlockFit::marginalize() {
 /// That grows where the model is far larger than the data and model noise has to cancel it, and
 /// would pass for a perfect fit.
 double BlockFit::floored(double squares) const {
-    const double data = source_->absorbance->squares();
-    return std::max(squares, 1e-13 * squares_) + 1e-20 * data +
-           1e-6 * std::max(0.0, squares_ - 100 * data);
+    const double data = source_->absorbance->weighted_squares();
+    return std::max(squares, difference_rounding * squares_) + data_rounding * data +
+           cancelling_cost * std::max(0.0, squares_ - cancelling_squares * data);
 }
 
 double BlockFit::misfit() const {
@@ -150,12 +186,16 @@ double BlockFit::misfit() const {
 
 double BlockFit::ranking_deviance() const {
     const auto cells = double(source_->mask().cells());
-    const double least_device = 1e-12 * source_->absorbance->squares() / cells;
+    const double least_device = exact_fit_share * source_->absorbance->weighted_squares() / cells;
     if (!estimate_device_ || device_ > least_device) return deviance();
     return cells * (1 + std::log(least_device)) + log_determinant_;
 }
 
 double BlockFit::device_squares() const {
+    return source_->learned_noise() != nullptr ? model_squares() : weighted_device_squares();
+}
+
+double BlockFit::weighted_device_squares() const {
     if (!has_model_noise()) return std::max(remainder_, 0.0);
     double squares = remainder_;
     for (std::size_t g = 0; g < overlaps_.size(); ++g) {
@@ -167,9 +207,8 @@ double BlockFit::device_squares() const {
 }
 
 double BlockFit::model_squares() const {
-    if (!source_->drifts()) return squares_;
-    Matrix unused;
-    return source_->absorbance->residuals(mean_profiles(), spectra_, false, unused);
+    if (!source_->drifts() && !source_->mask().weighted()) return squares_;
+    return source_->absorbance->plain_squares(mean_profiles(), spectra_);
 }
 
 Matrix BlockFit::mean_profiles() const {
@@ -189,7 +228,7 @@ Matrix BlockFit::residual_scores() const {
 void BlockFit::settle_device() {
     if (!estimate_device_) return;
     const CellMask& mask = source_->mask();
-    for (int round = 0; round < 200; ++round) {
+    for (int round = 0; round < most_device_rounds; ++round) {
         double freedom = double(mask.cells());
         const bool coupled = has_model_noise();
         for (std::size_t g = 0; coupled && !least_squares_ && g < overlaps_.size(); ++g) {
@@ -197,7 +236,8 @@ void BlockFit::settle_device() {
             freedom -=
                 double(mask.groups()[g].times.size()) * (absorbed - (source_->drifts() ? 1 : 0));
         }
-        const double previous = std::exchange(device_, floored(device_squares()) / freedom);
+        const double previous =
+            std::exchange(device_, floored(weighted_device_squares()) / freedom);
         if (!coupled) return;
         follow_fixed_species();
         marginalize();
@@ -252,7 +292,7 @@ bool BlockFit::improve_ratios() {
     add_scaled(step, -1, start);
     const double slope = dot(gradient, step), before = deviance();
     const double noise =
-        std::max(deviance_tolerance, 1e-15 * (std::abs(before) + squares_ / device_));
+        std::max(deviance_tolerance, deviance_rounding * (std::abs(before) + squares_ / device_));
     if (!(-slope > noise)) return false;
 
     const auto move = [&](double fraction) {
@@ -260,9 +300,10 @@ bool BlockFit::improve_ratios() {
         marginalize();
         if (estimate_device_) device_ = floored(remainder_) / double(source_->mask().cells());
     };
-    for (double fraction = 1; - slope * fraction > noise && fraction > 1e-4; fraction /= 3) {
+    for (double fraction = 1; - slope * fraction > noise && fraction > shortest_step;
+         fraction /= 3) {
         move(fraction);
-        if (deviance() < before + 0.1 * fraction * slope) return true;
+        if (deviance() < before + sufficient_gain * fraction * slope) return true;
     }
     move(0);
     return false;
@@ -270,7 +311,7 @@ bool BlockFit::improve_ratios() {
 
 void BlockFit::settle_ratios() {
     if (estimate_device_) device_ = floored(remainder_) / double(source_->mask().cells());
-    for (int round = 0; round < 40 && improve_ratios();) ++round;
+    for (int round = 0; round < most_ratio_rounds && improve_ratios();) ++round;
 }
 
 }  // namespace kinest

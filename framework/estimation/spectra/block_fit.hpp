@@ -8,11 +8,12 @@ namespace kinest {
 /// The likelihood of one block at given profiles Z and spectra S, with the model noise integrated
 /// out and the variances at their best. A drift is a component with Z = 0 and unlimited variance.
 /// The path length is folded into Z, and variances are kept as ratios to the device's.
+/// A block with learned noise has no model noise: its shared noise is integrated out instead.
 class BlockFit {
 public:
     BlockFit(const SpectraSource& source, const NoiseModel& noise, const Variances& start);
 
-    /// `concentrations` is times x species.
+    /// `concentrations` is times x components, with zeros for what is unwanted.
     void set_model(const Matrix& concentrations, double path_length);
 
     /// Passes over the data once. Unless `hold_noise`, the variances move to their best values.
@@ -32,9 +33,7 @@ public:
     [[nodiscard]] bool latent() const { return source_->drifts() || has_model_noise(); }
 
     /// Whether species and drift are both far larger than the data that they add up to.
-    [[nodiscard]] bool cancels() const {
-        return source_->drifts() && squares_ > 100 * source_->absorbance->squares();
-    }
+    [[nodiscard]] bool cancels() const;
 
     [[nodiscard]] double path_length() const { return path_length_; }
     [[nodiscard]] double device() const { return device_; }
@@ -55,6 +54,10 @@ public:
     [[nodiscard]] const GroupMatrices& posteriors() const { return posteriors_; }
     /// I - P N: what is left of a change in Z once C has followed it.
     [[nodiscard]] const GroupMatrices& leftovers() const { return leftovers_; }
+    /// Of the shared noise, times x directions; empty without it.
+    [[nodiscard]] const Matrix& amplitudes() const { return amplitudes_; }
+    /// What the shared noise takes up of a change of the spectra, as a force on them.
+    [[nodiscard]] Matrix absorbed(const Matrix& change) const;
     /// E S, which is -device/2 times the objective's derivative by Z.
     [[nodiscard]] Matrix residual_scores() const;
 
@@ -62,7 +65,7 @@ public:
     [[nodiscard]] double deviance() const { return misfit() + log_determinant_; }
     /// The deviance by which minima are ranked: fits that are exact to rounding tie.
     [[nodiscard]] double ranking_deviance() const;
-    /// |E|^2
+    /// |E|^2, and the next, without weights and with any shared noise left in.
     [[nodiscard]] double device_squares() const;
     /// |D - Z S' - drift|^2
     [[nodiscard]] double model_squares() const;
@@ -78,6 +81,8 @@ private:
     };
 
     [[nodiscard]] double misfit() const;
+    [[nodiscard]] double weighted_device_squares() const;
+    void infer_shared_noise();
     [[nodiscard]] double floored(double squares) const;
     [[nodiscard]] RatioModel ratio_model() const;
     void marginalize();
@@ -100,6 +105,10 @@ private:
     double squares_ = 0;
     Matrix scores_;
     GroupMatrices score_moments_;
+    /// The shared noise, what it takes off |R|^2, and SharedNoise::condense() of Z.
+    Matrix amplitudes_;
+    double shared_squares_ = 0;
+    std::shared_ptr<const Matrix> condensed_;
 
     GroupMatrices overlaps_, posteriors_, leftovers_;
     /// |E|^2 + sum |M_k|^2 / ratio_k

@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "kinest/toolkit/linalg.hpp"
+#include "framework/estimation/spectra/noise/columns.hpp"
 
 namespace kinest {
 namespace {
@@ -33,7 +33,10 @@ void add_row_products(const Matrix& a, const Matrix& b, const Rows& rows, double
 
 }  // namespace
 
-CellMask::CellMask(const Matrix& absorbance, bool complete) : cells_(absorbance.values().size()) {
+CellMask::CellMask(const Matrix& absorbance, bool complete, Vector weights)
+    : weights_(std::move(weights)), cells_(absorbance.values().size()) {
+    for (const double weight : weights_)
+        log_weights_ += double(absorbance.rows()) * std::log(weight);
     if (complete) {
         Rows& times = groups_.emplace_back().times;
         times.resize(absorbance.rows());
@@ -48,6 +51,7 @@ CellMask::CellMask(const Matrix& absorbance, bool complete) : cells_(absorbance.
             missing_times_[wavelength].push_back(time);
             missing_wavelengths[time].push_back(wavelength);
             --cells_;
+            log_weights_ -= std::log(weight(wavelength));
         }
     }
     std::map<Rows, Rows> times_by_gaps;
@@ -70,9 +74,11 @@ GroupMatrices CellMask::cross_times(const Matrix& a, const Matrix& b) const {
 }
 
 GroupMatrices CellMask::cross_wavelengths(const Matrix& a, const Matrix& b) const {
-    GroupMatrices out(groups_.size(), cross(a, b));
+    const Matrix scaled = weighted() ? weigh(a) : Matrix();
+    const Matrix& left = weighted() ? scaled : a;
+    GroupMatrices out(groups_.size(), cross(left, b));
     for (std::size_t g = 0; g < groups_.size(); ++g) {
-        add_row_cross(a, b, groups_[g].missing_wavelengths, -1, out[g]);
+        add_row_cross(left, b, groups_[g].missing_wavelengths, -1, out[g]);
     }
     return out;
 }
@@ -87,12 +93,17 @@ Matrix CellMask::multiply_times(const Matrix& a, const GroupMatrices& factors) c
 }
 
 Matrix CellMask::multiply_wavelengths(const Matrix& a, const GroupMatrices& factors) const {
-    if (complete()) return multiply(a, factors.front());
+    if (complete()) return weigh(multiply(a, factors.front()));
     Matrix out = multiply(a, sum_of(factors));
     for (std::size_t g = 0; g < groups_.size(); ++g) {
         add_row_products(a, factors[g], groups_[g].missing_wavelengths, -1, out);
     }
-    return out;
+    return weigh(std::move(out));
+}
+
+Matrix CellMask::weigh(Matrix a) const {
+    if (weighted()) scale_rows(a, weights_);
+    return a;
 }
 
 Matrix sum_of(const GroupMatrices& matrices) {

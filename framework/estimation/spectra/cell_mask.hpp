@@ -11,7 +11,8 @@ namespace kinest {
 using GroupMatrices = std::vector<Matrix>;
 
 /// Which cells of a block were measured. Times that lack the same wavelengths form a group, which
-/// shares all species-sized algebra; complete data is a single group.
+/// shares all species-sized algebra; complete data is a single group. Whatever runs over the
+/// wavelengths carries their weights.
 class CellMask {
 public:
     struct Group {
@@ -19,11 +20,18 @@ public:
         std::vector<std::size_t> missing_wavelengths;
     };
 
-    CellMask(const Matrix& absorbance, bool complete);
+    /// `weights` has one for each wavelength, or is empty.
+    CellMask(const Matrix& absorbance, bool complete, Vector weights = {});
 
     [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
     [[nodiscard]] std::size_t cells() const { return cells_; }
     [[nodiscard]] bool complete() const { return missing_times_.empty(); }
+    [[nodiscard]] bool weighted() const { return !weights_.empty(); }
+    [[nodiscard]] double weight(std::size_t wavelength) const {
+        return weighted() ? weights_[wavelength] : 1;
+    }
+    /// The sum over the measured cells of the logarithm of their weights.
+    [[nodiscard]] double log_weights() const { return log_weights_; }
     /// For each wavelength; empty where the block is complete.
     [[nodiscard]] const std::vector<std::vector<std::size_t>>& missing_times() const {
         return missing_times_;
@@ -39,6 +47,10 @@ public:
     [[nodiscard]] Matrix multiply_wavelengths(const Matrix& a, const GroupMatrices& factors) const;
 
 private:
+    [[nodiscard]] Matrix weigh(Matrix a) const;
+
+    Vector weights_;
+    double log_weights_ = 0;
     std::vector<Group> groups_;
     std::vector<std::vector<std::size_t>> missing_times_;
     std::size_t cells_ = 0;

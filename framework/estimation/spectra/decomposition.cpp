@@ -39,15 +39,10 @@ Decomposition decompose(const BlockFit& block) {
         .cells = source.mask().cells()};
 }
 
-void write_device_residuals(const BlockFit& block, Span residuals) {
-    const Matrix& measured = *block.source().block->absorbance;
-    for (std::size_t l = 0; l < measured.columns(); ++l) {
-        const Span trace = residuals.subspan(l * measured.rows(), measured.rows());
-        std::ranges::copy(measured.column(l), trace.begin());
-        for (std::size_t k = 0; k < block.spectra().columns(); ++k) {
-            add_scaled(trace, -block.spectra()(l, k), block.concentrations().column(k));
-        }
-    }
+void write_device_residuals(const BlockFit& block, std::size_t wavelength, Span trace) {
+    std::ranges::copy(block.source().block->absorbance->column(wavelength), trace.begin());
+    for (std::size_t k = 0; k < block.spectra().columns(); ++k)
+        add_scaled(trace, -block.spectra()(wavelength, k), block.concentrations().column(k));
 }
 
 }  // namespace kinest

@@ -8,7 +8,7 @@ namespace kinest {
 /// scaled to end at 1, unless it ends near zero.
 Decomposition decompose(const BlockFit& block);
 
-/// E = D - C S' - unwanted, times x wavelengths, NaN where D is missing.
-void write_device_residuals(const BlockFit& block, Span residuals);
+/// E = D - C S' - unwanted, over the times at one wavelength; NaN where D is missing.
+void write_device_residuals(const BlockFit& block, std::size_t wavelength, Span trace);
 
 }  // namespace kinest

@@ -3,15 +3,41 @@
 #include <cmath>
 #include <optional>
 
+#include "framework/estimation/spectra/noise/columns.hpp"
+#include "framework/estimation/spectra/noise/shared_noise.hpp"
 #include "framework/estimation/spectra/spectra_step.hpp"
 #include "kinest/toolkit/random.hpp"
 
 namespace kinest {
 namespace {
 
-constexpr double least_damping = 1e-9;
+constexpr double least_damping = 1e-9, damping_after_failure = 1e-5, first_damping = 1e-2;
+/// The share of its promised gain that a step must reach: to be taken, to keep the damping, and to
+/// lower it.
+constexpr double least_agreement = 0.01, poor_agreement = 0.25, good_agreement = 0.7;
+constexpr int most_attempts = 12, most_weighings = 30;
 
-/// D'Z and Z'Z of one block.
+/// When the elimination stops, in deviance and in steps.
+struct Accuracy {
+    double weighing_gain, step_gain;
+    int most_steps;
+};
+constexpr Accuracy accuracy(bool rough) {
+    return rough ? Accuracy{1e-2, 1e-3, 15} : Accuracy{1e-6, 1e-8, 60};
+}
+/// What rounding leaves of an objective, of the root of the signal, and of an expanded square.
+constexpr double objective_rounding = 1e-15, signal_rounding = 1e-14, expansion_rounding = 1e-12;
+
+/// Profiles that cancel to this hide a spectrum. It is sought from spectra that are blended with
+/// this share of their mean, under model noise of this many times the device's.
+constexpr double dependent_profiles = 1e-5, hidden_blend = 0.2, hidden_noise = 100;
+constexpr int drift_em_steps = 3, hidden_em_steps = 5;
+/// A drift and model noise can stand in for each other. Damped steps along that ridge promise far
+/// less than is left, so the objective is trusted only to this: a thirtieth of a standard error.
+constexpr double ridge_shortfall = 1e-3;
+constexpr bool noise_held = true;
+
+/// D'Z and Z'Z of one block; D is without what its shared noise would take up.
 struct Regression {
     Matrix projection;
     GroupMatrices grams;
@@ -21,15 +47,20 @@ struct Regression {
         const Matrix spectra = source.take(shared);
         Matrix fitted = source.mask().multiply_wavelengths(spectra, grams);
         add_scaled(fitted.values(), -2, projection.values());
-        const double total = source.absorbance->squares();
-        return std::max(total + dot(fitted.values(), spectra.values()), 1e-12 * total);
+        const double total = source.absorbance->weighted_squares();
+        return std::max(total + dot(fitted.values(), spectra.values()), expansion_rounding * total);
     }
 };
 
 Regression regression_of(const BlockFit& block, bool rough) {
     const SpectraSource& source = block.source();
-    return {source.absorbance->project(block.model(), rough),
-            source.mask().cross_times(block.model(), block.model())};
+    Regression out{source.absorbance->project(block.model(), rough),
+                   source.mask().cross_times(block.model(), block.model())};
+    if (const SharedNoise* shared = source.shared.get()) {
+        add_scaled(out.projection.values(), -1,
+                   shared->on_profiles(shared->data_amplitudes(), block.model()).values());
+    }
+    return out;
 }
 
 /// A lone block's fit is the same with any multiple of its drift's spectrum added to a species'.
@@ -79,6 +110,10 @@ double SetFit::objective() const {
 
 bool SetFit::latent() const { return std::ranges::any_of(blocks_, &BlockFit::latent); }
 
+bool SetFit::shares_noise() const {
+    return std::ranges::any_of(blocks_, [](auto& block) { return bool(block.source().shared); });
+}
+
 void SetFit::move_to(Matrix spectra, bool rough, bool hold_noise) {
     spectra_ = std::move(spectra);
     slope_ = {};
@@ -100,19 +135,45 @@ void SetFit::regress(bool rough, bool hold_noise) {
             blocks_[b].source().add_to(sum, 1 / blocks_[b].device(), parts[b].projection);
         return sum;
     };
-    for (int round = 0; round < 30; ++round) {
+    if (shares_noise()) {
+        Matrix slope = solve_shared(right_side(), rough, spectra);
+        const double device = blocks_.front().device();
+        move_to(std::move(spectra), rough, hold_noise);
+        scale(slope.values(), device / blocks_.front().device());
+        if (blocks_.size() == 1) slope_ = std::move(slope);
+        return;
+    }
+    for (int round = 0; round < most_weighings; ++round) {
         SpectraHessian(*set_, blocks_).minimize_separable(right_side(), spectra);
         if (hold_noise || blocks_.size() == 1) break;
         double gain = 0;
         for (std::size_t b = 0; b < blocks_.size(); ++b)
             gain += blocks_[b].follow_squares(parts[b].squares(blocks_[b].source(), spectra));
-        if (!(gain > (rough ? 1e-2 : 1e-6))) break;
+        if (!(gain > accuracy(rough).weighing_gain)) break;
     }
     move_to(std::move(spectra), rough, hold_noise);
     if (latent()) return;
     // Perhaps no step follows, and the ridge of the solve has left a slope.
     slope_ = SpectraHessian(*set_, blocks_).separable(spectra_);
     add_scaled(slope_.values(), -1, right_side().values());
+}
+
+/// The objective is quadratic in the spectra, so no step needs the data.
+Matrix SetFit::solve_shared(const Matrix& right_side, bool rough, Matrix& spectra) {
+    SpectraHessian hessian(*set_, blocks_);
+    if (spectra_.empty()) hessian.minimize_separable(right_side, spectra);
+    Matrix slope = hessian.separable(spectra);
+    add_scaled(slope.values(), -1, hessian.coupling(spectra).values());
+    add_scaled(slope.values(), -1, right_side.values());
+    const double least_gain = tolerance(rough);
+    for (int round = 0; round < accuracy(rough).most_steps; ++round) {
+        SpectraStep proposal = propose_step(hessian, spectra, slope);
+        shortfall_ = std::max(proposal.gain, 0.0);
+        if (!(proposal.gain > least_gain)) break;
+        spectra = std::move(proposal.spectra);
+        slope = std::move(proposal.gradient);
+    }
+    return slope;
 }
 
 /// From any spectrum, a few EM steps turn a drift towards the largest structure in the residuals.
@@ -128,8 +189,8 @@ void SetFit::seed_drifts(bool rough) {
         any = true;
     }
     if (!any) return;
-    move_to(std::move(spectra), rough, true);
-    take_em_steps(3, rough);
+    move_to(std::move(spectra), rough, noise_held);
+    take_em_steps(drift_em_steps, rough);
 }
 
 /// Whether the species' variances are yet to be found, with profiles that depend on one another.
@@ -137,7 +198,7 @@ void SetFit::seed_drifts(bool rough) {
 bool SetFit::hides_a_spectrum() const {
     return std::ranges::all_of(blocks_, [](const BlockFit& block) {
         return block.estimates_species() && !block.has_model_noise() && !block.source().drifts() &&
-               numerical_rank(block.model(), 1e-5) < block.model().columns();
+               numerical_rank(block.model(), dependent_profiles) < block.model().columns();
     });
 }
 
@@ -149,20 +210,20 @@ void SetFit::seed_hidden_spectra(bool rough) {
         double mean = 0;
         for (std::size_t k = 0; k < species; ++k) mean += spectra(l, k) / double(species);
         for (std::size_t k = 0; k < species; ++k) {
-            spectra(l, k) =
-                std::clamp(0.8 * spectra(l, k) + 0.2 * mean, set_->lower(k, l), set_->upper(k, l));
+            spectra(l, k) = std::clamp((1 - hidden_blend) * spectra(l, k) + hidden_blend * mean,
+                                       set_->lower(k, l), set_->upper(k, l));
         }
     }
-    for (BlockFit& block : blocks_) block.assume_even_noise(100);
-    move_to(std::move(spectra), rough, true);
-    take_em_steps(5, rough);
+    for (BlockFit& block : blocks_) block.assume_even_noise(hidden_noise);
+    move_to(std::move(spectra), rough, noise_held);
+    take_em_steps(hidden_em_steps, rough);
 }
 
 void SetFit::take_em_steps(int count, bool rough) {
     const double usual = damping_;
     for (int round = 0; round < count; ++round) {
         damping_ = 1;
-        step(rough, true, 0);
+        step(rough, noise_held, 0);
     }
     damping_ = usual;
 }
@@ -185,6 +246,10 @@ Matrix SetFit::gradient(bool rough) const {
         Matrix part = mask.multiply_wavelengths(block.spectra(), factors);
         add_scaled(part.values(), -1,
                    source.absorbance->project(block.concentrations(), rough).values());
+        if (source.shared) {
+            add_scaled(part.values(), 1,
+                       source.shared->on_profiles(block.amplitudes(), block.model()).values());
+        }
         source.add_to(out, 1 / block.device(), part);
     }
     return out;
@@ -210,7 +275,7 @@ Matrix SetFit::bound_forces() const {
 bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
     slope_ = gradient(rough);
     const double before = objective();
-    for (int attempt = 0; attempt < 12; ++attempt) {
+    for (int attempt = 0; attempt < most_attempts; ++attempt) {
         SpectraHessian hessian(*set_, blocks_, SpectraHessian::Kind::objective, damping_);
         SpectraStep proposal = propose_step(hessian, spectra_, slope_);
         shortfall_ = std::max(proposal.gain, 0.0);
@@ -221,13 +286,15 @@ bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
         SetFit trial = *this;
         trial.move_to(std::move(proposal.spectra), rough, hold_noise);
         const double agreement = (before - trial.objective()) / proposal.gain;
-        if (agreement > 0.01 && std::ranges::none_of(trial.blocks_, &BlockFit::cancels)) {
+        if (agreement > least_agreement &&
+            std::ranges::none_of(trial.blocks_, &BlockFit::cancels)) {
             *this = std::move(trial);
-            if (agreement > 0.7) damping_ = std::max(damping_ / 10, least_damping);
-            if (agreement < 0.25) damping_ = std::min(damping_ * 5, 1.0);
+            if (agreement > good_agreement) damping_ = std::max(damping_ / 10, least_damping);
+            if (agreement < poor_agreement) damping_ = std::min(damping_ * 5, 1.0);
             return true;
         }
-        damping_ = damping_ < 1 ? std::min(std::max(damping_ * 10, 1e-5), 1.0) : damping_ * 4;
+        damping_ = damping_ < 1 ? std::min(std::max(damping_ * 10, damping_after_failure), 1.0)
+                                : damping_ * 4;
     }
     return false;
 }
@@ -235,7 +302,7 @@ bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
 bool SetFit::solve(bool rough) {
     const bool cold = spectra_.empty(), hidden = hides_a_spectrum();
     shortfall_ = 0;
-    damping_ = std::min(damping_, 1e-2);
+    damping_ = std::min(damping_, first_damping);
     if (cold || !latent()) {
         regress(rough, latent());
         if (cold) seed_drifts(rough);
@@ -243,8 +310,8 @@ bool SetFit::solve(bool rough) {
             return std::isfinite(objective());
     } else {
         // The old spectra miss the new profiles; that misfit must not be taken for noise.
-        move_to(spectra_, rough, true);
-        step(rough, true, 0);
+        move_to(spectra_, rough, noise_held);
+        step(rough, noise_held, 0);
     }
     std::optional<SetFit> rival;
     if (hidden) {
@@ -257,15 +324,25 @@ bool SetFit::solve(bool rough) {
     return std::isfinite(objective());
 }
 
-void SetFit::descend(bool rough) {
-    for (BlockFit& block : blocks_) block.settle_noise();
+double SetFit::tolerance(bool rough) const {
     double rounding = 0;
     for (const BlockFit& block : blocks_) {
-        rounding += 1e-15 * std::abs(block.objective()) +
-                    1e-14 * std::sqrt(block.source().absorbance->squares() / block.device());
+        const double signal = block.source().absorbance->weighted_squares() / block.device();
+        rounding +=
+            objective_rounding * std::abs(block.objective()) + signal_rounding * std::sqrt(signal);
     }
-    const double tolerance = std::max(rough ? 1e-3 : 1e-8, rounding);
-    for (int round = 0; round < (rough ? 15 : 60) && step(rough, false, tolerance);) ++round;
+    return std::max(accuracy(rough).step_gain, rounding);
+}
+
+void SetFit::descend(bool rough) {
+    for (BlockFit& block : blocks_) block.settle_noise();
+    const double least_gain = tolerance(rough);
+    for (int round = 0; round < accuracy(rough).most_steps && step(rough, !noise_held, least_gain);)
+        ++round;
+    const auto on_ridge = [](const BlockFit& block) {
+        return block.source().drifts() && block.has_model_noise();
+    };
+    if (std::ranges::any_of(blocks_, on_ridge)) shortfall_ = std::max(shortfall_, ridge_shortfall);
 }
 
 }  // namespace kinest

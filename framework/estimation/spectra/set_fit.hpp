@@ -31,13 +31,17 @@ public:
 
 private:
     [[nodiscard]] bool latent() const;
+    [[nodiscard]] bool shares_noise() const;
     [[nodiscard]] Matrix gradient(bool rough) const;
     void move_to(Matrix spectra, bool rough, bool hold_noise);
     void regress(bool rough, bool hold_noise);
+    /// From the separable solution or the last spectra. Returns what is left of the gradient.
+    Matrix solve_shared(const Matrix& right_side, bool rough, Matrix& spectra);
     void seed_drifts(bool rough);
     [[nodiscard]] bool hides_a_spectrum() const;
     void seed_hidden_spectra(bool rough);
     void take_em_steps(int count, bool rough);
+    [[nodiscard]] double tolerance(bool rough) const;
     void descend(bool rough);
     bool step(bool rough, bool hold_noise, double tolerance);
 

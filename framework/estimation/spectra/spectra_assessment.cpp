@@ -3,7 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "kinest/toolkit/random.hpp"
+#include "framework/estimation/spectra/noise/widening.hpp"
+#include "framework/estimation/spectra/noise_errors.hpp"
 
 namespace kinest {
 namespace {
@@ -16,7 +17,12 @@ Matrix draw_absorbance(const BlockFit& fit, const Variances& variances, double i
                          fit.path_length() * std::sqrt(inflation * variances.species[k]));
     }
     Matrix drawn = multiply(profiles, transpose(fit.spectra()));
-    random.add_noise(drawn.values(), std::sqrt(inflation * variances.device));
+    if (const SpectraNoise* noise = fit.source().learned_noise()) {
+        add_scaled(drawn.values(), 1,
+                   draw_noise(*noise, fit.source().block->times, random).values());
+    } else {
+        random.add_noise(drawn.values(), std::sqrt(inflation * variances.device));
+    }
     const auto& missing = fit.source().mask().missing_times();
     for (std::size_t l = 0; l < missing.size(); ++l) {
         for (const std::size_t time : missing[l]) drawn(time, l) = NAN;
@@ -30,7 +36,7 @@ std::vector<Part> SpectraTerm::assess(const TermInput& input) {
     assessed_.clear();
     std::vector<Part> parts;
     for (const SetFit& fit : sets_) {
-        const auto& [rank, found] = assessed_.emplace_back(
+        auto& [rank, found, disturbed_sources] = assessed_.emplace_back(
             AssessedSet{rank_spectra(fit), information(fit, input, SpectraHessian::Kind::mean)});
         Part part{.parameters = found.parameters,
                   .information = found.information,
@@ -44,6 +50,7 @@ std::vector<Part> SpectraTerm::assess(const TermInput& input) {
             for (const Matrix& response : found.responses)
                 part.pull.push_back(dot(response.values(), forces.values()));
         }
+        disturbed_sources = add_measured_noise(fit, found, input, part);
         parts.push_back(std::move(part));
     }
     return parts;
@@ -57,6 +64,8 @@ Evidence SpectraTerm::evidence(const std::vector<Part>& parts) const {
         for (const BlockFit& block : sets_[set].blocks()) {
             out.log_likelihood -= 0.5 * block.ranking_deviance();
             if (estimate_device_) out.nuisances += 1;
+            if (const SpectraNoise* noise = block.source().learned_noise())
+                out.nuisances += noise->learned_values();
             if (block.estimates_species()) out.nuisances += double(block.source().species.size());
         }
     }

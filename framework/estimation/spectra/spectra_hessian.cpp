@@ -1,9 +1,20 @@
 #include "framework/estimation/spectra/spectra_hessian.hpp"
 
+#include "framework/estimation/spectra/noise/columns.hpp"
 #include "framework/estimation/term.hpp"
 
+// B, K and the terms of the covariance are derived under "Eliminating the spectra" in
+// docs/methods.md.
 namespace kinest {
 namespace {
+
+/// Beyond this many species, condensing costs more than the products that it saves.
+constexpr std::size_t most_condensed_species = 8;
+/// Keeps the information of the variances definite where two spectra are alike.
+constexpr double variance_ridge = 1e-9;
+/// What rounding leaves of a Gram matrix's diagonal, and of a curvature, after a subtraction.
+constexpr double gram_rounding = 1e-11, curvature_rounding = 1e-13;
+constexpr std::size_t most_conjugate_steps = 300;
 
 GroupMatrices weighted_grams(const BlockFit& block, const Matrix& profiles) {
     GroupMatrices grams = block.source().mask().cross_times(profiles, profiles);
@@ -71,7 +82,7 @@ SpectraHessian::SpectraHessian(const SpectraSet& set, const std::vector<BlockFit
     }
     assemble(blocks, grams);
     // Condensing costs components^2 products, and a solve up to as many.
-    if (couplings_.size() > 2 && set.species.size() <= 8) condense();
+    if (couplings_.size() > 2 && set.species.size() <= most_condensed_species) condense();
 }
 
 void SpectraHessian::add_covariance_terms(Coupling& coupling) {
@@ -95,7 +106,7 @@ void SpectraHessian::add_covariance_terms(Coupling& coupling) {
         for (std::size_t j = 0; j < following.size(); ++j) {
             for (std::size_t k = 0; k < following.size(); ++k) {
                 const double value = weight(following[k], following[j]);
-                information(k, j) += (j == k ? 1 + 1e-9 : 1) * times * value * value / 2;
+                information(k, j) += (j == k ? 1 + variance_ridge : 1) * times * value * value / 2;
             }
         }
     }
@@ -107,19 +118,23 @@ void SpectraHessian::assemble(const std::vector<BlockFit>& blocks,
     std::vector<Matrix> totals;
     totals.reserve(grams.size());
     for (const GroupMatrices& member : grams) totals.push_back(sum_of(member));
+    for (const BlockFit& block : blocks) {
+        if (block.source().shared && coupling_weight_ > 0) sharing_.push_back(&block);
+    }
     problems_.reserve(set_->coverages.size());
     for (const SpectraSet::Coverage& coverage : set_->coverages) {
         Matrix gram(set_->columns(), set_->columns());
         for (const std::size_t member : coverage.members) {
-            add_at(gram, 1, totals[member], blocks[member].source().columns);
+            add_at(gram, coverage.weight(member), totals[member], blocks[member].source().columns);
         }
         const Matrix complete = coverage.gaps.empty() ? Matrix() : gram;
         for (const auto& [member, group] : coverage.gaps) {
-            add_at(gram, -1, grams[member][group], blocks[member].source().columns);
+            add_at(gram, -coverage.weight(member), grams[member][group],
+                   blocks[member].source().columns);
         }
         // Where the gaps hide a component wholly, the subtraction leaves only rounding.
         for (std::size_t k = 0; k < complete.rows(); ++k) {
-            if (gram(k, k) > 1e-11 * complete(k, k)) continue;
+            if (gram(k, k) > gram_rounding * complete(k, k)) continue;
             for (std::size_t j = 0; j < gram.rows(); ++j) gram(k, j) = gram(j, k) = 0;
         }
         problems_.emplace_back(std::move(gram));
@@ -127,14 +142,15 @@ void SpectraHessian::assemble(const std::vector<BlockFit>& blocks,
 }
 
 Matrix SpectraHessian::separable(const Matrix& x) const {
-    if (problems_.size() == 1) return multiply(x, gram(0));
-    Matrix out(x.rows(), x.columns());
-    for (std::size_t l = 0; l < x.rows(); ++l) {
+    const bool uniform = problems_.size() == 1;
+    Matrix out = uniform ? multiply(x, gram(0)) : Matrix(x.rows(), x.columns());
+    for (std::size_t l = 0; !uniform && l < x.rows(); ++l) {
         const Matrix& own = gram(set_->coverage_of[l]);
         for (std::size_t j = 0; j < x.columns(); ++j) {
             for (std::size_t k = 0; k < x.columns(); ++k) out(l, j) += x(l, k) * own(k, j);
         }
     }
+    if (!set_->scales.empty()) scale_rows(out, set_->scales);
     return out;
 }
 
@@ -221,6 +237,10 @@ Matrix SpectraHessian::coupling(const Matrix& x) const {
         source.add_to(out, coupling_weight_,
                       source.mask().multiply_wavelengths(block.spectra(), respond(part, y)));
     }
+    for (const BlockFit* block : sharing_) {
+        const SpectraSource& source = block->source();
+        source.add_to(out, coupling_weight_ / block->device(), block->absorbed(source.take(x)));
+    }
     return out;
 }
 
@@ -228,7 +248,7 @@ SpectraHessian::Faces SpectraHessian::minimize_separable(const Matrix& b, Matrix
     Faces faces(x.rows());
     Vector right_side(x.columns());
     for_each_row(x, [&](std::size_t l, Span row) {
-        for (std::size_t k = 0; k < row.size(); ++k) right_side[k] = b(l, k);
+        for (std::size_t k = 0; k < row.size(); ++k) right_side[k] = b(l, k) / set_->scale(l);
         faces[l] = &problems_[set_->coverage_of[l]].solve(right_side, set_->lower.column(l),
                                                           set_->upper.column(l), row);
     });
@@ -254,9 +274,10 @@ SpectraHessian::Faces SpectraHessian::faces_at(const Matrix& spectra) {
     return faces;
 }
 
-Matrix SpectraHessian::solve_separable(const Matrix& b, const Faces& faces) {
+Matrix SpectraHessian::solve_separable(const Matrix& b, const Faces& faces) const {
     Matrix x = b;
     for_each_row(x, [&](std::size_t l, Span row) { faces[l]->solve(row); });
+    if (!set_->scales.empty()) scale_rows(x, reciprocals(set_->scales));
     return x;
 }
 
@@ -268,12 +289,16 @@ Matrix SpectraHessian::solve(const Matrix& b, const Faces& faces, double toleran
     Matrix separable_part = b;
     double size = dot(residual.values(), direction.values());
     const double target = tolerance * tolerance * size;
-    const std::size_t limit = std::min<std::size_t>(10 + 3 * b.columns() * b.columns(), 300);
+    // Three times the rank of K, for rounding.
+    const std::size_t limit =
+        sharing_.empty() ? std::min(10 + 3 * b.columns() * b.columns(), most_conjugate_steps)
+                         : most_conjugate_steps;
     for (std::size_t round = 0; round < limit && size > target; ++round) {
         Matrix product = separable_part;
         add_scaled(product.values(), -1, coupling(direction).values());
         const double curvature = dot(direction.values(), product.values());
-        if (!(curvature > 1e-13 * dot(direction.values(), separable_part.values()))) break;
+        if (!(curvature > curvature_rounding * dot(direction.values(), separable_part.values())))
+            break;
         add_scaled(x.values(), size / curvature, direction.values());
         add_scaled(residual.values(), -size / curvature, product.values());
 

@@ -10,6 +10,8 @@ namespace kinest {
 /// The curvature H of half a set's objective by its spectra, never formed. It is B - K: B has one
 /// small Gram matrix per wavelength, and K, what the concentrations can absorb, acts only through
 /// S' dS. Conjugate gradients preconditioned by B therefore end within species^2 steps.
+/// Shared noise adds to K, and acts through F' dS for its few directions F. The derivation is under
+/// "Eliminating the spectra" in docs/methods.md.
 /// All matrices here have the shape of the spectra, wavelengths x columns.
 class SpectraHessian {
 public:
@@ -26,10 +28,10 @@ public:
     SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks, Kind kind,
                    double damping);
 
-    /// B alone, for device noise and the profiles Z: needs no spectra.
+    /// For the profiles Z without model noise or drift: needs no spectra.
     SpectraHessian(const SpectraSet& set, const std::vector<BlockFit>& blocks);
 
-    [[nodiscard]] bool coupled() const { return !couplings_.empty(); }
+    [[nodiscard]] bool coupled() const { return !couplings_.empty() || !sharing_.empty(); }
     /// B x and K x.
     [[nodiscard]] Matrix separable(const Matrix& x) const;
     [[nodiscard]] Matrix coupling(const Matrix& x) const;
@@ -43,8 +45,9 @@ public:
 
     /// inv(H) b and inv(B) b on the faces; zero elsewhere. `tolerance` is relative.
     [[nodiscard]] Matrix solve(const Matrix& b, const Faces& faces, double tolerance) const;
-    [[nodiscard]] static Matrix solve_separable(const Matrix& b, const Faces& faces);
+    [[nodiscard]] Matrix solve_separable(const Matrix& b, const Faces& faces) const;
 
+    /// Without the wavelength's scale.
     [[nodiscard]] const Matrix& gram(std::size_t coverage) const {
         return problems_[coverage].gram();
     }
@@ -73,9 +76,11 @@ private:
                                       GroupMatrices& u);
 
     const SpectraSet* set_;
-    double coupling_weight_ = 0;
+    double coupling_weight_ = 1;
     std::vector<BoxQp> problems_;
     std::vector<Coupling> couplings_;
+    /// The blocks with shared noise.
+    std::vector<const BlockFit*> sharing_;
 };
 
 /// The profiles that a change of the spectra multiplies.

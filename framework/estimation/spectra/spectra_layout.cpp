@@ -1,6 +1,7 @@
 #include "framework/estimation/spectra/spectra_layout.hpp"
 
 #include "framework/data/response.hpp"
+#include "framework/estimation/spectra/noise/shared_noise.hpp"
 #include "framework/estimation/spectra/spectra_sharing.hpp"
 
 namespace kinest {
@@ -34,10 +35,16 @@ SpectraSource make_source(const Study& study, std::size_t experiment, const Spec
                          "see spectra.non_absorbing");
     }
     source.samples = run.samples_at(block.times);
-    for (const std::string& name : source.species)
-        source.outputs.push_back(run.output(block, name));
-    source.absorbance = std::make_shared<Absorbance>(block.absorbance, block.missing_cells == 0,
-                                                     source.species.size() + 1);
+    for (const std::string& name : source.species) source.outputs.push_back(run.output(block, name));
+    const SpectraNoise* noise = source.learned_noise();
+    const bool shares = noise != nullptr && !noise->processes.empty();
+    // Compressed data would lack shared noise that its weights expect.
+    source.absorbance = std::make_shared<Absorbance>(
+        block.absorbance, block.missing_cells == 0,
+        shares ? std::nullopt : std::optional(source.species.size() + 1),
+        noise != nullptr ? noise->weights : Vector());
+    if (shares)
+        source.shared = std::make_shared<SharedNoise>(*noise, *source.absorbance, block.times);
     if (source.absorbance->squares() == 0) {
         throw InputError({block.file}, "every absorbance is zero, so there is nothing to fit");
     }
@@ -46,6 +53,19 @@ SpectraSource make_source(const Study& study, std::size_t experiment, const Spec
 }
 
 }  // namespace
+
+const SpectraNoise* SpectraSource::learned_noise() const {
+    return block->noise && !block->noise->plain ? block->noise.get() : nullptr;
+}
+
+Matrix SpectraSource::sampled(const Matrix& run_samples) const {
+    Matrix out(samples.size(), components());
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+        const ConstSpan output = run_samples.column(outputs[k]);
+        for (std::size_t i = 0; i < out.rows(); ++i) out(i, k) = output[samples[i]];
+    }
+    return out;
+}
 
 Matrix SpectraSource::take(const Matrix& whole) const {
     Matrix part(wavelengths.size(), columns.size());

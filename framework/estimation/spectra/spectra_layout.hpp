@@ -14,6 +14,8 @@
 
 namespace kinest {
 
+class SharedNoise;
+
 /// One block of spectra as the fit sees it. Its components are the absorbing species, then the
 /// unwanted contribution if it has one.
 struct SpectraSource {
@@ -23,6 +25,8 @@ struct SpectraSource {
     /// The run's sample for each time, and its output for each species.
     std::vector<std::size_t> samples, outputs;
     std::shared_ptr<const Absorbance> absorbance;
+    /// Null where the wavelengths share no noise that the fit is weighted by.
+    std::shared_ptr<const SharedNoise> shared;
 
     /// Where the path length depends on nothing fitted, it has no formula.
     double fixed_path_length = 1;
@@ -41,6 +45,11 @@ struct SpectraSource {
         return *std::ranges::find(copy.experiments[experiment].spectra, block->index,
                                   &DataBlock::index);
     }
+    /// Null where device noise and model noise describe the block.
+    [[nodiscard]] const SpectraNoise* learned_noise() const;
+
+    /// Times x components, from a run's samples or sensitivities; zero for what is unwanted.
+    [[nodiscard]] Matrix sampled(const Matrix& run_samples) const;
 
     /// This block's part of a matrix that has the shape of its set's spectra.
     [[nodiscard]] Matrix take(const Matrix& whole) const;
@@ -56,6 +65,13 @@ struct SpectraSet {
         std::vector<std::size_t> members;
         /// The member and the mask group of each gap.
         std::vector<std::pair<std::size_t, std::size_t>> gaps;
+        /// For each of the set's sources, its weight over the wavelength's `scale`; empty where
+        /// all are 1.
+        Vector weights;
+
+        [[nodiscard]] double weight(std::size_t member) const {
+            return weights.empty() ? 1 : weights[member];
+        }
     };
 
     std::vector<std::size_t> sources;
@@ -66,8 +82,13 @@ struct SpectraSet {
     Matrix lower, upper;
     std::vector<Coverage> coverages;
     std::vector<std::size_t> coverage_of;
+    /// The factor on each wavelength's Gram matrix; empty where no block has weights.
+    Vector scales;
 
     [[nodiscard]] std::size_t columns() const { return lower.rows(); }
+    [[nodiscard]] double scale(std::size_t wavelength) const {
+        return scales.empty() ? 1 : scales[wavelength];
+    }
 };
 
 struct SpectraLayout {

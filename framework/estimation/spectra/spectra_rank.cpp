@@ -4,6 +4,7 @@
 #include <map>
 
 #include "framework/estimation/covariance.hpp"
+#include "framework/estimation/spectra/noise/spectra_noise.hpp"
 #include "framework/estimation/spectra/spectra_hessian.hpp"
 
 namespace kinest {
@@ -27,9 +28,13 @@ std::vector<std::size_t> unknown_columns(const SetFit& fit, std::size_t waveleng
 Vector noise_inflation(const SetFit& fit) {
     Vector sum(fit.set().wavelengths.size()), weight(sum.size());
     for (const BlockFit& block : fit.blocks()) {
-        const double share = double(block.model().rows()) / block.device();
+        const SpectraNoise* noise = block.source().learned_noise();
         for (std::size_t l = 0; l < block.spectra().rows(); ++l) {
-            double inflation = 1;
+            const double precision = block.source().mask().weight(l) / block.device();
+            const double share = double(block.model().rows()) * precision;
+            double inflation = noise != nullptr && !noise->regression_variances.empty()
+                                   ? noise->regression_variances[l] * precision
+                                   : 1;
             for (std::size_t k = 0; k < block.ratios().size(); ++k) {
                 inflation += block.ratios()[k] * block.spectra()(l, k) * block.spectra()(l, k);
             }
@@ -72,7 +77,7 @@ SpectraRank rank_spectra(const SetFit& fit) {
         }
         out.consumed += double(inverse.rank);
         for (std::size_t k = 0; k < set.columns(); ++k)
-            out.variances(l, k) = inflation[l] * inverse.variances[k];
+            out.variances(l, k) = inflation[l] * inverse.variances[k] / set.scale(l);
     }
     for (const BlockFit& block : fit.blocks()) {
         const double free_times = double(block.model().rows()) - double(block.model().columns());

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <tuple>
 
 #include "kinest/toolkit/helpers.hpp"
 
@@ -11,13 +12,16 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// Exports round their axes differently: this close, two wavelengths are the same.
+/// Exports round their axes differently: within both these shares, of the spacing and of the
+/// wavelength, two wavelengths are the same.
+constexpr double same_of_spacing = 0.01, same_of_wavelength = 1e-4;
+
 double match_tolerance(const Vector& wavelengths) {
     double spacing = infinity;
     for (std::size_t l = 1; l < wavelengths.size(); ++l) {
         spacing = std::min(spacing, wavelengths[l] - wavelengths[l - 1]);
     }
-    return std::min(0.01 * spacing, 1e-4 * std::abs(wavelengths.back()));
+    return std::min(same_of_spacing * spacing, same_of_wavelength * std::abs(wavelengths.back()));
 }
 
 std::optional<std::size_t> find_wavelength(const Vector& grid, double wavelength,
@@ -27,26 +31,15 @@ std::optional<std::size_t> find_wavelength(const Vector& grid, double wavelength
     return std::size_t(found - grid.begin());
 }
 
-/// The preprocessing steps that change the shape of a pure spectrum.
-Node shaping_steps(const Study& study, const SpectraSource& source) {
-    Node steps = Node::list();
-    const auto& blocks =
-        study.settings["experiments"].items().at(source.experiment)["data"].items();
-    for (const Node& step : blocks.at(source.block->index)["preprocess"].items()) {
-        const std::string& type = step["type"].text();
-        if (type == "savitzky_golay" || type == "snv" || type == "msc") steps.push(step);
-    }
-    return steps;
-}
-
 struct Family {
     std::vector<std::size_t> sources;
     Vector wavelengths;
     double tolerance = 0;
-    Node steps;
+    std::string shaping;
 
     [[nodiscard]] bool overlaps(const Family& other) const {
-        return steps == other.steps && std::ranges::any_of(other.wavelengths, [&](double value) {
+        return shaping == other.shaping &&
+               std::ranges::any_of(other.wavelengths, [&](double value) {
                    return find_wavelength(wavelengths, value, std::min(tolerance, other.tolerance))
                        .has_value();
                });
@@ -68,7 +61,7 @@ std::vector<Family> find_families(const Study& study, const std::vector<SpectraS
     std::vector<Family> families;
     for (std::size_t index = 0; index < sources.size(); ++index) {
         const Vector& grid = sources[index].block->wavelengths;
-        Family family{{index}, grid, match_tolerance(grid), shaping_steps(study, sources[index])};
+        Family family{{index}, grid, match_tolerance(grid), sources[index].block->shaping};
         if (study.spectra.shared) {
             std::erase_if(families, [&](const Family& earlier) {
                 const bool joins = family.overlaps(earlier);
@@ -139,6 +132,18 @@ void bound_spectra(const SpectraSettings& settings, const std::vector<SpectraSou
     }
 }
 
+/// Each wavelength's scale is its weight in the first block that has it.
+void find_scales(const std::vector<SpectraSource>& sources, SpectraSet& set) {
+    const auto weighted = [&](std::size_t index) { return sources[index].mask().weighted(); };
+    if (std::ranges::none_of(set.sources, weighted)) return;
+    set.scales.resize(set.wavelengths.size());
+    for (auto index = set.sources.rbegin(); index != set.sources.rend(); ++index) {
+        const SpectraSource& source = sources[*index];
+        for (std::size_t l = 0; l < source.wavelengths.size(); ++l)
+            set.scales[source.wavelengths[l]] = source.mask().weight(l);
+    }
+}
+
 void find_coverages(const std::vector<SpectraSource>& sources, SpectraSet& set) {
     if (set.sources.size() == 1 && sources[set.sources.front()].mask().complete()) {
         set.coverages = {{.members = {0}}};
@@ -149,6 +154,11 @@ void find_coverages(const std::vector<SpectraSource>& sources, SpectraSet& set) 
     for (std::size_t member = 0; member < set.sources.size(); ++member) {
         const SpectraSource& source = sources[set.sources[member]];
         for (const std::size_t l : source.wavelengths) each[l].members.push_back(member);
+        for (std::size_t l = 0; !set.scales.empty() && l < source.wavelengths.size(); ++l) {
+            const std::size_t at = source.wavelengths[l];
+            each[at].weights.resize(set.sources.size());
+            each[at].weights[member] = source.mask().weight(l) / set.scales[at];
+        }
         const auto& groups = source.mask().groups();
         for (std::size_t g = 0; g < groups.size(); ++g) {
             for (const std::size_t l : groups[g].missing_wavelengths) {
@@ -156,11 +166,11 @@ void find_coverages(const std::vector<SpectraSource>& sources, SpectraSet& set) 
             }
         }
     }
-    using Key = std::pair<decltype(each.front().members), decltype(each.front().gaps)>;
+    using Key = std::tuple<decltype(each.front().members), decltype(each.front().gaps), Vector>;
     std::map<Key, std::size_t> known;
     for (SpectraSet::Coverage& coverage : each) {
         const auto [found, is_new] =
-            known.try_emplace({coverage.members, coverage.gaps}, known.size());
+            known.try_emplace({coverage.members, coverage.gaps, coverage.weights}, known.size());
         if (is_new) set.coverages.push_back(std::move(coverage));
         set.coverage_of.push_back(found->second);
     }
@@ -176,6 +186,7 @@ std::vector<SpectraSet> share_spectra(const Study& study, std::vector<SpectraSou
         set.sources = std::move(family.sources);
         set.wavelengths = std::move(family.wavelengths);
         bound_spectra(study.spectra, sources, place_sources(set, sources), set);
+        find_scales(sources, set);
         find_coverages(sources, set);
     }
     return sets;

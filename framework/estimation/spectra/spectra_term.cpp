@@ -4,50 +4,20 @@
 #include <map>
 
 #include "framework/estimation/fit_point.hpp"
+#include "framework/estimation/spectra/noise/shared_noise.hpp"
+#include "framework/estimation/spectra/profile_derivatives.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
 
-/// Times x `columns`, of which the first are the species.
-Matrix sampled(const SpectraSource& source, const Matrix& samples, std::size_t columns) {
-    Matrix out(source.samples.size(), columns);
-    for (std::size_t k = 0; k < source.outputs.size(); ++k) {
-        const ConstSpan output = samples.column(source.outputs[k]);
-        for (std::size_t i = 0; i < out.rows(); ++i) out(i, k) = output[source.samples[i]];
-    }
-    return out;
-}
-
-double path_length(const SpectraSource& source, ConstSpan parameters, Matrix* jacobian = nullptr) {
-    if (!source.path_length) return source.fixed_path_length;
-    return source.path_length->evaluate(gather(parameters, source.path_parameters), jacobian)
-        .front();
-}
-
-/// The derivative of a block's profiles, path length included, by each parameter that moves them.
-std::map<std::size_t, Matrix> profile_derivatives(const BlockFit& block, const TermInput& input) {
-    const SpectraSource& source = block.source();
-    const Samples& samples = input.samples[source.experiment];
-    const auto& used = input.runs[source.experiment].parameters;
-    std::map<std::size_t, Matrix> out;
-    for (std::size_t a = 0; a < used.size(); ++a) {
-        Matrix& derivative = out[used[a]] =
-            sampled(source, samples.sensitivities[a], source.components());
-        for (double& value : derivative.values()) value *= block.path_length();
-    }
-    if (!source.path_length) return out;
-    Matrix slopes;
-    path_length(source, input.parameters, &slopes);
-    const Matrix concentrations = sampled(source, samples.values, source.components());
-    for (std::size_t a = 0; a < source.path_parameters.size(); ++a) {
-        Matrix& derivative = out.try_emplace(source.path_parameters[a], concentrations.rows(),
-                                             concentrations.columns())
-                                 .first->second;
-        add_scaled(derivative.values(), slopes(0, a), concentrations.values());
-    }
-    return out;
-}
+/// The damping of the spectra's curvature, and the relative tolerance of solves with it.
+struct Solving {
+    double damping, tolerance;
+};
+constexpr Solving for_standard_errors{0, 1e-10}, for_steps{1e-8, 1e-5};
+/// Of a parameter's curvature at known spectra.
+constexpr double least_curvature = 1e-11;
 
 void add_gradient(const BlockFit& block, const TermInput& input, Derivatives& derivatives) {
     const SpectraSource& source = block.source();
@@ -97,8 +67,13 @@ void add_block(const BlockFit& block, const TermInput& input, SpectraHessian::Ki
     }
     const auto derivatives = profile_derivatives(block, input);
     for (const auto& [parameter, derivative] : derivatives) {
-        const Matrix weighted = mask.multiply_times(derivative, weights);
+        Matrix weighted = mask.multiply_times(derivative, weights);
         const std::size_t a = place(out.parameters, parameter);
+        if (const SharedNoise* shared = source.shared.get()) {
+            const Matrix taken = shared->amplitudes(shared->scores(derivative, block.spectra()));
+            add_scaled(weighted.values(), -1, shared->on_spectra(taken, block.spectra()).values());
+            source.add_to(couplings[a], -1 / block.device(), shared->on_profiles(taken, profiles));
+        }
         for (const auto& [other, other_derivative] : derivatives) {
             out.information(place(out.parameters, other), a) +=
                 dot(weighted.values(), other_derivative.values()) / block.device();
@@ -203,9 +178,7 @@ std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& t
                 return Fault{source.block->path_length.where(),
                              "path_length is " + to_text(length) + ", and must be positive"};
             }
-            block.set_model(
-                sampled(source, input.samples[source.experiment].values, source.species.size()),
-                length);
+            block.set_model(source.sampled(input.samples[source.experiment].values), length);
         }
         if (!set.solve(input.rough)) {
             return Fault{{set.blocks().front().source().block->file},
@@ -215,7 +188,7 @@ std::optional<Fault> SpectraTerm::evaluate(const TermInput& input, TermTotals& t
         for (const BlockFit& block : set.blocks()) {
             totals.objective += block.objective();
             totals.deviance += block.ranking_deviance();
-            totals.signal += block.source().absorbance->squares() / block.device();
+            totals.signal += block.source().absorbance->weighted_squares() / block.device();
         }
     }
     return std::nullopt;
@@ -246,16 +219,17 @@ SetInformation SpectraTerm::information(const SetFit& set, const TermInput& inpu
     for (const BlockFit& block : set.blocks()) add_block(block, input, kind, out, couplings);
 
     const bool for_errors = kind == SpectraHessian::Kind::mean;
-    SpectraHessian hessian(set.set(), set.blocks(), kind, for_errors ? 0 : 1e-8);
+    const Solving solving = for_errors ? for_standard_errors : for_steps;
+    SpectraHessian hessian(set.set(), set.blocks(), kind, solving.damping);
     const auto faces = for_errors ? hessian.interior() : hessian.faces_at(set.spectra());
     for (std::size_t a = 0; a < count; ++a) {
         out.gross.push_back(out.information(a, a));
-        out.responses.push_back(hessian.solve(couplings[a], faces, for_errors ? 1e-10 : 1e-5));
+        out.responses.push_back(hessian.solve(couplings[a], faces, solving.tolerance));
     }
     add_scaled(out.information.values(), -1, inner_products(couplings, out.responses).values());
     make_semidefinite(out.information, out.gross);
     if (for_errors && std::ranges::none_of(set.blocks(), [](const BlockFit& block) {
-            return block.latent() || block.estimates_species();
+            return block.latent() || block.estimates_species() || block.source().learned_noise();
         })) {
         out.residual_term = residual_term(set, input, hessian, faces, out.parameters);
     }
@@ -270,7 +244,8 @@ void SpectraTerm::add_derivatives(const TermInput& input, Derivatives& derivativ
         // Where the spectra absorb a parameter's whole effect, its gradient is rounding. Without
         // any curvature against that, the solver would follow it for ever.
         for (std::size_t a = 0; a < part.parameters.size(); ++a)
-            derivatives.curvature(part.parameters[a], part.parameters[a]) += 1e-11 * part.gross[a];
+            derivatives.curvature(part.parameters[a], part.parameters[a]) +=
+                least_curvature * part.gross[a];
         // Without this, spectra just short of their best would push along flat directions.
         for (std::size_t a = 0; !set.slope().empty() && a < part.parameters.size(); ++a) {
             derivatives.by_parameter[part.parameters[a]] -=

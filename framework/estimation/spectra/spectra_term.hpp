@@ -26,6 +26,8 @@ struct SetInformation {
 struct AssessedSet {
     SpectraRank rank;
     SetInformation information;
+    /// The source of each of its part's disturbances.
+    std::vector<std::size_t> disturbed_sources;
 };
 
 /// All spectra of a study as one term of the objective. Spectra, noisy concentrations and variances

@@ -150,7 +150,7 @@ private:
     std::optional<double> device_;
     Node wavelengths_;
     double tolerance_ = 5e-5;
-    int max_iterations_ = 400;
+    int max_iterations_ = 1000;
 };
 
 }  // namespace

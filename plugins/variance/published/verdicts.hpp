@@ -17,8 +17,18 @@ VarianceEstimate no_estimate(const SpectralFitService& service);
 void report_no_convergence(VarianceEstimate& estimate, const std::string& method,
                            const std::string& why);
 
+/// Four standard errors.
+constexpr double clear_deviance = 16;
+
+struct Comparison {
+    /// How much higher -2 log likelihood is than under the likeliest variances.
+    double loss = 0;
+    std::vector<Decomposition> likeliest;
+};
+Comparison compare_with_likelihood(const NoiseModel& noise, SpectralFitService& service);
+
 /// Warns if the method has moved the parameters to where its own variances make the data much less
-/// likely than at its start.
+/// likely than at its start, and those variances are far from the likeliest.
 void check_for_drift(VarianceEstimate& estimate, const std::string& method,
                      SpectralFitService& service, const Vector& parameters);
 

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "framework/estimation/spectra/noise/bins.hpp"
+#include "framework/estimation/spectra/noise/spectra_noise.hpp"
+
+namespace kinest {
+
+/// A block in the few coordinates through which noise moves the parameters. Matrices are
+/// times x coordinates.
+struct ReducedBlock {
+    ConstSpan times;
+    Matrix residuals, fitted;
+    /// Times x components: the fit took any multiple of these out of each coordinate.
+    Matrix profiles;
+    /// And any multiple of each of these out of all together.
+    std::vector<Matrix> effects;
+};
+
+struct SlowSearch {
+    /// The deviance that a disturbance must gain.
+    double least_evidence = 0;
+    /// The gain and the pace enter whatever they gain.
+    bool forced = false;
+};
+
+struct SlowComponent {
+    NoiseComponent disturbance;
+    double evidence = 0;
+};
+
+/// The disturbances that the residuals show beyond the `known` ones, by restricted likelihood.
+std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins& bins,
+                                           const std::vector<NoiseComponent>& known,
+                                           const SlowSearch& search);
+
+/// One direction at all times.
+Matrix constant_pattern(ConstSpan direction, std::size_t times);
+
+}  // namespace kinest

@@ -1,0 +1,1 @@
+kinest_add_plugin(variance auto auto.cpp)

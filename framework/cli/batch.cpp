@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "framework/cli/terminal.hpp"
+#include "framework/commands/import.hpp"
 #include "framework/output/packing.hpp"
 #include "framework/output/result_folder.hpp"
 #include "framework/output/staging.hpp"
@@ -48,7 +49,7 @@ std::vector<Job> read_jobs(const Invocation& invocation) {
     for (const std::string& file : invocation.arguments) {
         Job& job = jobs.emplace_back(Job{.file = file});
         try {
-            job.document = read_document(file, invocation.overrides);
+            job.document = read_document(file, invocation.overrides, invocation.options.registry);
         } catch (const InputError&) {
             job.failure = current_failure();
             job.document.name = fs::path(file).stem().string();
@@ -112,6 +113,7 @@ private:
             Study study = load_study(job.document, options);
             study.executor = host_.executor;
             Result result = invocation_.command->run(study);
+            add_export(result, job.document);
             if (interrupted()) mark_incomplete(result);
             Node entry = summary_entry(result).set("exit_status", int(status_of(result)));
             if (folder_.empty()) return entry;

@@ -44,6 +44,9 @@ int inspect(const Invocation& invocation);
 /// `kinest init`.
 int write_starter(const Invocation& invocation);
 
+/// `kinest import`.
+int write_imported(const Invocation& invocation);
+
 /// `kinest warnings`.
 int list_warnings(const Invocation& invocation);
 

@@ -21,7 +21,8 @@ namespace {
 namespace fs = std::filesystem;
 
 bool is_study(const std::string& path) {
-    if (lower_case(fs::path(path).extension().string()).starts_with(".json")) return true;
+    const std::string extension = lower_case(fs::path(path).extension().string());
+    if (extension.starts_with(".json") || extension == ".yaml" || extension == ".yml") return true;
     if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return false;
     std::array<char, 4096> start{};
     std::ifstream file(path, std::ios::binary);

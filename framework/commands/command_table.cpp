@@ -70,6 +70,13 @@ const std::vector<Command>& commands() {
                    {"initial", "A=1,B=2", "the initial concentrations that are known"},
                    {"force", "", "replace the study: study.json, or what --out names"}}},
 
+        {.name = "import",
+         .summary = "Write a study for a PEtab problem or an SBML model",
+         .examples = {"kinest import problem.yaml", "kinest import model.xml --out my_model"},
+         .needs = Needs::simulation,
+         .arguments = "FILE",
+         .flags = {{"force", "", "replace the files that are there"}}},
+
         {.name = "estimability",
          .summary = "Rank the parameters, choose which to fit, and fit those",
          .examples = {"kinest estimability study.json",

@@ -13,10 +13,13 @@ struct Search {
     /// Roughly located, best first; never empty.
     std::vector<Minimum> minima;
     std::size_t starts = 0;
+    /// Why there is no good reason to think that the best minimum is among them, or "".
+    std::string doubt;
 };
 
 /// Looks for minima from many starts, as many as the study's `starts` asks. The result is the same
-/// for any executor and number of workers. Throws InputError where no start can be evaluated.
+/// for any executor and number of workers, unless a time limit ends it. Throws InputError where no
+/// start can be evaluated.
 Search search_minima(const Problem& problem, const FitPoint& guess,
                      const std::vector<std::size_t>& free);
 

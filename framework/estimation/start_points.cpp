@@ -86,7 +86,8 @@ double StartPoints::draw_value(std::size_t parameter, bool near_guess, Random& r
     if (!near_guess && std::isfinite(upper - lower)) {
         return lower > 0 ? log_uniform(random, lower, upper) : random.uniform(lower, upper);
     }
-    const double factor = near_guess ? 3 : 100;
+    // Without a guess to trust, "near" means the middle decades of the bounds.
+    const double factor = near_guess && study_->estimation.from_guess ? 3 : near_guess ? 30 : 100;
     if (lower >= 0) return log_uniform_within(random, size / factor, size * factor, lower, upper);
     // A parameter of free sign may be a logarithm, or a plain constant given without bounds.
     const double value = near_guess || declared.value == 0
@@ -116,8 +117,36 @@ Vector StartPoints::redraw(const Vector& from, const std::vector<std::size_t>& l
     for (const std::size_t parameter : free_) {
         Random random = generator(parameter, index);
         if (random.uniform() < chance || std::ranges::find(lost, parameter) != lost.end()) {
-            point[parameter] = draw_value(parameter, false, random);
+            point[parameter] = draw_value(parameter, /*near_guess=*/false, random);
         }
+    }
+    return point;
+}
+
+Vector StartPoints::shake(const Vector& from, double spread, std::size_t index) const {
+    Vector point = from;
+    for (const std::size_t parameter : free_) {
+        const Parameter& declared = study_->parameters[parameter];
+        const double move = spread * generator(parameter, index).normal();
+        const double value = from[parameter];
+        point[parameter] =
+            std::clamp(declared.lower >= 0 && value > 0
+                           ? value * std::exp(move)
+                           : value + move * scales_.typical_size(parameter, value) / 3,
+                       declared.lower, declared.upper);
+    }
+    return point;
+}
+
+Vector StartPoints::cross(const Vector& first, const Vector& second, std::size_t index) const {
+    Vector point = first;
+    for (const std::size_t parameter : free_) {
+        const Parameter& declared = study_->parameters[parameter];
+        const double a = first[parameter], b = second[parameter];
+        const double chance = generator(parameter, index).uniform();
+        const double share = index % 2 == 0 ? std::round(chance) : 1.5 * chance - 0.25;
+        const double value = a > 0 && b > 0 ? a * std::pow(b / a, share) : std::lerp(a, b, share);
+        point[parameter] = std::clamp(value, declared.lower, declared.upper);
     }
     return point;
 }

@@ -25,6 +25,12 @@ public:
     [[nodiscard]] Vector redraw(const Vector& from, const std::vector<std::size_t>& lost,
                                 std::size_t index) const;
 
+    /// `from` with every value moved by chance, positive ones by a factor of about exp(`spread`).
+    [[nodiscard]] Vector shake(const Vector& from, double spread, std::size_t index) const;
+
+    /// Each value is that of one parent, or lies on the line through both.
+    [[nodiscard]] Vector cross(const Vector& first, const Vector& second, std::size_t index) const;
+
     /// How far `parameters` lie from the user's guess, in factors or in typical sizes.
     [[nodiscard]] double distance_from_guess(const Vector& parameters) const;
 

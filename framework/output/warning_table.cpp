@@ -97,6 +97,8 @@ constexpr WarningKind kinds[] = {
      "Measure on the time scale of that step to pin it down."},
     {"renamed_column", check, "A column was read under another name",
      "Check `columns` against the header of the file."},
+    {"replaced_prior", doubt, "A prior was replaced by a similar one",
+     "Run `kinest import`, and choose the prior in the study that it writes."},
     {"resampled_spectra", doubt, "The spectra have different wavelengths",
      "Check that they are one series. In a folder, the reader's `pattern` chooses the files."},
     {"runs_disagree", serious, "The runs need different values of a shared parameter",

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "framework/registry/registry.hpp"
 #include "framework/runtime/files.hpp"
+#include "framework/study/import.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/overrides.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -29,11 +31,15 @@ void require_object(const Node& root) {
                          "A study must be a JSON object, not " + describe(root) + ".");
 }
 
+bool is_meant_as_json(const std::string& text, const std::string& file) {
+    const std::size_t first = text.find_first_not_of(" \t\n");
+    return first == std::string::npos || text[first] == '{' || text[first] == '/' ||
+           file.ends_with(".json");
+}
+
 Node parse_study(const std::string& bytes, const std::string& file) {
     const std::string text = decode_text(bytes);
-    const std::size_t first = text.find_first_not_of(" \t\n");
-    if (first != std::string::npos && text[first] != '{' && !file.ends_with(".json") &&
-        text[first] != '/')
+    if (!is_meant_as_json(text, file))
         throw InputError({file},
                          "This is no study, which is a JSON file. If it holds data, "
                          "'kinest init' writes a study for it.");
@@ -180,14 +186,20 @@ const Node& default_settings() {
     return settings;
 }
 
-StudyDocument read_document(const std::string& file, const std::vector<std::string>& overrides) {
+StudyDocument read_document(const std::string& file, const std::vector<std::string>& overrides,
+                            const std::shared_ptr<Registry>& registry) {
     const std::string bytes = read_file(file, limits::study_bytes);
     const fs::path path = file;
-    return complete({.root = parse_study(bytes, file),
-                     .name = path.stem().string(),
-                     .folder = folder_of(file),
-                     .files = {{path.filename().string(), hash_bytes(bytes)}}},
-                    overrides, {file});
+    StudyDocument document{.name = path.stem().string(),
+                           .folder = folder_of(file),
+                           .files = {{path.filename().string(), hash_bytes(bytes)}}};
+    if (const ImportFile source{file, decode_text(bytes)}; !is_meant_as_json(source.text, file)) {
+        const auto importers = registry ? registry : std::make_shared<Registry>();
+        if (auto imported = import_study(source, *importers, document.files))
+            document.imported = std::make_shared<const ImportedStudy>(std::move(*imported));
+    }
+    document.root = document.imported ? document.imported->study : parse_study(bytes, file);
+    return complete(std::move(document), overrides, {file});
 }
 
 StudyDocument make_document(Node root, const std::string& folder,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -7,6 +8,9 @@
 #include "kinest/node.hpp"
 
 namespace kinest {
+
+class Registry;
+struct ImportedStudy;
 
 /// A study as written, with presets, `extends` and overrides applied, but not yet validated.
 struct StudyDocument {
@@ -16,11 +20,14 @@ struct StudyDocument {
     std::string folder;
     /// The study file, and those that it extends.
     std::vector<InputFile> files;
+    /// Null unless it was made from a file of another format.
+    std::shared_ptr<const ImportedStudy> imported;
 };
 
-/// Each override is `PATH=VALUE`, as after `--set`. Both throw InputError.
-StudyDocument read_document(const std::string& file,
-                            const std::vector<std::string>& overrides = {});
+/// Each override is `PATH=VALUE`, as after `--set`. Both throw InputError. A file that is no JSON
+/// goes to the importers of `registry`, or to the installed ones.
+StudyDocument read_document(const std::string& file, const std::vector<std::string>& overrides = {},
+                            const std::shared_ptr<Registry>& registry = nullptr);
 StudyDocument make_document(Node root, const std::string& folder,
                             const std::vector<std::string>& overrides = {});
 

@@ -14,6 +14,7 @@
 #include "framework/study/shape.hpp"
 #include "kinest/discretizer.hpp"
 #include "kinest/executor.hpp"
+#include "kinest/importer.hpp"
 #include "kinest/solver.hpp"
 #include "kinest/toolkit/text.hpp"
 #include "kinest/variance.hpp"
@@ -141,8 +142,13 @@ Study load_study(const StudyDocument& document, const StudyOptions& options) {
     Study study{.name = document.name, .files = document.files};
     study.settings = validate(document.root, study_shape(), "", faults);
     const bool valid = faults.empty();
-    study.sources =
-        std::make_shared<DataSources>(data_sources(study.settings, document.folder, options));
+    DataSources sources = data_sources(study.settings, document.folder, options);
+    if (const auto& imported = document.imported) {
+        study.warnings = imported->warnings;
+        for (const auto& [name, table] : imported->tables)
+            sources.tables.try_emplace(name, imported, &table);
+    }
+    study.sources = std::make_shared<DataSources>(std::move(sources));
     study.registry = study.sources->registry;
     study.threads = study.sources->threads;
 

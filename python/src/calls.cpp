@@ -4,6 +4,7 @@
 
 #include "framework/commands/command_table.hpp"
 #include "framework/commands/commands.hpp"
+#include "framework/commands/import.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/registry/registry.hpp"
 #include "framework/study/reader.hpp"
@@ -23,8 +24,8 @@ void forget_locations(Node& node) {
     for (std::size_t i = 0; i < node.size(); ++i) forget_locations(node.item(i));
 }
 
-StudyDocument document_of(const Call& call) {
-    if (call.json.empty()) return read_document(call.file, call.overrides);
+StudyDocument document_of(const Call& call, const StudyOptions& options) {
+    if (call.json.empty()) return read_document(call.file, call.overrides, options.registry);
     Node root = parse_json(call.json);
     forget_locations(root);
     return make_document(std::move(root), call.folder, call.overrides);
@@ -50,9 +51,12 @@ Result run(const Call& call) {
                                .threads = call.threads,
                                .tables = call.tables};
     if (!call.data_file.empty()) return inspect_file(call.data_file, call.overrides, options);
-    const Study study = load_study(document_of(call), options);
+    const StudyDocument document = document_of(call, options);
+    const Study study = load_study(document, options);
     require_used(call.tables, study);
-    return command.run(study);
+    Result result = command.run(study);
+    add_export(result, document);
+    return result;
 }
 
 std::string print(const Result& result) {

@@ -4,6 +4,7 @@
 
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "framework/posterior/posterior.hpp"
 
 namespace kinest {
 namespace {
@@ -29,19 +30,26 @@ bool is_near(const FitPoint& point, const Assessment& assessment) {
 
 UncertaintyRequest requested_uncertainty(const Study& study) {
     const Node& settings = study.settings["uncertainty"];
-    return {settings["profile"] == Node(true), std::size_t(settings["bootstrap"].number_or(0))};
+    return {settings["profile"] == Node(true), std::size_t(settings["bootstrap"].number_or(0)),
+            std::size_t(settings["posterior"].number_or(0))};
 }
 
-void add_uncertainty(Result& result, const Assessment& assessment, UncertaintyRequest request) {
-    if (assessment.free().empty() || (!request.profile && request.bootstrap == 0)) return;
+void add_uncertainty(Result& result, const Assessment& assessment, UncertaintyRequest request,
+                     const std::vector<FitPoint>& minima) {
+    const bool wanted = request.profile || request.bootstrap > 0 || request.posterior > 0;
+    if (assessment.free().empty() || !wanted) return;
     const auto add = [&](const Assessment& basis) {
         if (request.profile) add_profile_intervals(result, basis);
         if (request.bootstrap > 0) add_bootstrap_intervals(result, basis, request.bootstrap);
+        if (request.posterior > 0) {
+            add_posterior(result, basis, minima.empty() ? std::vector{assessment.point()} : minima,
+                          request.posterior);
+        }
     };
     if (!touches_zero(assessment)) return add(assessment);
 
-    // Profiles would take the noise that presses on the bound for information, and a bootstrap
-    // would add its bias a second time.
+    // Profiles and the posterior would take the noise that presses on the bound for information,
+    // and a bootstrap would add its bias a second time.
     Study study = assessment.problem().study();
     study.spectra.nonnegative = false;
     const Problem problem(std::move(study), &assessment.problem());

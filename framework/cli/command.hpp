@@ -35,6 +35,9 @@ std::string help(const Command* command);
 /// Runs the command on each study that the arguments name, and returns the exit status.
 int run_studies(const Invocation& invocation);
 
+/// `kinest compare`.
+int compare_studies(const Invocation& invocation);
+
 /// `kinest report`.
 int remake_reports(const Invocation& invocation);
 

@@ -45,8 +45,9 @@ void prepare_process() {
 /// Most commands take studies and nothing else.
 int carry_out(const Invocation& invocation) {
     const std::map<std::string, int (*)(const Invocation&)> others{
-        {"import", write_imported}, {"init", write_starter},    {"inspect", inspect},
-        {"plugins", list_plugins},  {"report", remake_reports}, {"warnings", list_warnings}};
+        {"compare", compare_studies}, {"import", write_imported}, {"init", write_starter},
+        {"inspect", inspect},         {"plugins", list_plugins},  {"report", remake_reports},
+        {"warnings", list_warnings}};
     const auto found = others.find(invocation.command->name);
     return (found == others.end() ? run_studies : found->second)(invocation);
 }

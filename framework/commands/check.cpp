@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "framework/commands/commands.hpp"
+#include "framework/commands/decisions.hpp"
 #include "framework/output/text_table.hpp"
 #include "kinest/toolkit/text.hpp"
 #include "kinest/variance.hpp"
@@ -47,6 +48,7 @@ Node summarise(const Experiment& experiment) {
 
 Result run_check(const Study& study) {
     check_variance_method(study);
+    check_plan(study);
     Result result = begin_result("check", study);
     Node& free = result.document.member("free_parameters") = Node::list();
     for (const Parameter& parameter : study.parameters)

@@ -1,6 +1,7 @@
 #include "framework/commands/command_table.hpp"
 
 #include "framework/commands/commands.hpp"
+#include "framework/commands/decisions.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -84,6 +85,34 @@ const std::vector<Command>& commands() {
          .run = run_estimability,
          .print = print_estimability,
          .needs = Needs::fit},
+
+        {.name = "compare",
+         .summary = "Rank rival mechanisms on the same data",
+         .examples = {"kinest compare one_step.json two_steps.json"},
+         .print = print_compare,
+         .arguments = "STUDY STUDY..."},
+
+        {.name = "predict",
+         .summary = "Predict a planned run, and the chance that it meets its limits",
+         .examples = {"kinest predict study.json",
+                      "kinest predict study.json --set plan.experiment.end=90",
+                      "kinest predict study.json --set uncertainty.posterior=4000"},
+         .run = run_predict,
+         .print = print_predict},
+
+        {.name = "optimize",
+         .summary = "Choose the conditions with the best outcome within the limits",
+         .examples = {"kinest optimize study.json",
+                      "kinest optimize study.json --set estimation.confidence=0.99"},
+         .run = run_optimize,
+         .print = print_optimize},
+
+        {.name = "design",
+         .summary = "Choose the conditions and sample times of the next runs",
+         .examples = {"kinest design study.json", "kinest design study.json --set plan.runs=2",
+                      "kinest design study.json --set plan.criterion=k2"},
+         .run = run_design,
+         .print = print_design},
 
         {.name = "check",
          .summary = "Validate a study and its files without solving",

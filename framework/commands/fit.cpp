@@ -10,7 +10,7 @@ Result run_fit(const Study& study) {
     const Assessment assessment(found.fitted(problem), found.best(), found.free);
     Result result = begin_result("fit", study);
     add_fit(result, found, assessment);
-    add_uncertainty(result, assessment, requested_uncertainty(study));
+    add_uncertainty(result, assessment, requested_uncertainty(study), found.optima);
     return result;
 }
 

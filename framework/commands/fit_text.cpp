@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "framework/commands/commands.hpp"
+#include "framework/commands/decisions.hpp"
 #include "framework/output/text_table.hpp"
 #include "kinest/toolkit/text.hpp"
 
@@ -27,7 +28,8 @@ std::string remark(const Node& entry) {
 /// `section` is "parameters" or "constants": the study's, then each experiment's own.
 std::string estimates(const Node& document, const std::string& section, const std::string& title) {
     const std::string level = to_text(100 * document["fit"]["confidence"].number()) + "% interval";
-    TextTable table({title, "value", "std. error", level, "profile", "bootstrap", "unit", ""});
+    TextTable table(
+        {title, "value", "std. error", level, "profile", "bootstrap", "posterior", "unit", ""});
     std::size_t rows = 0;
     const auto add = [&](const Node& entries, const std::string& prefix) {
         for (const std::string& name : entries.keys()) {
@@ -38,7 +40,7 @@ std::string estimates(const Node& document, const std::string& section, const st
             table.add({prefix + name, cell(entry["value"], digits_for(entry)),
                        cell(entry["standard_error"], 3), cell(entry["interval"], digits_for(entry)),
                        optional("profile_interval"), optional("bootstrap_interval"),
-                       optional("unit"), remark(entry)});
+                       optional("posterior_interval"), optional("unit"), remark(entry)});
             ++rows;
         }
     };
@@ -192,7 +194,8 @@ std::string print_fit(const Result& result) {
            estimates(document, "constants", "constant") + spreads(document["parameters"]) +
            summary(document["fit"]) + "\n" + print_variances(result) +
            noise_models(document["noise"]) + strong_correlations(document["correlations"]) +
-           search_summary(document) + bootstrap_summary(document["bootstrap"]);
+           search_summary(document) + bootstrap_summary(document["bootstrap"]) +
+           print_posterior(document["posterior"]);
 }
 
 }  // namespace kinest

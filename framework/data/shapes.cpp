@@ -81,10 +81,10 @@ Shape spectra_block_shape() {
 }  // namespace
 
 Shape data_block_shape() {
-    return Shape::either(
-        {spectra_block_shape(),
-         Shape::record(column_options(values_options({type("values"), response_option(), variance()}))),
-         area_fractions_shape()});
+    return Shape::either({spectra_block_shape(),
+                          Shape::record(column_options(
+                              values_options({type("values"), response_option(), variance()}))),
+                          area_fractions_shape()});
 }
 
 Shape input_shape() {

@@ -120,7 +120,8 @@ void write_report(const Result& result, const std::function<void(std::string_vie
     };
     for (const Table& table : result.tables) {
         if (!holds_spectra(table)) {
-            add(thin_rows(table, cells), table);
+            // A map needs every row, and is small.
+            add(table.kind == "design_space" ? table : thin_rows(table, cells), table);
             continue;
         }
         add(thin_grid(table, cells), table);

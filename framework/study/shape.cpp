@@ -8,6 +8,7 @@
 #include "framework/study/identification.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/parameters.hpp"
+#include "framework/study/plan.hpp"
 #include "framework/study/simulation.hpp"
 #include "framework/study/wavelengths.hpp"
 #include "kinest/toolkit/reactor.hpp"
@@ -53,6 +54,8 @@ Shape uncertainty_shape() {
         {"profile", Shape::boolean(), "Give profile-likelihood intervals."},
         Option("bootstrap", Shape::integer(), "The number of bootstrap refits.")
             .between(0, limits::bootstrap_refits),
+        Option("posterior", Shape::integer(), "The number of draws from the posterior.")
+            .between(0, limits::bootstrap_refits),
     });
 }
 
@@ -75,6 +78,8 @@ Shape top_level_shape() {
         {"spectra", spectra_shape(), "What is known of the pure spectra."},
         {"estimation", estimation_shape(), "How the fit is made."},
         {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
+        {"plan", plan_shape(experiment_shape()),
+         "A run that has not been made, for 'predict', 'optimize' and 'design'."},
         {"identification", identify::identification_shape(), "How rate laws are chosen."},
         {"wavelengths", wavelengths_shape(), "How 'wavelengths' scans and chooses."},
         {"simulation", simulation_shape(), "What 'simulate' writes."},

@@ -33,6 +33,34 @@ Raises:
 """
 
 
+def _build_call(
+    name: str,
+    study: Any,
+    data: Mapping[str, Data] | None,
+    overrides: Mapping[str, Any] | None,
+    folder: Path | None,
+    threads: int | None,
+    plugin_dirs: Sequence[Path],
+) -> _core.Call:
+    from ._study import CallBuilder
+
+    if threads is not None and threads < 1:
+        raise InputError(f"`threads` must be at least 1, not {threads}.")
+    if isinstance(plugin_dirs, str | os.PathLike):
+        plugin_dirs = [plugin_dirs]
+    call = CallBuilder(name).build(study, folder, {} if data is None else data, overrides or {})
+    call.plugin_folders = [os.fsencode(each) for each in plugin_dirs]
+    call.threads = threads or 0
+    return call
+
+
+def _run(call: _core.Call) -> Result:
+    result = Result(call.run())
+    for doubt in result["warnings"]:
+        warnings.warn(f"{doubt['code']}: {doubt['message']}", ResultWarning, stacklevel=3)
+    return result
+
+
 class Command:
     def __init__(self, name: str) -> None:
         self.__name__ = name
@@ -51,31 +79,41 @@ class Command:
         threads: int | None = None,
         plugin_dirs: Sequence[Path] = (),
     ) -> Result:
-        from ._study import CallBuilder
-
-        if threads is not None and threads < 1:
-            raise InputError(f"`threads` must be at least 1, not {threads}.")
-        if isinstance(plugin_dirs, str | os.PathLike):
-            plugin_dirs = [plugin_dirs]
-        call = CallBuilder(self.__name__).build(
-            study, folder, {} if data is None else data, overrides or {}
-        )
-        call.plugin_folders = [os.fsencode(each) for each in plugin_dirs]
-        call.threads = threads or 0
-        result = Result(call.run())
-        for doubt in result["warnings"]:
-            warnings.warn(f"{doubt['code']}: {doubt['message']}", ResultWarning, stacklevel=2)
-        return result
+        return _run(_build_call(self.__name__, study, data, overrides, folder, threads, plugin_dirs))
 
 
 check = Command("check")
+design = Command("design")
 estimability = Command("estimability")
 fit = Command("fit")
 identify = Command("identify")
 inspect = Command("inspect")
+optimize = Command("optimize")
+predict = Command("predict")
 simulate = Command("simulate")
 variances = Command("variances")
 wavelengths = Command("wavelengths")
+
+
+def compare(
+    studies: Sequence[Path | Mapping[str, Any]],
+    data: Mapping[str, Data] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    folder: Path | None = None,
+    threads: int | None = None,
+    plugin_dirs: Sequence[Path] = (),
+) -> Result:
+    """Ranks rival studies of the same data. Give each dict a "name".
+
+    The other arguments are those of fit(), and hold for every study.
+    """
+    if isinstance(studies, str | os.PathLike | Mapping):
+        raise TypeError("`compare` takes a list of studies.")
+    call = _core.Call("compare")
+    for study in studies:
+        call.add_rival(_build_call("compare", study, data, overrides, folder, threads, plugin_dirs))
+    return _run(call)
 
 
 def load(folder: Path) -> Result:

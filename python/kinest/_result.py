@@ -87,6 +87,13 @@ class Result:
         return _with_numeric_columns(frame) if kind in GRIDS else frame
 
     @property
+    def draws(self) -> dict[str, Any]:
+        """The posterior by parameter, each as an array of chains x draws: what ArviZ takes."""
+        frame = self.table("posterior")
+        chains = frame.index.nunique()
+        return {name: each.to_numpy().reshape(chains, -1) for name, each in frame.iloc[:, 1:].items()}
+
+    @property
     def files(self) -> dict[str, str]:
         """The text of each further file, such as the study that `identify` writes, by name."""
         return dict(self._native.files())
@@ -155,7 +162,7 @@ def _estimate_row(entry: dict[str, Any]) -> dict[str, Any]:
     numbers: dict[str, Any] = {
         key: entry[key] for key in ("value", "standard_error") if key in entry
     }
-    for prefix in ("", "profile_", "bootstrap_"):
+    for prefix in ("", "profile_", "bootstrap_", "posterior_"):
         if f"{prefix}interval" in entry:
             low, high = entry[f"{prefix}interval"] or (None, None)
             numbers |= {f"{prefix}low": low, f"{prefix}high": high}

@@ -4,6 +4,7 @@
 
 #include "framework/commands/command_table.hpp"
 #include "framework/commands/commands.hpp"
+#include "framework/commands/decisions.hpp"
 #include "framework/commands/import.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/registry/registry.hpp"
@@ -42,26 +43,42 @@ void require_used(const MemoryTables& tables, const Study& study) {
                                      did_you_mean(name, names));
 }
 
+StudyOptions options_of(const Call& call) {
+    return {.needs = find_command(call.command).needs,
+            .registry = std::make_shared<Registry>(call.plugin_folders),
+            .threads = call.threads,
+            .tables = call.tables};
+}
+
+Study study_of(const Call& call, const StudyDocument& document, const StudyOptions& options) {
+    Study study = load_study(document, options);
+    require_used(call.tables, study);
+    return study;
+}
+
 }  // namespace
 
 Result run(const Call& call) {
+    if (call.command == "compare") {
+        std::vector<Study> studies;
+        for (const Call& rival : call.rivals) {
+            const StudyOptions options = options_of(rival);
+            studies.push_back(study_of(rival, document_of(rival, options), options));
+        }
+        return run_compare(std::move(studies));
+    }
     const Command& command = command_named(call.command);
-    const StudyOptions options{.needs = command.needs,
-                               .registry = std::make_shared<Registry>(call.plugin_folders),
-                               .threads = call.threads,
-                               .tables = call.tables};
+    const StudyOptions options = options_of(call);
     if (!call.data_file.empty()) return inspect_file(call.data_file, call.overrides, options);
     const StudyDocument document = document_of(call, options);
-    const Study study = load_study(document, options);
-    require_used(call.tables, study);
-    Result result = command.run(study);
+    Result result = command.run(study_of(call, document, options));
     add_export(result, document);
     return result;
 }
 
 std::string print(const Result& result) {
     if (result.document.has("studies")) return print_summary(result);
-    return command_named(result.document["command"].text()).print(result);
+    return find_command(result.document["command"].text()).print(result);
 }
 
 }  // namespace kinest::python

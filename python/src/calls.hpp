@@ -22,6 +22,8 @@ struct Call {
     std::vector<std::string> plugin_folders;
     /// 0 for all cores.
     std::size_t threads = 0;
+    /// For `compare`: one call for each of its studies.
+    std::vector<Call> rivals;
 };
 
 /// Throws InputError or PluginError.

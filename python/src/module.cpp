@@ -152,6 +152,7 @@ void bind_call(py::module_& module) {
              [](Call& call, const std::string& name, std::shared_ptr<DataTable> table) {
                  call.tables[name] = std::move(table);
              })
+        .def("add_rival", [](Call& call, const Call& rival) { call.rivals.push_back(rival); })
         .def("run", run_interruptibly);
 }
 

@@ -44,7 +44,8 @@ void take_apart(const DataTable& table) {
 TEST_CASE("a damaged sheet is read or refused, and nothing worse") {
     Random random(3);
     int read = 0;
-    for (std::size_t trial = 0; trial < (getenv("N") ? std::size_t(atoi(getenv("N"))) : 1000); ++trial) {
+    for (std::size_t trial = 0; trial < (getenv("N") ? std::size_t(atoi(getenv("N"))) : 1000);
+         ++trial) {
         std::string file = sheets[trial % sheets.size()];
         for (std::size_t edits = 0; edits <= trial % 5; ++edits)
             file.replace(random.index(file.size()), random.index(4),

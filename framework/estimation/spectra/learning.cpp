@@ -133,11 +133,13 @@ std::optional<Study> with_learned_noise(const Problem& given, const Study& earli
 }
 
 bool reweighs_cells(const Study& learned, const Problem& earlier) {
-    return !std::ranges::equal(blocks_of(earlier, learned), blocks_of(earlier, earlier.study()), [](auto* now, auto* before) {
-        const SpectraNoise none, &a = now->noise ? *now->noise : none,
-                                 &b = before->noise ? *before->noise : none;
-        return a.weights.empty() && same_places(a.outliers, b.outliers);
-    });
+    return !std::ranges::equal(blocks_of(earlier, learned), blocks_of(earlier, earlier.study()),
+                               [](auto* now, auto* before) {
+                                   const SpectraNoise none,
+                                       &a = now->noise ? *now->noise : none,
+                                       &b = before->noise ? *before->noise : none;
+                                   return a.weights.empty() && same_places(a.outliers, b.outliers);
+                               });
 }
 
 Study without_shared_noise(const Problem& given, Study study) {

@@ -23,7 +23,8 @@ std::optional<Study> with_learned_noise(const Problem& given, const Study& earli
 /// Whether a fit of `learned` weighs single cells otherwise than one of `earlier`.
 bool reweighs_cells(const Study& learned, const Problem& earlier);
 
-/// A variant of the given study, with no shared noise in its weights, which is far cheaper to search.
+/// A variant of the given study, with no shared noise in its weights, which is far cheaper to
+/// search.
 Study without_shared_noise(const Problem& given, Study study);
 
 }  // namespace kinest

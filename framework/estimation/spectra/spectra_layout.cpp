@@ -35,7 +35,8 @@ SpectraSource make_source(const Study& study, std::size_t experiment, const Spec
                          "see spectra.non_absorbing");
     }
     source.samples = run.samples_at(block.times);
-    for (const std::string& name : source.species) source.outputs.push_back(run.output(block, name));
+    for (const std::string& name : source.species)
+        source.outputs.push_back(run.output(block, name));
     const SpectraNoise* noise = source.learned_noise();
     const bool shares = noise != nullptr && !noise->processes.empty();
     // Compressed data would lack shared noise that its weights expect.

@@ -17,11 +17,14 @@ import {
   intervalChart,
   likelihoodCharts,
 } from "./confidence_charts.js";
+import {comparisonAnswer, designAnswer, discriminationSection} from "./design.js";
 import {estimabilityAnswer, estimabilityDetails} from "./estimability.js";
 import {charts} from "./figure.js";
 import {candidateSection, rateLawAnswer} from "./identify.js";
 import {componentCharts, dataCharts, inspectionAnswer} from "./inspect.js";
 import {modelNoiseChart, varianceCharts} from "./noise.js";
+import {posteriorSection} from "./posterior.js";
+import {optimumAnswer, predictionAnswer} from "./prediction.js";
 import {Result} from "./result.js";
 import {
   concentrationCharts,
@@ -51,6 +54,10 @@ const COMMANDS = new Map(
     estimability: "Estimability analysis",
     identify: "Identification of rate laws",
     wavelengths: "Selection of wavelengths",
+    compare: "Comparison of mechanisms",
+    predict: "Prediction",
+    optimize: "Optimization",
+    design: "Design of experiments",
     inspect: "Inspection of the data",
     check: "Check of the study",
   }),
@@ -60,9 +67,13 @@ const COMMANDS = new Map(
 const ANSWERS = new Map(
   Object.entries({
     check: ["Study", checkSection],
+    compare: ["Mechanisms", comparisonAnswer],
+    design: ["The next runs", designAnswer],
     estimability: ["Estimability", estimabilityAnswer],
     identify: ["Rate laws", rateLawAnswer],
     inspect: ["Data", inspectionAnswer],
+    optimize: ["The best choices", optimumAnswer],
+    predict: ["Prediction", predictionAnswer],
     variances: ["Noise", varianceTable],
     wavelengths: ["Wavelengths", wavelengthAnswer],
   }),
@@ -78,6 +89,7 @@ function sectionsOf({command, fit, studies}) {
     ];
   return [
     ANSWERS.get(command),
+    ["The next run", discriminationSection],
     ["Parameters", parameterSection],
     ["Warnings", warningSection],
     ["Model", modelSection],
@@ -115,6 +127,7 @@ function sectionsOf({command, fit, studies}) {
     ],
     ["Likelihood profiles", result => charts(likelihoodCharts(result))],
     ["Bootstrap", bootstrapSection],
+    ["Posterior", posteriorSection],
     ["Sensitivities", result => charts(sensitivityCharts(result))],
     ["States and inputs", result => [fit && finalTable(result), charts(stateCharts(result))]],
     command !== "variances" && ["Noise", varianceTable],
@@ -147,7 +160,7 @@ function heading({study, command, status, warnings, fit, variance_method: method
     element("span.soft", COMMANDS.get(command) ?? command),
     converged
       ? (fit || method) && element("span.badge.good", "converged")
-      : element("span.badge.bad", "not converged"),
+      : element("span.badge.bad", status.replace("_", " ")),
     warnings.length > 0 && element("span.badge.doubt", plural(warnings.length, "warning")),
   );
 }

@@ -79,7 +79,16 @@ std::vector<Baseline> find_baselines(const FreeFit& fit, const BaselineSearch& s
     std::vector<Baseline> found;
     for (std::size_t j = count; j-- > 0;) {
         const Matrix series = as_column(multiply(search.residuals, gauges.column(j)));
-if(getenv("DBG")){ProcessSample s{series, fit.basis, fit.times};auto p=s.fit();fprintf(stderr,"B s=%g %g var %g r %g fit %g %g %g ev %g sv",distinct.values[0],distinct.values[1],s.fit_white().white,s.serial_correlation(),p.white,p.slow,p.memory.length,s.deviance(search.own)-s.deviance(p));for(double v:svd(orthogonal_part(search.loadings, shapes)).values)fprintf(stderr," %g",v);fprintf(stderr," m %zu\n",shapes.rows());}
+        if (getenv("DBG")) {
+            ProcessSample s{series, fit.basis, fit.times};
+            auto p = s.fit();
+            fprintf(stderr, "B s=%g %g var %g r %g fit %g %g %g ev %g sv", distinct.values[0],
+                    distinct.values[1], s.fit_white().white, s.serial_correlation(), p.white,
+                    p.slow, p.memory.length, s.deviance(search.own) - s.deviance(p));
+            for (double v : svd(orthogonal_part(search.loadings, shapes)).values)
+                fprintf(stderr, " %g", v);
+            fprintf(stderr, " m %zu\n", shapes.rows());
+        }
         if (auto baseline = test_series({series, fit.basis, fit.times}, search)) {
             baseline->direction.assign(directions.column(j).begin(), directions.column(j).end());
             baseline->gauge.assign(gauges.column(j).begin(), gauges.column(j).end());

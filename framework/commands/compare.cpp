@@ -1,0 +1,214 @@
+#include <cmath>
+#include <set>
+
+#include "framework/commands/decisions.hpp"
+#include "framework/decision/compare/rivals.hpp"
+#include "framework/decision/design/design.hpp"
+#include "framework/decision/prediction.hpp"
+#include "framework/fit_result/fit_result.hpp"
+#include "framework/runtime/tasks.hpp"
+#include "kinest/toolkit/text.hpp"
+
+namespace kinest {
+namespace {
+
+using namespace decision;
+
+/// With this weight a study has won, and with less than the rest of it a study is out.
+constexpr double decisive_weight = 0.95;
+/// A dispersion below this changes no verdict.
+constexpr double notable_dispersion = 1.5;
+constexpr std::size_t most_drawn_rivals = 6;
+
+struct Entrant {
+    std::shared_ptr<const Fit> fit;
+    /// As `kinest fit` would give it.
+    Result result;
+    double score = 0, weight = 0;
+
+    [[nodiscard]] const std::string& name() const { return fit->given().study().name; }
+    [[nodiscard]] const Node& statistics() const { return result.document["fit"]; }
+    [[nodiscard]] double fitted() const {
+        return statistics()["aic"].number() / 2 + statistics()["log_likelihood"].number();
+    }
+    [[nodiscard]] bool warns(const std::string& code) const {
+        return std::ranges::any_of(result.document["warnings"].items(),
+                                   [&](const Node& it) { return it["code"] == Node(code); });
+    }
+};
+
+std::vector<Entrant> enter(const Rivals& rivals) {
+    std::vector<Entrant> entrants;
+    for (const std::shared_ptr<const Fit>& fit : rivals.fits) {
+        Entrant& entrant =
+            entrants.emplace_back(Entrant{fit, begin_result("compare", fit->given().study())});
+        add_fit(entrant.result, fit->estimate(), fit->assessment());
+        entrant.score = entrant.statistics()["aicc"].number_or(HUGE_VAL);
+    }
+    std::ranges::stable_sort(entrants, {}, &Entrant::score);
+    if (std::isinf(entrants.front().score)) {
+        throw InputError(rivals.fits.front()->given().study().settings["experiments"].where(),
+                         "There are too few data to compare these studies: each fits about as many "
+                         "numbers as there are measurements.");
+    }
+    return entrants;
+}
+
+void weigh(std::vector<Entrant>& entrants, double dispersion) {
+    double total = 0;
+    for (Entrant& entrant : entrants) {
+        entrant.weight = std::exp((entrants.front().score - entrant.score) / (2 * dispersion));
+        total += entrant.weight;
+    }
+    for (Entrant& entrant : entrants) entrant.weight /= total;
+}
+
+Node ranking_entry(const Entrant& entrant, const Entrant& leader) {
+    const Node& document = entrant.result.document;
+    Node entry = Node::object({{"study", entrant.name()}});
+    for (const char* key : {"log_likelihood", "aic", "aicc", "bic"})
+        entry.set(key, entrant.statistics()[key]);
+    entry.set("weight", entrant.weight).set("behind", entrant.score - leader.score);
+    entry.set("fitted", std::round(entrant.fitted()));
+    for (const char* key : {"sum_of_squares", "lack_of_fit"})
+        entry.set(key, entrant.statistics()[key]);
+    for (const char* key : {"status", "parameters", "warnings"}) entry.set(key, document[key]);
+    return entry;
+}
+
+std::string verdict(const std::vector<Entrant>& entrants) {
+    const Entrant& leader = entrants.front();
+    std::string text;
+    if (leader.weight >= decisive_weight) {
+        text = "The data favour " + leader.name() + ".";
+    } else {
+        std::vector<std::string> open;
+        bool simplest = true;
+        for (const Entrant& entrant : entrants) {
+            if (open.size() >= 2 && entrant.weight < 1 - decisive_weight) break;
+            open.push_back(entrant.name());
+            simplest =
+                simplest && (&entrant == &leader || entrant.fitted() > leader.fitted() + 0.5);
+        }
+        text = "The data cannot choose between " + join(open, " and ") + ".";
+        if (simplest)
+            text += " They need no more than " + leader.name() + ", which is the simpler.";
+    }
+    if (leader.warns("correlated_residuals"))
+        text +=
+            " Even that best fit leaves a pattern in the residuals, so none of these may be right.";
+    return text;
+}
+
+void warn_of_doubts(Result& result, const std::vector<Entrant>& entrants, double dispersion) {
+    if (entrants.front().weight < decisive_weight) {
+        result.warn({"undecided",
+                     "No study has a weight of 0.95, so do not report one mechanism as "
+                     "established. With a `plan` that says what can be measured, "
+                     "`compare` proposes the run that best tells the leaders apart."});
+    }
+    if (dispersion > notable_dispersion) {
+        result.warn(
+            {"correlated_evidence",
+             "The best fit's residuals are not independent, so the differences in AICc were "
+             "divided by " +
+                 to_text(dispersion, 2) +
+                 " for the weights. A slow disturbance causes this, and so does a step that "
+                 "all of these studies lack."});
+    }
+    for (const Entrant& entrant : entrants) {
+        if (&entrant != &entrants.front() && entrant.warns("not_converged")) {
+            result.warn(
+                {"rival_not_converged", "The fit of '" + entrant.name() +
+                                            "' did not converge, so it may deserve a better "
+                                            "place. Fit it alone, and see its warnings."});
+        }
+        if (std::isinf(entrant.score)) {
+            result.warn({"too_few_data", "'" + entrant.name() +
+                                             "' fits about as many numbers as there are "
+                                             "measurements, so it has no AICc and no weight."});
+        }
+    }
+}
+
+void add_rival_profiles(Result& result, const std::vector<Entrant>& entrants) {
+    for (std::size_t rank = 0; rank < std::min(entrants.size(), most_drawn_rivals); ++rank) {
+        for (const Table& table : entrants[rank].result.tables) {
+            if (table.kind != "profiles") continue;
+            result.tables.push_back(table);
+            result.tables.back().kind = "rival_profiles";
+            result.tables.back().block = rank;
+        }
+    }
+}
+
+/// A rival's own plan may describe the same run in the terms of its model.
+Node plan_for(const Study& study, Node plan) {
+    if (study.settings.has("plan")) plan.set("experiment", study.settings["plan"]["experiment"]);
+    for (const char* key : {"maximize", "minimize"}) plan.erase(key);
+    return plan;
+}
+
+void propose_run(Result& result, const std::vector<Entrant>& entrants) {
+    const auto planner = std::ranges::find_if(entrants, [](const Entrant& entrant) {
+        return entrant.fit->given().study().settings.has("plan");
+    });
+    if (planner == entrants.end() || interrupted()) return;
+    const Node& plan = planner->fit->given().study().settings["plan"];
+    const Study &first = entrants[0].fit->given().study(),
+                &second = entrants[1].fit->given().study();
+    // The ranking stands, whatever is wrong with the plan.
+    try {
+        Node unlimited = plan_for(second, plan);
+        for (const char* key : {"limits", "limits_throughout"}) unlimited.erase(key);
+        const PlannedRun leader(first, plan_for(first, plan)), rival(second, unlimited);
+        const Knowledge leading(entrants[0].fit), following(entrants[1].fit);
+        add_inputs(result, leader);
+        add_discrimination(result, {&leader, &leading}, {&rival, &following});
+    } catch (const InputError& error) {
+        result.warn({"no_design", "No run is proposed. " + std::string(error.what())});
+    }
+}
+
+}  // namespace
+
+Result run_compare(std::vector<Study> studies) {
+    if (studies.size() < 2) {
+        throw InputError({},
+                         "'compare' needs at least two studies of the same data, as in 'kinest "
+                         "compare a.json b.json'.");
+    }
+    std::set<std::string> names;
+    for (Study& study : studies) {
+        const std::string name = study.name;
+        for (int count = 2; !names.insert(study.name).second; ++count)
+            study.name = name + "_" + std::to_string(count);
+    }
+    const Rivals rivals = fit_rivals(studies);
+    std::vector<Entrant> entrants = enter(rivals);
+    const double inflation = dispersion(entrants.front().fit->assessment());
+    weigh(entrants, inflation);
+
+    Result result = entrants.front().result;
+    result.document.set("study", "comparison");
+    for (const Entrant& entrant : entrants) {
+        result.document.member("ranking").push(ranking_entry(entrant, entrants.front()));
+        result.inputs.insert(result.inputs.end(), entrant.result.inputs.begin(),
+                             entrant.result.inputs.end());
+        for (const Node& file : entrant.result.document["files"].items()) {
+            if (std::ranges::count(result.document["files"].items(), file) == 0)
+                result.document.member("files").push(file);
+        }
+    }
+    result.document.set("comparison",
+                        Node::object({{"verdict", verdict(entrants)},
+                                      {"decided", entrants.front().weight >= decisive_weight},
+                                      {"dispersion", inflation},
+                                      {"noise_from", rivals.noise_from}}));
+    add_rival_profiles(result, entrants);
+    warn_of_doubts(result, entrants, inflation);
+    propose_run(result, entrants);
+    return result;
+}
+
+}  // namespace kinest

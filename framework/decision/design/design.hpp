@@ -1,0 +1,14 @@
+#pragma once
+
+#include "framework/decision/design/design_model.hpp"
+
+namespace kinest::decision {
+
+/// Plans the runs that narrow the errors most, and adds `design` and `choices` to the result.
+/// Throws InputError.
+void add_design(Result& result, const Candidate& planned);
+
+/// The same for the runs that best tell two rivals apart.
+void add_discrimination(Result& result, const Candidate& leader, const Candidate& rival);
+
+}  // namespace kinest::decision

@@ -1,0 +1,195 @@
+#include "framework/decision/optimization.hpp"
+
+#include <cmath>
+
+#include "framework/decision/prediction.hpp"
+#include "framework/runtime/tasks.hpp"
+#include "kinest/toolkit/helpers.hpp"
+#include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
+
+namespace kinest::decision {
+namespace {
+
+constexpr int most_corrections = 5;
+/// Draws and linearisation agree once they differ by less than this share of a limit's margin.
+constexpr double agreeing_margin = 0.005;
+/// A limit binds where its risk is this share of what is allowed, or more.
+constexpr double binding_risk = 0.9;
+/// An exact value or a choice lies on its bound within this share of it, or of its range.
+constexpr double binding_share = 1e-4;
+
+/// `corrections` are added to the linearised excesses.
+ChoiceProblem outcome_problem(const Judge& judge, const Vector& corrections) {
+    const PlannedRun& run = judge.forecaster().run();
+    ChoiceProblem problem = choice_problem(run);
+    problem.label = "Optimizing";
+    problem.make_score = [&judge, corrections, sign = run.aim()->sign]() -> Score {
+        return [&judge, corrections, sign](ConstSpan choices, Probe) -> std::optional<Trial> {
+            const std::optional<Outlook> outlook = judge.outlook(choices);
+            if (!outlook) return std::nullopt;
+            Vector excesses = judge.excesses(*outlook);
+            add_scaled(excesses, 1, corrections);
+            return Trial{sign * outlook->outcome, by_stretch(*outlook, excesses)};
+        };
+    };
+    return problem;
+}
+
+[[noreturn]] void refuse_unjudged(const Judge& judge) {
+    const PlannedRun& run = judge.forecaster().run();
+    // Where the model fails, this says how.
+    static_cast<void>(judge.best_outlook(run.given_choices()));
+    throw InputError(run.plan().where(),
+                     "The plan's outcome or one of its limits has no value (0/0, or the like) at "
+                     "any choices that were tried.");
+}
+
+/// The search runs on the linearisation, which is smooth. Where there are draws, each limit is then
+/// moved by what they differ from it at the answer, until the two agree.
+Chosen choose(const Judge& judge) {
+    const PlannedRun& run = judge.forecaster().run();
+    Vector corrections(run.limits().size());
+    std::optional<Chosen> chosen = search_choices(run.study(), outcome_problem(judge, corrections));
+    if (!chosen && interrupted()) return {run.given_choices()};
+    if (!chosen) refuse_unjudged(judge);
+    if (judge.forecaster().knowledge().draws().empty()) return *chosen;
+    for (int round = 0; round < most_corrections && !interrupted(); ++round) {
+        const Outlook drawn = judge.best_outlook(chosen->choices);
+        const Vector exact = judge.excesses(drawn);
+        const Vector linear = judge.excesses(judge.outlook(chosen->choices).value_or(drawn));
+        bool agreed = true;
+        for (std::size_t j = 0; j < exact.size(); ++j) {
+            const double slack =
+                agreeing_margin * std::abs(drawn.standings[j].reach - drawn.standings[j].value);
+            const double correction = exact[j] - linear[j] + slack;
+            agreed = agreed && std::abs(correction - corrections[j]) <= slack;
+            corrections[j] = correction;
+        }
+        if (agreed) break;
+        ChoiceProblem problem = outcome_problem(judge, corrections);
+        if (chosen->feasible) problem.starts = 1;
+        for (std::size_t i = 0; i < problem.choices.size(); ++i)
+            problem.choices[i].value = chosen->choices[i];
+        const std::size_t starts = chosen->starts;
+        chosen = search_choices(run.study(), problem).value_or(*chosen);
+        chosen->starts = starts;
+    }
+    return *chosen;
+}
+
+std::vector<std::string> binding_limits(const Result& result, const PlannedRun& run) {
+    std::vector<std::string> binding;
+    const double confidence = run.study().estimation.confidence;
+    for (const Limit& limit : run.limits()) {
+        const Node& end = result.document["limits"][limit.name][limit.side > 0 ? "upper" : "lower"];
+        const double gap = std::abs(end["value"].number() - limit.bound);
+        if (1 - end["probability"].number() > binding_risk * (1 - confidence) ||
+            gap < binding_share * std::abs(limit.bound))
+            binding.push_back(describe(limit));
+    }
+    return binding;
+}
+
+std::vector<std::string> choices_on_bounds(const PlannedRun& run, ConstSpan choices) {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < choices.size(); ++i) {
+        const Parameter& choice = run.choices()[i];
+        if (choices[i] <= choice_at(choice, binding_share) ||
+            choices[i] >= choice_at(choice, 1 - binding_share))
+            names.push_back(choice.name);
+    }
+    return names;
+}
+
+/// The nearest that one limit's reach can be brought to it, whatever the others do.
+std::optional<Standing> best_alone(const Judge& judge, std::size_t limit) {
+    ChoiceProblem problem = choice_problem(judge.forecaster().run());
+    problem.limit_sizes.clear();
+    problem.label = "Checking the limits";
+    problem.make_score = [&]() -> Score {
+        return [&](ConstSpan choices, Probe) -> std::optional<Trial> {
+            const std::optional<Outlook> outlook = judge.outlook(choices);
+            if (!outlook) return std::nullopt;
+            return Trial{judge.excesses(*outlook)[limit]};
+        };
+    };
+    const std::optional<Chosen> chosen = search_choices(judge.forecaster().run().study(), problem);
+    if (!chosen) return std::nullopt;
+    return judge.best_outlook(chosen->choices).standings[limit];
+}
+
+}  // namespace
+
+ChoiceProblem choice_problem(const PlannedRun& run, std::size_t runs) {
+    ChoiceProblem problem;
+    for (std::size_t each = 0; each < runs; ++each) {
+        problem.choices.insert(problem.choices.end(), run.choices().begin(), run.choices().end());
+        for (const Limit& limit : run.limits()) {
+            problem.limit_sizes.insert(problem.limit_sizes.end(),
+                                       limit.throughout ? Limit::stretches : 1,
+                                       std::abs(limit.bound));
+        }
+    }
+    if (const Node& starts = run.plan()["starts"]; !starts.is_null())
+        problem.starts = std::size_t(starts.number());
+    return problem;
+}
+
+void explain_infeasible(Result& result, const Judge& judge, ConstSpan nearest) {
+    const PlannedRun& run = judge.forecaster().run();
+    const Outlook there = judge.best_outlook(nearest);
+    const Vector excesses = judge.excesses(there);
+    std::vector<std::string> impossible, conflicting;
+    Node names = Node::list();
+    for (std::size_t j = 0; j < excesses.size(); ++j) {
+        const Limit& limit = run.limits()[j];
+        if (excesses[j] <= 0) continue;
+        conflicting.push_back(describe(limit));
+        const std::optional<Standing> best =
+            run.choices().empty() ? there.standings[j] : best_alone(judge, j);
+        if (!best || limit.side * (best->reach - limit.bound) <= 0) continue;
+        names.push(limit.name);
+        impossible.push_back(describe(limit) + " (at best " + to_text(best->reach) + ")");
+    }
+    if (conflicting.empty()) return;
+    const std::string level = to_text(100 * run.study().estimation.confidence) + "% confidence";
+    const std::string cause =
+        impossible.empty() ? "Each limit can be met alone, but no choices meet " +
+                                 join(conflicting, " and ") + " together with the rest at " + level
+                           : "No choices meet " + join(impossible, " or ") + " at " + level;
+    result.document.set("status", "infeasible").set("impossible_limits", std::move(names));
+    result.warn({"infeasible", cause +
+                                   ". The choices shown come nearest. Relax a limit, widen the "
+                                   "bounds of the choices, or narrow the errors with more data."});
+}
+
+void add_optimum(Result& result, const Judge& judge) {
+    const PlannedRun& run = judge.forecaster().run();
+    const Chosen chosen = choose(judge);
+    add_prediction(result, judge, chosen.choices);
+    const Aim& aim = *run.aim();
+    Node optimum = result.document["prediction"][aim.formula];
+    optimum.set(aim.sign > 0 ? "minimize" : "maximize", aim.formula);
+    if (const std::optional<Outlook> given = judge.outlook(run.given_choices()))
+        optimum.set("at_given_choices", given->outcome);
+    optimum.set("feasible", chosen.feasible).set("starts", chosen.starts);
+    optimum.set("binding_limits", binding_limits(result, run));
+    optimum.set("choices_on_bounds", choices_on_bounds(run, chosen.choices));
+    result.document.set("optimum", std::move(optimum));
+    if (interrupted()) return;
+
+    if (!chosen.feasible) {
+        explain_infeasible(result, judge, chosen.choices);
+    } else if (!chosen.converged) {
+        result.document.set("status", "not_converged");
+        result.warn({"choices_not_converged",
+                     "The search of the choices stopped before it converged. These meet the "
+                     "limits, but better ones may lie near. Start from them, or try another "
+                     "`solver`."});
+    }
+    warn_of_extrapolation(result, run, judge.forecaster().knowledge(), chosen.choices);
+    add_choice_maps(result, judge, chosen.choices);
+}
+
+}  // namespace kinest::decision

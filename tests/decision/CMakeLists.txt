@@ -1,0 +1,1 @@
+target_sources(test_decision PRIVATE ../estimation/two_steps.cpp)

@@ -1,7 +1,8 @@
 """Runs the linters. Start it through scripts/lint, which installs them and configures the build.
 
-A file that has passed clang-tidy is remembered by its content and that of the headers it includes,
-in the user's cache folder, so clones of the project share what is known.
+clang-tidy takes the sources in the build's batches. A batch that has passed is remembered by its
+content and that of the headers it includes, in the user's cache folder, so clones of the project
+share what is known.
 """
 
 import fcntl
@@ -52,11 +53,16 @@ def included_by(file: Path) -> list[Path]:
     folders = [file.parent, file.parent.parent, ROOT, ROOT / "sdk/include", ROOT / "plugins"]
     names = INCLUDE.findall(file.read_text())
     found = (folder / name for name in names for folder in folders)
-    return [path.resolve() for path in found if path.is_file()]
+    return list(dict.fromkeys(path.resolve() for path in found if path.is_file()))
 
 
-def fingerprint(source: Path, salt: bytes) -> str:
-    reached = [source]
+def members(unit: Path) -> list[Path]:
+    """The sources of a batch that CMake has written, or the one source that is compiled apart."""
+    return included_by(unit) if unit.suffix == ".cxx" else [unit]
+
+
+def fingerprint(unit: Path, salt: bytes) -> str:
+    reached = list(members(unit))
     for file in reached:
         reached.extend(header for header in included_by(file) if header not in reached)
     return hashlib.sha256(b"\0".join([salt, *map(Path.read_bytes, reached)])).hexdigest()
@@ -77,19 +83,21 @@ def tidy(files: list[Path]) -> bool:
     """Checks the sources, and through them their headers."""
     database = json.loads((ROOT / "build/compile_commands.json").read_text())
     compiled = {Path(entry["file"]).resolve(): entry["command"] for entry in database}
-    sources = sorted(filter(Path.is_file, {file.with_suffix(".cpp") for file in files}))
+    batch = {source: unit for unit in compiled for source in members(unit)}
+    sources = filter(Path.is_file, {file.with_suffix(".cpp") for file in files})
+    units = sorted({batch.get(source, source) for source in sources})
     version = subprocess.check_output([CLANG_TIDY, "--version"]).splitlines()[0]
     salt = version + (ROOT / ".clang-tidy").read_bytes()
 
-    def check(source: Path) -> bool:
-        mark = CACHE / fingerprint(source, salt)
-        flags = build_flags(compiled[source]) if source in compiled else standalone_flags()
-        if mark.exists() or passes(CLANG_TIDY, "--quiet", source, "--", *flags):
+    def check(unit: Path) -> bool:
+        mark = CACHE / fingerprint(unit, salt)
+        flags = build_flags(compiled[unit]) if unit in compiled else standalone_flags()
+        if mark.exists() or passes(CLANG_TIDY, "--quiet", unit, "--", *flags):
             mark.touch()
         return mark.exists()
 
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        return all(list(pool.map(check, sources)))
+        return all(list(pool.map(check, units)))
 
 
 def is_product(file: Path) -> bool:

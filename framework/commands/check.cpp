@@ -10,7 +10,7 @@ namespace kinest {
 namespace {
 
 /// A variance method finds some faults of its options only once it sees the data.
-void check_variance_method(const Study& study) {
+void check_variances_given(const Study& study) {
     std::vector<SpectraView> views;
     for (const Experiment& experiment : study.experiments) {
         std::vector<std::string> species = experiment.dynamics->describe().species;
@@ -47,7 +47,7 @@ Node summarise(const Experiment& experiment) {
 }  // namespace
 
 Result run_check(const Study& study) {
-    check_variance_method(study);
+    check_variances_given(study);
     check_plan(study);
     Result result = begin_result("check", study);
     Node& free = result.document.member("free_parameters") = Node::list();

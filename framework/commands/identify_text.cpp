@@ -6,7 +6,7 @@
 namespace kinest {
 namespace {
 
-constexpr std::size_t most_rows = 5;
+constexpr std::size_t most_laws_shown = 5;
 
 std::string weight_cell(const Node& weight) {
     return weight.number() < 1e-3 ? "0" : cell(weight, 3);
@@ -30,15 +30,16 @@ std::string reaction_text(const Node& reaction, std::size_t index, const Node& i
     TextTable table({"law", "weight", "delta AICc", identification["method"].text() + " " + metric,
                      "incremental estimates"});
     const std::vector<Node>& ranking = reaction["ranking"].items();
-    for (std::size_t i = 0; i < std::min(ranking.size(), most_rows); ++i) {
+    for (std::size_t i = 0; i < std::min(ranking.size(), most_laws_shown); ++i) {
         const Node& step = ranking[i]["incremental"];
         table.add({ranking[i]["rate"].text(), weight_cell(ranking[i]["weight"]),
                    cell(ranking[i]["delta_aicc"], 4), step.is_null() ? "" : cell(step[metric], 5),
                    incremental_constants(step["constants"])});
     }
-    const std::string rest = ranking.size() > most_rows
-                                 ? "  and " + std::to_string(ranking.size() - most_rows) + " more\n"
-                                 : "";
+    const std::string rest =
+        ranking.size() > most_laws_shown
+            ? "  and " + std::to_string(ranking.size() - most_laws_shown) + " more\n"
+            : "";
     return title + (reaction["decided"].boolean() ? "" : " (not decided)") + "\n" + table.text() +
            rest + "\n";
 }
@@ -59,7 +60,7 @@ std::string combinations_text(const Node& identification, const Node& reactions)
 
     TextTable table(header);
     const std::vector<Node>& combinations = identification["combinations"].items();
-    for (std::size_t i = 0; i < std::min(combinations.size(), most_rows); ++i) {
+    for (std::size_t i = 0; i < std::min(combinations.size(), most_laws_shown); ++i) {
         std::vector<std::string> row = open_only(combinations[i]["rates"].texts());
         row.insert(row.end(), {weight_cell(combinations[i]["weight"]),
                                cell(combinations[i]["delta_aicc"], 4)});

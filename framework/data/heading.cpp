@@ -18,7 +18,6 @@ using Names = std::vector<std::string>;
 using Role = Heading::Role;
 using Quantity = Heading::Quantity;
 
-constexpr std::size_t none = std::string_view::npos;
 constexpr std::string_view gaps = " _.,:-";
 /// Longer texts are remarks.
 constexpr std::size_t longest_heading = 120;
@@ -40,7 +39,8 @@ public:
             rest_ = rest_.substr(1, rest_.size() - 2);
         heading.name = rest_;
         heading.qualified = heading.quantity != Quantity::unstated || !source.empty();
-        if (lower_case(heading.unit).find("area") != none) heading.quantity = Quantity::area;
+        if (lower_case(heading.unit).find("area") != std::string::npos)
+            heading.quantity = Quantity::area;
     }
 
     Heading heading;
@@ -61,7 +61,7 @@ private:
             if (heading.is_data()) heading.role = *role;
         } else if (const Quantity quantity = quantity_of(phrase); quantity != Quantity::unstated) {
             heading.quantity = quantity;
-            if (phrase.find('%') != none) heading.unit = "%";
+            if (phrase.find('%') != std::string::npos) heading.unit = "%";
         } else if (names_source(phrase)) {
             source = phrase;
         } else if (labels_run(phrase)) {
@@ -86,7 +86,7 @@ private:
         }
         if (remark.starts_with("n=") || remark.starts_with("n =")) return true;
         const std::size_t comma = remark.find_first_of(",;");
-        if (comma != none && take_remark(trim(remark.substr(0, comma))) &&
+        if (comma != std::string::npos && take_remark(trim(remark.substr(0, comma))) &&
             take_remark(trim(remark.substr(comma + 1))))
             return true;
         heading = before;
@@ -111,11 +111,11 @@ private:
 
     bool peel_words() {
         const std::string_view text = rest_;
-        for (std::size_t at = 0; (at = text.find_first_of(gaps, at + 1)) != none;)
+        for (std::size_t at = 0; (at = text.find_first_of(gaps, at + 1)) != std::string::npos;)
             if (take(without_gaps(text.substr(at + 1))))
                 return keep(without_gaps(text.substr(0, at)));
         for (std::size_t at = text.size();
-             (at = text.find_last_of(gaps, at - 1)) != none && at > 0;)
+             (at = text.find_last_of(gaps, at - 1)) != std::string::npos && at > 0;)
             if (take(without_gaps(text.substr(0, at))))
                 return keep(without_gaps(text.substr(at + 1)));
         return false;
@@ -134,8 +134,8 @@ private:
             return keep(without_gaps(text.substr(1)));
         }
         const std::size_t gap = text.find_last_of(" _.-");
-        if (gap == none || !is_count(text.substr(gap + 1)) || heading.role != Role::value ||
-            !is_name(text.substr(0, gap)))
+        if (gap == std::string::npos || !is_count(text.substr(gap + 1)) ||
+            heading.role != Role::value || !is_name(text.substr(0, gap)))
             return false;
         heading.role = Role::numbered;
         return keep(text.substr(0, gap));

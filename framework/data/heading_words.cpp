@@ -13,8 +13,6 @@ using Names = std::vector<std::string>;
 using Role = Heading::Role;
 using Quantity = Heading::Quantity;
 
-constexpr std::size_t none = std::string_view::npos;
-
 bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
     return std::ranges::find(words, word) != words.end();
 }
@@ -70,7 +68,8 @@ bool names_source(std::string_view phrase) {
 bool labels_run(std::string_view phrase) {
     const Names words = words_of(phrase);
     if (words.size() == 2 && is_run_word(words[0]) &&
-        (is_digit(words[1].front()) || (words[1].size() == 1 && phrase.find(' ') != none)))
+        (is_digit(words[1].front()) ||
+         (words[1].size() == 1 && phrase.find(' ') != std::string::npos)))
         return true;
     if (const auto label = numbered_label(phrase);
         label && label->prefix == "pH" && label->suffix.empty())

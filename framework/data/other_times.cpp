@@ -15,8 +15,6 @@ namespace {
 using Clock = DataTable::Clock;
 using Texts = std::vector<std::string>;
 
-constexpr double hour = 3600, day = 24 * hour;
-
 bool has_word(const std::string& heading, std::initializer_list<std::string_view> wanted) {
     return std::ranges::any_of(words_of(heading), [&](const std::string& word) {
         return std::ranges::count(wanted, word) > 0;

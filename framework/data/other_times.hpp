@@ -7,6 +7,9 @@
 // Times that a table's own column does not give in full.
 namespace kinest {
 
+/// In seconds.
+inline constexpr double hour = 3600, day = 24 * hour;
+
 /// Makes dates of a spreadsheet's day numbers, and joins clock times to the dates in another
 /// column. `entry` is the study's, which may say that the numbers are meant otherwise.
 void read_calendar(DataTable& table, const Node& entry, const Units& units);

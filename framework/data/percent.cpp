@@ -8,7 +8,6 @@
 namespace kinest {
 namespace {
 
-constexpr std::size_t none = std::string::npos;
 /// A charge up to this is a fraction of the whole, and one within this factor of 100 is percent.
 constexpr double about_one = 1.5;
 
@@ -16,7 +15,7 @@ enum class Use { anywhere, as_factor };
 
 /// Whether the number 100 stands in a formula, other than as a divisor.
 bool has_hundred(const std::string& formula, Use use) {
-    for (std::size_t at = 0; (at = formula.find("100", at)) != none; ++at) {
+    for (std::size_t at = 0; (at = formula.find("100", at)) != std::string::npos; ++at) {
         const std::size_t end = at + 3 + (formula.compare(at + 3, 2, ".0") == 0 ? 2 : 0);
         const char before = at > 0 ? formula[at - 1] : ' ',
                    after = formula[std::min(end, formula.size())];
@@ -52,7 +51,7 @@ std::vector<std::string> counted_in_fractions(const Description& model) {
             names.push_back(name);
     for (const std::string& name : model.expressions) {
         const std::string formula = formula_of(model, formula::quote_name(name));
-        const bool sum_of_percent = formula.find('/') == none &&
+        const bool sum_of_percent = formula.find('/') == std::string::npos &&
                                     (charged_in_percent || has_hundred(formula, Use::anywhere));
         if (!formula.empty() && !has_hundred(formula, Use::as_factor) && !sum_of_percent)
             names.push_back(name);

@@ -12,8 +12,6 @@ namespace {
 
 using Indices = std::vector<std::size_t>;
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
-
 struct Work {
     SpectraGrid& grid;
     const Node& step;
@@ -138,7 +136,7 @@ void scatter_correction(const Work& work) {
 }
 
 void shift_baseline(const Work& work) {
-    double least = infinity;
+    double least = HUGE_VAL;
     for (const double value : work.grid.absorbance.values()) least = value < least ? value : least;
     const double shift = work.step["shift"].number_or(-least);
     for (double& value : work.grid.absorbance.values()) value += shift;
@@ -154,7 +152,7 @@ Indices within(const Work& work, const Vector& axis, bool either_way) {
         return work.step.has(key) ? plain_quantity(work.step[key], work.files.sources().units)
                                   : open;
     };
-    double from = end("from", -infinity), to = end("to", infinity);
+    double from = end("from", -HUGE_VAL), to = end("to", HUGE_VAL);
     if (either_way && from > to) std::swap(from, to);
     Indices kept;
     for (std::size_t i = 0; i < axis.size(); ++i) {
@@ -182,8 +180,8 @@ Indices listed(const Work& work) {
         const auto nearest =
             std::ranges::min_element(axis, {}, [&](double x) { return std::abs(x - wanted); });
         const auto j = std::size_t(nearest - axis.begin());
-        const double gap = std::min(j > 0 ? axis[j] - axis[j - 1] : infinity,
-                                    j + 1 < axis.size() ? axis[j + 1] - axis[j] : infinity);
+        const double gap = std::min(j > 0 ? axis[j] - axis[j - 1] : HUGE_VAL,
+                                    j + 1 < axis.size() ? axis[j + 1] - axis[j] : HUGE_VAL);
         if (std::abs(*nearest - wanted) > std::min(0.5, 0.2 * gap))
             throw work.refusal("keeps " + to_text(wanted, 8) +
                                ", which the data does not have. The nearest is " +

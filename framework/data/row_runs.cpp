@@ -12,7 +12,7 @@ namespace kinest {
 namespace {
 
 using Texts = std::vector<std::string>;
-using Runs = std::vector<RowRun>;
+using RowRuns = std::vector<RowRun>;
 
 /// Fewer rows may be samples that were measured again.
 constexpr std::size_t least_rows = 3;
@@ -27,8 +27,8 @@ Texts labels_in(const DataTable& table, std::size_t column) {
     return labels;
 }
 
-Runs partition(const Texts& labels, const Indices& rows) {
-    Runs runs;
+RowRuns partition(const Texts& labels, const Indices& rows) {
+    RowRuns runs;
     std::map<std::string, std::size_t> places;
     for (const std::size_t row : rows) {
         const auto [place, added] = places.try_emplace(labels[row], runs.size());
@@ -51,8 +51,8 @@ public:
         }
     }
 
-    [[nodiscard]] Runs find() const {
-        Runs runs{{"", first_indices(table_.times.size())}};
+    [[nodiscard]] RowRuns find() const {
+        RowRuns runs{{"", first_indices(table_.times.size())}};
         // Repeats in a long table are listed last.
         if (table_.lines.size() == table_.times.size() && !std::ranges::is_sorted(table_.lines))
             std::ranges::stable_sort(runs[0].rows, {}, [&](auto row) { return table_.lines[row]; });
@@ -73,10 +73,10 @@ private:
     };
 
     template <class Split>
-    static void refine(Runs& runs, Split split) {
-        Runs finer;
+    static void refine(RowRuns& runs, Split split) {
+        RowRuns finer;
         for (RowRun& run : runs) {
-            Runs parts = split(run.rows);
+            RowRuns parts = split(run.rows);
             if (parts.empty()) parts.push_back({"", std::move(run.rows)});
             for (RowRun& part : parts) {
                 part.label =
@@ -88,14 +88,14 @@ private:
     }
 
     /// "Run" may also count the injections.
-    static Runs by_run(const Labels& column, const Indices& rows) {
-        const Runs runs = partition(column.cells, rows);
-        return 2 * runs.size() <= rows.size() ? runs : Runs();
+    static RowRuns by_run(const Labels& column, const Indices& rows) {
+        const RowRuns runs = partition(column.cells, rows);
+        return 2 * runs.size() <= rows.size() ? runs : RowRuns();
     }
 
     /// A logged temperature takes few values too, but not two at the same times.
-    [[nodiscard]] Runs by_condition(const Labels& column, const Indices& rows) const {
-        const Runs runs = partition(column.cells, rows);
+    [[nodiscard]] RowRuns by_condition(const Labels& column, const Indices& rows) const {
+        const RowRuns runs = partition(column.cells, rows);
         if (runs.size() < 2) return {};
         std::map<double, std::size_t> runs_at;
         for (const RowRun& run : runs) {
@@ -105,7 +105,7 @@ private:
         }
         const auto shared = std::ranges::count_if(runs_at, [](auto& at) { return at.second > 1; });
         const bool all_start = runs_at.begin()->second == runs.size();
-        return all_start && 2 * std::size_t(shared) >= runs_at.size() ? runs : Runs();
+        return all_start && 2 * std::size_t(shared) >= runs_at.size() ? runs : RowRuns();
     }
 
     [[nodiscard]] std::set<double> times_of(const Indices& rows) const {
@@ -115,8 +115,8 @@ private:
     }
 
     /// The stretches in which time does not go back.
-    [[nodiscard]] Runs stretches(const Indices& rows) const {
-        Runs found;
+    [[nodiscard]] RowRuns stretches(const Indices& rows) const {
+        RowRuns found;
         for (std::size_t k = 0; k < rows.size(); ++k) {
             if (k == 0 || table_.times[rows[k]] < table_.times[rows[k - 1]]) found.emplace_back();
             found.back().rows.push_back(rows[k]);
@@ -145,12 +145,12 @@ private:
                (!long_table || before.contains(*after.begin())) && measure_alike(run, next);
     }
 
-    [[nodiscard]] Runs by_restart(const Indices& rows) const {
+    [[nodiscard]] RowRuns by_restart(const Indices& rows) const {
         // Rows in random order go back at every second step.
         constexpr std::size_t least_rows_per_step_back = 3;
-        const Runs parts = stretches(rows);
+        const RowRuns parts = stretches(rows);
         if (parts.size() < 2 || parts.size() * least_rows_per_step_back > rows.size()) return {};
-        Runs runs;
+        RowRuns runs;
         for (const RowRun& part : parts) {
             if (runs.empty() || begins_again(runs.back().rows, part.rows)) runs.emplace_back();
             runs.back().rows.insert(runs.back().rows.end(), part.rows.begin(), part.rows.end());
@@ -165,10 +165,10 @@ private:
         return runs;
     }
 
-    static bool tells_apart(const Labels& column, const Runs& runs) {
+    static bool tells_apart(const Labels& column, const RowRuns& runs) {
         std::set<std::string> labels;
         return std::ranges::all_of(runs, [&](const RowRun& run) {
-            const Runs parts = partition(column.cells, run.rows);
+            const RowRuns parts = partition(column.cells, run.rows);
             return parts.size() == 1 && labels.insert(parts.front().label).second;
         });
     }

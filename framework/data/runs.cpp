@@ -167,7 +167,7 @@ Texts labels_of(const Runs& runs) {
     return labels;
 }
 
-std::string listing(const Texts& labels) {
+std::string list_of_labels(const Texts& labels) {
     constexpr std::size_t most = 8;
     if (std::ranges::all_of(labels, &std::string::empty)) return "";
     Texts shown;
@@ -205,7 +205,7 @@ void note_pooling(const Texts& labels, const Node& run, const std::string& path,
     table.reading.set("runs_pooled", labels.size());
     if (run.is_null())
         table.warnings.push_back({"several_runs", path + " holds " + std::to_string(labels.size()) +
-                                                      " runs" + listing(labels) +
+                                                      " runs" + list_of_labels(labels) +
                                                       ", which were pooled as if they were one. " +
                                                       how_to_choose(labels)});
 }
@@ -225,7 +225,7 @@ DataTable read_together(DataTable table, const Node& run, const std::string& pat
         for (const FileRun& each : runs) labels.push_back(joined(each.table.title, each.label));
         runs.front().table.warnings.push_back(
             {"several_runs", path + " holds " + std::to_string(labels.size()) + " runs" +
-                                 listing(labels) + ", of which the first was read. " +
+                                 list_of_labels(labels) + ", of which the first was read. " +
                                  how_to_choose(labels)});
         runs.erase(apart, runs.end());
     }
@@ -247,8 +247,8 @@ bool has_words(const std::string& label, const std::string& part) {
 
 InputError unchosen_runs(const std::string& path, const Texts& labels) {
     return {{path},
-            std::to_string(labels.size()) + " runs stand side by side" + listing(labels) + ". " +
-                how_to_choose(labels)};
+            std::to_string(labels.size()) + " runs stand side by side" + list_of_labels(labels) +
+                ". " + how_to_choose(labels)};
 }
 
 std::vector<FileRun> split_runs(DataTable table) {
@@ -284,7 +284,8 @@ std::size_t find_run(const Runs& runs, const Node& key, const std::string& path)
     if (found < labels.size()) return found;
     throw InputError(key.where(), to_json(key) + " does not name one run of '" + path +
                                       "', which holds " + std::to_string(labels.size()) +
-                                      listing(labels) + ". Give a label, or a number from 1.");
+                                      list_of_labels(labels) +
+                                      ". Give a label, or a number from 1.");
 }
 
 FileRun choose_run(DataTable table, const Node& run, const std::string& path) {

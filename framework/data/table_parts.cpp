@@ -11,8 +11,6 @@
 namespace kinest {
 namespace {
 
-constexpr std::size_t none = std::string::npos;
-
 template <class Item>
 std::vector<Item> picked(const std::vector<Item>& items, const Indices& indices) {
     std::vector<Item> found;
@@ -26,7 +24,7 @@ Matrix picked(const Matrix& matrix, const Indices& rows, const Indices& columns)
 }
 
 Indices places_of(const Indices& indices, std::size_t count) {
-    Indices places(count, none);
+    Indices places(count, std::string::npos);
     for (std::size_t k = 0; k < indices.size(); ++k) places[indices[k]] = k;
     return places;
 }
@@ -150,7 +148,8 @@ DataTable part_of(const DataTable& table, const Indices& rows, const Indices& co
     const Indices row_places = places_of(rows, table.values.rows());
     const Indices column_places = places_of(columns, table.values.columns());
     for (const DataTable::Word& word : table.words)
-        if (row_places[word.row] != none && column_places[word.column] != none)
+        if (row_places[word.row] != std::string::npos &&
+            column_places[word.column] != std::string::npos)
             part.words.push_back({row_places[word.row], column_places[word.column], word.text});
     if (rows.size() < table.times.size()) renew_faults(table, part);
     return part;

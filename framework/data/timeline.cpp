@@ -14,8 +14,6 @@ namespace {
 using Clock = DataTable::Clock;
 using Tables = std::vector<std::optional<FileTable>>;
 
-constexpr double hour = 3600, day = 24 * hour;
-
 /// Lets a clock that goes back to 0:00 once, and otherwise forward, run on.
 void pass_midnight(Vector& times) {
     const auto drop = std::ranges::is_sorted_until(times);

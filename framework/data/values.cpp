@@ -15,7 +15,7 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 bool is_measured(double value) { return !std::isnan(value); }
 
@@ -76,7 +76,7 @@ void gather(const FileTable& table, const std::vector<Column>& columns, ValuesBl
     for (const auto& [row, replicate] : rows) block.times.push_back(table.times[row]);
     const auto take = [&](const Matrix& source) {
         if (source.empty()) return Matrix();
-        Matrix taken(rows.size(), block.columns.size(), missing);
+        Matrix taken(rows.size(), block.columns.size(), no_value);
         for (std::size_t i = 0; i < rows.size(); ++i) {
             for (const auto& [from, to] : replicates[rows[i].second])
                 taken(i, to) = source(rows[i].first, from);
@@ -84,7 +84,7 @@ void gather(const FileTable& table, const std::vector<Column>& columns, ValuesBl
         return std::ranges::any_of(taken.values(), is_measured) ? taken : Matrix();
     };
     block.values = take(table.values);
-    if (block.values.empty()) block.values.reset(rows.size(), block.columns.size(), missing);
+    if (block.values.empty()) block.values.reset(rows.size(), block.columns.size(), no_value);
     block.deviations = take(table.deviations);
     block.limits = take(table.limits);
 }
@@ -109,7 +109,8 @@ void drop_empty_columns(const FileTable& table, const std::vector<Column>& colum
 /// Gives cells such as <LOD the block's `detection_limit`.
 void fill_limits(const FileTable& table, const Names& names, const Units& units,
                  ValuesBlock& block) {
-    const Vector given = per_column(table, "detection_limit", block.columns, names, missing, units);
+    const Vector given =
+        per_column(table, "detection_limit", block.columns, names, no_value, units);
     for (std::size_t j = 0; j < block.limits.columns(); ++j) {
         for (std::size_t i = 0; i < block.limits.rows(); ++i) {
             if (!std::isinf(block.limits(i, j))) continue;
@@ -144,7 +145,7 @@ ValuesBlock make_values(FileTable table, const Description& model, double start,
                                            block.columns.front() + "' is read.");
     if (!block.area_fractions) convert_columns(table, columns, model.species, files);
     const Units& units = files.sources().units;
-    block.variances = per_column(table, "variance", block.columns, names, missing, units);
+    block.variances = per_column(table, "variance", block.columns, names, no_value, units);
     block.response_factors = per_column(table, "response_factors", block.columns, names, 1, units);
     drop_empty_columns(table, columns, block, files);
     gather(table, columns, block);

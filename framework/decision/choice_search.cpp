@@ -28,7 +28,7 @@ constexpr double start_penalty = 3, end_penalty = 1000;
 constexpr double rough_violation = 0.01;
 /// Where more than half of the trials are nearly as good as the best, this keeps a sane scale.
 constexpr double least_share_of_range = 0.01;
-constexpr std::uint64_t seed_mask = 0xc401'ce00'0000'0000U;
+constexpr std::uint64_t choice_seed_mask = 0xc401'ce00'0000'0000U;
 
 bool by_factors(const Parameter& choice) {
     return choice.lower > 0 && choice.upper >= wide_ratio * choice.lower;
@@ -44,7 +44,7 @@ double share_of(const Parameter& choice) {
 std::vector<Vector> trial_shares(const std::vector<Parameter>& choices, std::size_t count,
                                  std::uint64_t seed) {
     std::vector<Vector> points(1 + count);
-    Random random(seed ^ seed_mask);
+    Random random(seed ^ choice_seed_mask);
     for (const Parameter& choice : choices) {
         points.front().push_back(share_of(choice));
         std::vector<std::size_t> cells(count);

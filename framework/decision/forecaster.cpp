@@ -25,7 +25,7 @@ constexpr std::size_t draws_per_task = 50;
 constexpr std::size_t most_drawn_cells = 20'000'000;
 constexpr std::size_t least_draws = 200;
 /// Keeps these draws apart from others with the same seed.
-constexpr std::uint64_t seed_mask = 0xba7c'4000'0000'0000U;
+constexpr std::uint64_t batch_seed_mask = 0xba7c'4000'0000'0000U;
 
 }  // namespace
 
@@ -123,7 +123,7 @@ Forecast Forecaster::forecast(const Samples& samples, std::size_t row, std::size
 Vector Forecaster::drawn_parameters(ConstSpan choices, std::size_t draw, Subject subject) const {
     Vector values = parameters(choices, knowledge_->draws()[draw]);
     if (subject == Subject::mean) return values;
-    Random random(run_->study().estimation.seed ^ seed_mask, draw);
+    Random random(run_->study().estimation.seed ^ batch_seed_mask, draw);
     for (const Unknown& unknown : unknowns_) {
         const auto& [deviation, logarithmic, freedom] = unknown.scatter;
         if (deviation == 0 || std::isinf(deviation)) continue;

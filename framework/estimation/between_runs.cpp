@@ -19,7 +19,7 @@ constexpr double settled_refit = 0.02, settled_update = 0.005;
 /// tie the runs too stiffly for the solver.
 constexpr double least_spread = 0.1;
 /// With less freedom the runs say nothing of the spread, which then stays as it is.
-constexpr double least_freedom = 1e-6;
+constexpr double least_run_freedom = 1e-6;
 /// A run's value that varies by factors starts no lower than this share of its typical size.
 constexpr double least_start = 1e-6;
 
@@ -94,7 +94,7 @@ private:
             }
             const double floor =
                 least_spread * own_error(variation, values_, assessment_.information());
-            if (freedom > least_freedom && floor > 0)
+            if (freedom > least_run_freedom && floor > 0)
                 spreads[v] = std::max(std::sqrt(squares / freedom), floor);
         }
         return spreads;

@@ -15,13 +15,13 @@ namespace kinest {
 namespace {
 
 /// Each round changes the model or the pooling, and refits at most so many candidates.
-constexpr int most_rounds = 4, most_refits = 3;
+constexpr int most_choice_rounds = 4, most_choice_refits = 3;
 /// In deviance. A candidate that is predicted to come this near the best one is refitted.
 constexpr double promising = 2;
 /// No prediction trusts one step to remove more than this share of the squares.
 constexpr double most_explained = 0.99;
 /// A pool with less freedom than this has drawn the fit through itself.
-constexpr double least_pool_freedom = 2;
+constexpr double least_choice_freedom = 2;
 /// Residuals this small beside the data, in squares, are rounding and say nothing of noise.
 constexpr double noise_free = 1e-10;
 
@@ -123,12 +123,12 @@ private:
     [[nodiscard]] bool is_dragged(const Fitted& fitted) const {
         const std::vector<VariancePool>& pools = fitted.problem->values().pools;
         const auto may_be = [&](const VariancePool& pool) {
-            return pool.cells < double(free_.size()) + least_pool_freedom;
+            return pool.cells < double(free_.size()) + least_choice_freedom;
         };
         if (pools.size() < 2 || std::ranges::none_of(pools, may_be)) return false;
         const Assessment assessment(*fitted.problem, fitted.point, free_);
         return std::ranges::any_of(assessment.parts(values_term(assessment)), [](const Part& part) {
-            return part.estimated && part.freedom < least_pool_freedom;
+            return part.estimated && part.freedom < least_choice_freedom;
         });
     }
 
@@ -182,11 +182,11 @@ private:
         gains_ = {{current_.name(), 0}};
         given_score_ = best_score_ = best_.point.deviance + penalty(best_.problem->values());
         bool improved = true;
-        for (int round = 0; improved && round < most_rounds && !interrupted(); ++round) {
+        for (int round = 0; improved && round < most_choice_rounds && !interrupted(); ++round) {
             improved = false;
             int refits = 0;
             for (const auto& [predicted, candidate] : screen(family, study)) {
-                if (predicted > best_score_ + promising || refits++ == most_refits) break;
+                if (predicted > best_score_ + promising || refits++ == most_choice_refits) break;
                 improved = try_out(family, candidate, FitPoint(best_.point), study) || improved;
             }
         }

@@ -9,7 +9,7 @@ namespace kinest {
 namespace {
 
 /// The unknowns are logarithms or the like. This step leaves seven digits of an estimate.
-constexpr double difference_step = 1e-3;
+constexpr double newton_difference_step = 1e-3;
 /// Second differences are rounding below this.
 constexpr double least_curvature = 1e-5;
 /// The longest Newton step, and the longest that doubling may make of it.
@@ -63,18 +63,19 @@ private:
             return value;
         };
         const auto cost = [&] { return cost_(sheet, x_); };
-        const double middle = cost(), square = difference_step * difference_step;
+        const double middle = cost(), square = newton_difference_step * newton_difference_step;
         value_ += middle;
         Vector above(own.size());
         for (std::size_t a = 0; a < own.size(); ++a) {
             const std::size_t k = places_[own[a]];
-            above[a] = moved(own[a], difference_step, cost);
-            const double below = moved(own[a], -difference_step, cost);
-            gradient_[k] += (above[a] - below) / (2 * difference_step);
+            above[a] = moved(own[a], newton_difference_step, cost);
+            const double below = moved(own[a], -newton_difference_step, cost);
+            gradient_[k] += (above[a] - below) / (2 * newton_difference_step);
             curvature_(k, k) += (above[a] - 2 * middle + below) / square;
             for (std::size_t b = 0; b < a; ++b) {
-                const double both = moved(own[a], difference_step,
-                                          [&] { return moved(own[b], difference_step, cost); });
+                const double both = moved(own[a], newton_difference_step, [&] {
+                    return moved(own[b], newton_difference_step, cost);
+                });
                 const double mixed = (both - above[a] - above[b] + middle) / square;
                 curvature_(k, places_[own[b]]) += mixed;
                 curvature_(places_[own[b]], k) += mixed;

@@ -13,14 +13,14 @@
 namespace kinest {
 namespace {
 
-constexpr int most_rounds = 8;
+constexpr int most_restricted_rounds = 8;
 /// In the logarithm of an error: rounds end when they change the errors by less.
 constexpr double settled_change = 0.005;
 /// In deviance, for each round's minimisation.
 constexpr double round_tolerance = 1e-3;
 /// The curvature that an unknown has at least: it is known to a factor of e² without any data.
-constexpr double least_curvature = 0.5;
-constexpr double difference_step = 0.01;
+constexpr double least_restricted_curvature = 0.5;
+constexpr double restricted_difference_step = 0.01;
 
 /// How one sheet's information depends on the noise.
 struct Dependence {
@@ -60,7 +60,8 @@ Matrix covariance_root(const Matrix& curvature, double kept_share) {
     if (!all_finite(curvature.values())) return {curvature.rows(), curvature.columns()};
     auto [values, root] = symmetric_eigensystem(curvature);
     for (std::size_t k = 0; k < values.size(); ++k) {
-        const double error = std::sqrt(2 / (kept_share * std::abs(values[k]) + least_curvature));
+        const double error =
+            std::sqrt(2 / (kept_share * std::abs(values[k]) + least_restricted_curvature));
         for (double& item : root.column(k)) item *= error;
     }
     return root;
@@ -74,7 +75,7 @@ Dependence dependence_of(const SheetFit& fit, const Matrix& jacobian, const Nois
         out.places.push_back(position(box.unknowns, unknown));
         Matrix& slope = out.slopes.emplace_back(jacobian.columns(), jacobian.columns());
         const double kept = restricted[unknown];
-        for (const double step : {difference_step, -difference_step}) {
+        for (const double step : {restricted_difference_step, -restricted_difference_step}) {
             restricted[unknown] = kept + step;
             add_scaled(slope.values(), 1 / (2 * step),
                        fit.information(restricted, jacobian).values());
@@ -121,7 +122,7 @@ RestrictedNoise::RestrictedNoise(const Sheets& sheets, const std::vector<SheetFi
         return fits[s].deviance(x) + leverage(s, x);
     };
     bool settled = false;
-    for (int round = 0; round < most_rounds && !settled; ++round) {
+    for (int round = 0; round < most_restricted_rounds && !settled; ++round) {
         held = covariances(fits, jacobians, unknowns_, parameter_count);
         settled = true;
         for (std::size_t g = 0; g < groups_.size(); ++g) {

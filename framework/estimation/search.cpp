@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t draws_per_round = 6;
 constexpr std::size_t most_swaps = 10;
-constexpr std::size_t most_rounds = 6;
+constexpr std::size_t most_search_rounds = 6;
 /// A best minimum that this many fits have reached is taken to be the global one.
 constexpr std::size_t convincing_hits = 3;
 /// But from this many minima on, each one that is found makes another one likely, and calls for
@@ -70,7 +70,7 @@ private:
         add_draws(draws_per_round);
         fit();
         double explored = std::numeric_limits<double>::infinity();
-        for (std::size_t round = 1; round < most_rounds && !stopped(); ++round) {
+        for (std::size_t round = 1; round < most_search_rounds && !stopped(); ++round) {
             const bool is_new = best() != nullptr && best()->point.deviance < explored - real_gain;
             const bool rugged = is_rugged();
             const bool doubtful = best() == nullptr || best()->hits < convincing_hits || rugged;

@@ -18,7 +18,7 @@ constexpr double least_pool_freedom = 1;
 /// So many of the best minima are refitted when the noise changes.
 constexpr std::size_t refitted_minima = 4;
 /// In deviance. Runs' own values cannot make up for more than this between two minima.
-constexpr double contending_deviance = 10;
+constexpr double own_values_deviance = 10;
 /// A parameter whose error is above this share of its value may have a better minimum elsewhere.
 constexpr double weak_share = 0.5;
 
@@ -177,7 +177,7 @@ private:
         found_.starts += search.starts;
         for (const Minimum& minimum : search.minima) {
             const double lag = minimum.point.deviance - search.minima.front().point.deviance;
-            points.push_back(lag < contending_deviance ? polished(minimum.point) : minimum.point);
+            points.push_back(lag < own_values_deviance ? polished(minimum.point) : minimum.point);
         }
     }
 
@@ -217,7 +217,7 @@ private:
     }
 
     void fit_own_values() {
-        std::erase_if(found_.optima, [limit = found_.best().deviance + contending_deviance](
+        std::erase_if(found_.optima, [limit = found_.best().deviance + own_values_deviance](
                                          const FitPoint& point) { return point.deviance > limit; });
         adopt(with_own_values(problem(), found_.best().parameters, found_.free));
         FitPoint start = found_.best();

@@ -9,13 +9,14 @@ namespace kinest {
 namespace {
 
 /// With less left over, a variance cannot be estimated.
-constexpr double least_freedom = 0.1;
+constexpr double least_term_freedom = 0.1;
 
 }  // namespace
 
 double Part::correction() const {
     if (!estimated) return 1;
-    return freedom > least_freedom ? cells / freedom : std::numeric_limits<double>::quiet_NaN();
+    return freedom > least_term_freedom ? cells / freedom
+                                        : std::numeric_limits<double>::quiet_NaN();
 }
 
 double Part::draw_inflation(Random& random) const {

@@ -19,7 +19,7 @@ constexpr double largest_share = 0.125;
 /// A neighbour that is off the same way by this share shows a misfit, and no slip.
 constexpr double neighbour_share = 0.4;
 /// The chance that clean data have any cell called an outlier.
-constexpr double false_alarms = 0.005;
+constexpr double false_outliers = 0.005;
 
 /// Each cell on its own, in standard deviations.
 Vector sizes_of(const SeriesFit& fit) {
@@ -125,7 +125,7 @@ Study without(Study study, const std::vector<Suspect>& suspects) {
 
 void keep_outliers(const Assessment& assessment, std::vector<Suspect>& suspects) {
     const std::vector<SeriesFit> fits = series_fits(assessment);
-    const double confidence = 1 - false_alarms / assessment.problem().values().observations;
+    const double confidence = 1 - false_outliers / assessment.problem().values().observations;
     for (Suspect& suspect : suspects) {
         const SeriesFit& fit = fits[suspect.series];
         suspect.cell.size = fit.sheet ? size_of(assessment, fit, suspect) : 0;

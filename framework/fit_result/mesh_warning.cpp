@@ -29,7 +29,7 @@ void add_mesh_warning(Result& result, const Assessment& assessment) {
     if (!meshed) return;
     Objective given(problem, point);
     given.samples() = assessment.objective().samples();
-    refined.term<ValuesTerm>().hold_variances(values_term(assessment).pool_variances());
+    refined.term<ValuesTerm>().hold(values_term(assessment).unknowns());
     Evaluation coarse, fine;
     double worst = std::numeric_limits<double>::infinity();
     if (given.score(point.parameters, true, coarse) &&

@@ -5,7 +5,7 @@
 namespace kinest {
 namespace {
 
-constexpr std::size_t most_named = 5;
+constexpr std::size_t most_outliers_named = 5;
 
 struct Outlier {
     const Experiment* experiment = nullptr;
@@ -38,12 +38,13 @@ std::vector<Outlier> outliers_of(const Study& fitted, const Study& weighed) {
 
 std::string in_words(const std::vector<Outlier>& all) {
     std::vector<std::string> texts;
-    for (const Outlier& outlier : all | std::views::take(most_named)) {
+    for (const Outlier& outlier : all | std::views::take(most_outliers_named)) {
         texts.push_back(outlier.column() + " = " + to_text(outlier.cell.value) + " at time " +
                         to_text(outlier.time(), 8) + " in " + outlier.block->file + " (" +
                         to_text(outlier.cell.size, 3) + " standard deviations)");
     }
-    if (all.size() > most_named) texts.push_back(std::to_string(all.size() - most_named) + " more");
+    if (all.size() > most_outliers_named)
+        texts.push_back(std::to_string(all.size() - most_outliers_named) + " more");
     return "Far outside the noise: " + join(texts, "; ") + ".";
 }
 

@@ -8,7 +8,7 @@
 namespace kinest {
 namespace {
 
-constexpr std::size_t most_named = 4;
+constexpr std::size_t most_changes_named = 4;
 
 bool is_open(const ValuesBlock& block) {
     const ValuesNoise& noise = noise_of(block);
@@ -67,7 +67,7 @@ std::string SecondOpinion::changes(const Assessment& given) const {
         moves.emplace_back(shared && move > 0 ? -move : 0, index);
     }
     std::ranges::sort(moves);
-    moves.resize(std::min(moves.size(), most_named));
+    moves.resize(std::min(moves.size(), most_changes_named));
     std::vector<std::string> texts;
     for (const auto& [move, index] : moves) {
         texts.push_back(parameter_label(given.problem().study(), index) + " = " +

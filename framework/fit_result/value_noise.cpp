@@ -11,13 +11,14 @@ namespace {
 
 /// In deviance, beyond what `auto` asks for: a warning must be rarer than a harmless choice.
 constexpr double gain_for_warning = 3;
-constexpr std::size_t most_named = 5;
+constexpr std::size_t most_columns_named = 5;
 
 std::string some_of(std::vector<std::string> names) {
     const std::size_t count = names.size();
-    names.resize(std::min(count, most_named));
-    return join(names) +
-           (count > most_named ? " and " + std::to_string(count - most_named) + " more" : "");
+    names.resize(std::min(count, most_columns_named));
+    return join(names) + (count > most_columns_named
+                              ? " and " + std::to_string(count - most_columns_named) + " more"
+                              : "");
 }
 
 const ValuesBlock& same_block(const Study& study, const Series& series) {

@@ -44,7 +44,7 @@ bool check_patterns(Result& result, const Assessment& assessment, const SecondOp
     return true;
 }
 
-void check_variances(Result& result, const Assessment& assessment) {
+void check_value_variances(Result& result, const Assessment& assessment) {
     const ValuesTerm& term = values_term(assessment);
     double chi_square = 0;
     bool all_least_squares = true;
@@ -69,7 +69,7 @@ void check_variances(Result& result, const Assessment& assessment) {
 void add_value_warnings(Result& result, const Assessment& assessment) {
     const SecondOpinion opinion(assessment);
     if (!assessment.problem().values().series.empty()) {
-        check_variances(result, assessment);
+        check_value_variances(result, assessment);
         add_value_outliers(result, assessment, opinion);
         const bool model_in_doubt = check_patterns(result, assessment, opinion);
         add_value_noise(result, assessment, opinion, model_in_doubt);

@@ -11,6 +11,11 @@ namespace kinest::identify {
 using formula::Graph;
 using formula::Term;
 
+/// Orders are rounded to one part in this, so that a whole order comes out whole.
+constexpr double order_resolution = 1e11;
+/// A power law gives its own rates back to rounding; any other law misses by far more.
+constexpr double power_law_tolerance = 1e-9;
+
 /// The names of one experiment, with all that the course holds as variables.
 class Law::Compiler {
 public:

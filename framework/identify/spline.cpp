@@ -11,7 +11,6 @@ namespace {
 /// As a share of its diagonal, a pivot below this is rounding.
 constexpr double least_pivot = 1e-12;
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Plain cross-validation now and then all but interpolates the noise. Counting each degree of
 /// freedom this many times prevents that (Kim and Gu 2004).
 constexpr double freedom_weight = 1.4;
@@ -20,7 +19,7 @@ constexpr double decisive_ratio = 4;
 
 /// Of generalised cross-validation; infinite where there is none.
 struct Scores {
-    double plain = infinity, cautious = infinity;
+    double plain = HUGE_VAL, cautious = HUGE_VAL;
 };
 
 /// Reinsch's equations (R + stiffness Q'Q) c = Q'y for the curvatures c at the inner points.
@@ -77,7 +76,7 @@ public:
         const double used = double(size_) - stiffness * trace_of_inverse_times_qq();
         const auto with_weight = [&](double weight) {
             const double left = double(size_) - weight * used;
-            return left > 0 ? squares / (left * left) : infinity;
+            return left > 0 ? squares / (left * left) : HUGE_VAL;
         };
         return {with_weight(1), with_weight(freedom_weight)};
     }
@@ -126,7 +125,7 @@ double cross_validate(Equations& equations, const Vector& times) {
         std::ranges::min(scan, {}, [](const auto& entry) { return entry.second.plain; });
     const auto cautious =
         std::ranges::min(scan, {}, [](const auto& entry) { return entry.second.cautious; });
-    if (plain.second.plain == infinity) return 0;
+    if (plain.second.plain == HUGE_VAL) return 0;
     return decisive_ratio * plain.second.plain < cautious.second.plain ? plain.first
                                                                        : cautious.first;
 }

@@ -12,7 +12,6 @@ namespace {
 using Amount = RunConditions::Amount;
 using Texts = std::vector<std::string>;
 
-constexpr std::size_t none = std::string_view::npos;
 /// Without a unit, a temperature above this is in kelvin.
 constexpr double least_kelvin = 200;
 
@@ -35,7 +34,8 @@ bool begins_number(std::string_view text, std::size_t at) {
     const bool sign = text[at] == '-' && at + 1 < text.size() && is_digit(text[at + 1]);
     // The 0 of "A_0" is a subscript.
     return (is_digit(text[at]) || sign) &&
-           (std::string_view(" =:(@T").find(before) != none || (before == '_' && text[at] != '0'));
+           (std::string_view(" =:(@T").find(before) != std::string::npos ||
+            (before == '_' && text[at] != '0'));
 }
 
 std::vector<Mention> mentions_in(std::string_view text) {
@@ -66,7 +66,7 @@ std::vector<Mention> mentions_in(std::string_view text) {
 /// The text from each of its words on, the longest first.
 Texts endings_of(const std::string& text) {
     Texts endings{text};
-    for (std::size_t at = 0; (at = text.find_first_of(" (", at)) != none;)
+    for (std::size_t at = 0; (at = text.find_first_of(" (", at)) != std::string::npos;)
         endings.push_back(text.substr(++at));
     return endings;
 }
@@ -108,8 +108,8 @@ void find_temperature(const Mention& mention, RunConditions& found) {
                       (unit == "K" && mention.number > least_kelvin);
     // "Run 2C" is a name, and "13C NMR" a nucleus.
     if (unit.empty() || (unit == "K" && !sure && !named) ||
-        (!sure &&
-         ((!words.empty() && is_run_word(words.back())) || mention.after.find("NMR") != none)))
+        (!sure && ((!words.empty() && is_run_word(words.back())) ||
+                   mention.after.find("NMR") != std::string::npos)))
         return;
     found.temperature = {mention.number, unit};
     found.temperature_unsure = !sure;

@@ -7,8 +7,6 @@
 namespace kinest {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 /// The sides of a chain of equations, with the arrows between them.
 std::vector<std::string> split_at_arrows(std::string_view text) {
     std::vector<std::string> parts(1);
@@ -27,7 +25,7 @@ std::vector<std::string> split_at_arrows(std::string_view text) {
 
 /// The '+' that ends the first term. One that clings to a name, as in "BH+ + A", is a charge.
 std::size_t end_of_term(std::string_view side) {
-    for (std::size_t at = side.find('+', 1); at != none; at = side.find('+', at + 1)) {
+    for (std::size_t at = side.find('+', 1); at != std::string::npos; at = side.find('+', at + 1)) {
         const std::string_view rest = trim(side.substr(at + 1));
         if (!rest.empty() && rest.front() != '+' && rest.front() != ']') return at;
     }
@@ -96,7 +94,7 @@ Scheme parse_scheme(const std::string& text) {
     if (scheme.equations.empty())
         throw InputError(where, R"(Give at least one reaction, as in "A -> B; B -> C".)");
     for (const std::string& name : scheme.species)
-        if (name.find(", ") != none)
+        if (name.find(", ") != std::string::npos)
             throw InputError(where, "'" + name + "' is no species. Part the reactions with ';'.");
     for (const std::string& equation : scheme.equations)
         scheme.reactions.push_back(parse_reaction(equation, scheme.species, where));

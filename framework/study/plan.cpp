@@ -32,7 +32,7 @@ Shape by_column() {
     return Shape::either({positive, Shape::map(positive)});
 }
 
-Shape block_shape(const std::string& type, const std::vector<Option>& own) {
+Shape measure_shape(const std::string& type, const std::vector<Option>& own) {
     Shape shape = Shape::record({
         Option("type", Shape::choice({type}), "What would be measured.").required(),
         {"times", field_shape(simulation_shape(), "times"),
@@ -60,8 +60,9 @@ Shape measure_shape() {
     const std::vector<Option> spectra{
         Option("sd", Shape::number(), "The noise of one absorbance; by default as fitted.")
             .above(0)};
-    return Shape::either({block_shape("values", values), block_shape("area_fractions", fractions),
-                          block_shape("spectra", spectra)});
+    return Shape::either({measure_shape("values", values),
+                          measure_shape("area_fractions", fractions),
+                          measure_shape("spectra", spectra)});
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ namespace kinest {
 namespace {
 
 /// More than anyone reads; it also bounds the search for repeats.
-constexpr std::size_t most_faults = 200;
+constexpr std::size_t most_faults_kept = 200;
 
 std::string describe(const std::vector<Fault>& faults) {
     std::string text;
@@ -55,13 +55,13 @@ InputError::InputError(std::vector<Fault> faults)
     : std::runtime_error(describe(faults)), faults_(std::move(faults)) {}
 
 void Faults::add(Location where, std::string message) {
-    if (faults_.size() > most_faults) return;
+    if (faults_.size() > most_faults_kept) return;
     const bool repeat = std::any_of(faults_.begin(), faults_.end(), [&](const Fault& fault) {
         return fault.message == message && fault.where.line == where.line &&
                fault.where.file == where.file;
     });
     if (repeat) return;
-    if (faults_.size() == most_faults)
+    if (faults_.size() == most_faults_kept)
         faults_.push_back({{}, "There are more problems; mend these first."});
     else
         faults_.push_back({std::move(where), std::move(message)});

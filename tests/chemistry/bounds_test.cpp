@@ -5,12 +5,13 @@
 namespace kinest::testing {
 namespace {
 
-const std::string decay = R"("species": {"A": 1}, "reactions": [{"equation": "A ->", "k": "k"}])";
+const std::string bounded_decay =
+    R"("species": {"A": 1}, "reactions": [{"equation": "A ->", "k": "k"}])";
 const std::string data = R"("data": [{"type": "values", "file": "d.csv", "variance": 1e-4}])";
 /// A decay with k = 0.5.
 const std::pair<std::string, std::string> file{"d.csv", "t,A\n1,0.6065\n2,0.3679\n4,0.1353\n"};
 
-Node fit(const std::string& experiment, const std::string& model = decay,
+Node fit(const std::string& experiment, const std::string& model = bounded_decay,
          std::vector<std::string> overrides = {}) {
     return run_fit(
                study_from(study_of(model, data + ", " + experiment, R"("parameters": {"k": 1})"),
@@ -21,10 +22,10 @@ Node fit(const std::string& experiment, const std::string& model = decay,
 TEST_CASE("a bound over a range of time holds, and is reported, under every discretizer") {
     for (const std::string discretizer : discretizers) {
         CAPTURE(discretizer);
-        const Node result =
-            fit(R"("bounds": [{"name": "A", "range": [0, 3], "bounds": [0.3, null]}])", decay,
-                {"discretizer.type=" + discretizer,
-                 discretizer == "shooting" ? "solver.type=trust_region" : "solver.type=ipopt"});
+        const Node result = fit(
+            R"("bounds": [{"name": "A", "range": [0, 3], "bounds": [0.3, null]}])", bounded_decay,
+            {"discretizer.type=" + discretizer,
+             discretizer == "shooting" ? "solver.type=trust_region" : "solver.type=ipopt"});
         CHECK(result["status"].text() == "converged");
         CHECK(result["parameters"]["k"]["value"].number() == near(-std::log(0.3) / 3, 1e-5));
         CHECK(warns(result, "state_at_bound"));
@@ -47,7 +48,8 @@ TEST_CASE("faulty bounds are refused") {
 }
 
 TEST_CASE("a fit stands where the model fails after the last sample") {
-    CHECK(warns(fit(R"("end": 50)", decay + R"(, "bounds": {"A": [1e-3, null]})"), "no_profiles"));
+    CHECK(warns(fit(R"("end": 50)", bounded_decay + R"(, "bounds": {"A": [1e-3, null]})"),
+                "no_profiles"));
 }
 
 TEST_CASE("profiles stand where their sensitivities do not exist") {

@@ -17,7 +17,7 @@ double blurred_decay(double t, double k, double width) {
            (1 - 1 / (2 * z * z) + 3 / (4 * std::pow(z, 4)));
 }
 
-const std::string series = R"("species": {"A": 1, "B": 0},
+const std::string observed_series = R"("species": {"A": 1, "B": 0},
     "reactions": [{"equation": "A -> B", "k": "k1"}, {"equation": "B ->", "k": "k2"}])";
 
 TEST_CASE("a decay of any speed is convolved as the closed form says") {
@@ -25,7 +25,7 @@ TEST_CASE("a decay of any speed is convolved as the closed form says") {
     for (const double k : {1e-3, 1.0, 30.0, 1e4}) {
         for (const std::string discretizer : discretizers) {
             const Study study =
-                study_from(study_of(series, R"("end": 1)",
+                study_from(study_of(observed_series, R"("end": 1)",
                                     R"("constants": {"k2": 0, "k1": )" + to_json(k) + "}"),
                            {.overrides = {"discretizer.type=" + discretizer}});
             const Matrix a =
@@ -80,7 +80,7 @@ std::string block(const std::string& file, const std::string& center,
 }
 
 std::string with_blocks(const std::string& blocks, const std::string& parameters = "") {
-    return study_of(series, R"("data": [)" + blocks + "]",
+    return study_of(observed_series, R"("data": [)" + blocks + "]",
                     R"("estimation": {"starts": 1}, "parameters": {"k1": 2, "k2": 0.2, "t0": 0.1,
                        "w": {"value": 0.15, "bounds": [0.01, 1]})" +
                         parameters + "}");

@@ -7,8 +7,8 @@ namespace {
 
 using Texts = std::vector<std::string>;
 
-const std::string down = "0,0.1,0.9,0.3\n30,0.4,0.2,0.6\n90,0.7,-0.8,0.5\n";
-const std::string across = "250,0.1,0.4,0.7\n252,0.9,0.2,-0.8\n254,0.3,0.6,0.5\n";
+const std::string scans_down = "0,0.1,0.9,0.3\n30,0.4,0.2,0.6\n90,0.7,-0.8,0.5\n";
+const std::string scans_across = "250,0.1,0.4,0.7\n252,0.9,0.2,-0.8\n254,0.3,0.6,0.5\n";
 
 std::string folder(const Texts& names, const Texts& headers = {"", "", ""},
                    const std::string& keys = "") {
@@ -52,7 +52,7 @@ TEST_CASE("ProDataCSV gives its first property, or the one named") {
     const std::string file =
         "ProDataCSV\n\nTitle: run\n\nAvailable Properties: ,2\nAbsorbance,\nCount,\n\nData:\n\n"
         "Absorbance\nTime,Wavelength\n,250,252,254\n" +
-        down + "\nCount\nWavelength,Time\n,0,30\n250,7,8\n252,5,6\n\nHistory:\nUser : SX\n";
+        scans_down + "\nCount\nWavelength,Time\n,0,30\n250,7,8\n252,5,6\n\nHistory:\nUser : SX\n";
     CHECK(spectra_in(file) == usual_spectra);
     CHECK(spectra_in("sep=;\n" + replaced(replaced(file, ",", ";"), ".", ",")) == usual_spectra);
     CHECK(spectra_in(file, R"("reader": {"property": "Count"})") == "250 252 | 0: 7 5 | 30: 8 6");
@@ -60,17 +60,17 @@ TEST_CASE("ProDataCSV gives its first property, or the one named") {
 }
 
 TEST_CASE("Glotaran files are explicit in time or in wavelength") {
-    const std::string by_time = "a\nb\nTime explicit\nIntervalnr 3\n0,30,90\n" + across;
+    const std::string by_time = "a\nb\nTime explicit\nIntervalnr 3\n0,30,90\n" + scans_across;
     CHECK(spectra_in(replaced(by_time, ",", "\t")) == usual_spectra);
-    CHECK(spectra_in(replaced("1 2\n\nwavelength explicit\nintervalnr 3\n250,252,254,\n" + down +
-                                  "Integrated fluorescence\n1,2,3\n",
+    CHECK(spectra_in(replaced("1 2\n\nwavelength explicit\nintervalnr 3\n250,252,254,\n" +
+                                  scans_down + "Integrated fluorescence\n1,2,3\n",
                               ",", "\t")) == usual_spectra);
     CHECK_CONTAINS(spectra_in(replaced(by_time, "nr 3", "nr 4")), "'Intervalnr' says 4");
 }
 
 TEST_CASE("Glotaran rows may wrap, and have another delimiter than the header") {
     const std::string head = "\n\nTime explicit\nIntervalnr  3 \n";
-    CHECK(spectra_in(head + "  0  30  90\n" + replaced(across, ",", "\t")) == usual_spectra);
+    CHECK(spectra_in(head + "  0  30  90\n" + replaced(scans_across, ",", "\t")) == usual_spectra);
     const std::string wrapped = head +
                                 " 0 30\n 90\n 250\n 0.1 0.4\n 0.7\n 252 0.9\n 0.2 -0.8\n"
                                 " 254 0.3\n 0.6 5.0E-01\n";
@@ -91,7 +91,7 @@ TEST_CASE("a folder says which of its files it passed over") {
 
 TEST_CASE("LabSpec's header gives the unit of time") {
     const std::string file = "#Acq. time (s)=\t5\n#AxisType[2]=Time\n#AxisUnit[2]=min\n" +
-                             replaced(",250,252,254\n" + down, ",", "\t");
+                             replaced(",250,252,254\n" + scans_down, ",", "\t");
     CHECK(spectra_in(file) == usual_spectra);
     CHECK_CONTAINS(
         summary("spectra", {.files = {{"data", file}}, .overrides = {"units.time=hour"}}),

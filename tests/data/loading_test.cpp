@@ -5,7 +5,7 @@ using namespace kinest::testing;
 
 namespace {
 
-const std::string rows = "0,1,0\n30,0.75,0.25\n90,0.5,-0.5\n";
+const std::string three_rows = "0,1,0\n30,0.75,0.25\n90,0.5,-0.5\n";
 
 std::string in_units(const std::string& file, const std::string& keys = "") {
     return summary("values",
@@ -26,24 +26,26 @@ TEST_CASE("headings match in any case, padded, and with units") {
           "time,c_A,Conc B", "time,A_mM,B mM", "\"Time\n(min)\",\"A\n(mM)\",B", "'t','A','B'",
           "time,A\u200B,B", "x,A in mM,B"}) {
         CAPTURE(header);
-        CHECK(values_in(header + ("\n" + rows)) == usual_values);
+        CHECK(values_in(header + ("\n" + three_rows)) == usual_values);
     }
 }
 
 TEST_CASE("a column that is not used is reported") {
     CHECK(values_in("t,A,Bb\n0,1,2\n") == "A | 0: 1 !unmatched_column");
     CHECK(values_in("t,A,B\n0,1,\n") == "A | 0: 1 !empty_column");
-    CHECK_CONTAINS(values_in("t,X,Y\n" + rows), "None of the columns 'X', 'Y'");
+    CHECK_CONTAINS(values_in("t,X,Y\n" + three_rows), "None of the columns 'X', 'Y'");
     CHECK(spectra_in("t,T (K),250,252\n0,300,1,2\n1,300,3,4\n") ==
           "250 252 | 0: 1 2 | 1: 3 4 !unmatched_column");
 }
 
 TEST_CASE("columns are named by a list or an object") {
-    CHECK(values_in(rows) == usual_values + " !assumed_columns");
-    CHECK(values_in(rows, R"("columns": [null, "A"])") == "A | 0: 0 | 30: 0.25 | 90: -0.5");
-    CHECK(values_in("t,X,Y\n" + rows, R"("columns": {"X": "A", "Y": "B"})") == usual_values);
-    CHECK_CONTAINS(values_in("t,B,A\n" + rows, R"("columns": ["A", "B"])"), "!renamed_column");
-    CHECK_CONTAINS(values_in("t,X,Y\n" + rows, R"("columns": {"Z": "A"})"), "has no column 'Z'");
+    CHECK(values_in(three_rows) == usual_values + " !assumed_columns");
+    CHECK(values_in(three_rows, R"("columns": [null, "A"])") == "A | 0: 0 | 30: 0.25 | 90: -0.5");
+    CHECK(values_in("t,X,Y\n" + three_rows, R"("columns": {"X": "A", "Y": "B"})") == usual_values);
+    CHECK_CONTAINS(values_in("t,B,A\n" + three_rows, R"("columns": ["A", "B"])"),
+                   "!renamed_column");
+    CHECK_CONTAINS(values_in("t,X,Y\n" + three_rows, R"("columns": {"Z": "A"})"),
+                   "has no column 'Z'");
 }
 
 TEST_CASE("times may repeat and come in any order") {

@@ -3,7 +3,7 @@
 namespace kinest::testing {
 namespace {
 
-const std::string decay =
+const std::string sound_decay =
     R"("species": {"A": 1, "B": 0}, "reactions": [{"equation": "A -> B", "k": 0.5}])";
 
 std::string equations(const std::string& rest) {
@@ -20,7 +20,7 @@ TEST_CASE("a model that cannot be integrated names the experiment, time and stat
         {equations(R"x("derivatives": {"y": "1 - 2*step(y - 3)"})x"),
          "at time 2, in 'y': a switch chatters"},
         {equations(R"("algebraic": {"z": {"guess": 1, "residual": "z^2 + x"}})"), "in 'z'"},
-        {study_of(decay, R"("end": 10, "outflow": 0.4)"), "at time 2.5, in 'V'"},
+        {study_of(sound_decay, R"("end": 10, "outflow": 0.4)"), "at time 2.5, in 'V'"},
     };
     for (const char* discretizer : discretizers) {
         CAPTURE(discretizer);
@@ -51,7 +51,8 @@ TEST_CASE("faulty conditions are refused") {
         {R"("constants": {"c": "2*A"})", "`expressions`"},
     };
     for (const auto& [experiment, message] : cases) {
-        CHECK_CONTAINS(simulation_error(study_of(decay, R"("end": 1, )" + experiment)), message);
+        CHECK_CONTAINS(simulation_error(study_of(sound_decay, R"("end": 1, )" + experiment)),
+                       message);
     }
 }
 
@@ -69,13 +70,14 @@ TEST_CASE("what is unlikely to be meant draws a warning") {
         R"("species": {"A": 1}, "reactions": [{"equation": "A ->", "k": 1, "orders": {"A": 0}}])";
     CHECK(warns(simulated(study_of(zero_order)).document, "negative_concentration"));
     const std::string early = R"("start": 2, "end": 3, "doses": [{"time": 1, "volume": 1}])";
-    CHECK(warns(simulated(study_of(decay, early)).document, "dose_before_start"));
+    CHECK(warns(simulated(study_of(sound_decay, early)).document, "dose_before_start"));
     const std::string misspelt = R"("end": 1, "constants": {"catalist": 2})";
-    CHECK(warns(simulated(study_of(decay, misspelt, R"("constants": {"catalyst": 1})")).document,
-                "unused_constant"));
-    const std::string ratio = decay + R"(, "expressions": {"q": "A/B"})";
+    CHECK(warns(
+        simulated(study_of(sound_decay, misspelt, R"("constants": {"catalyst": 1})")).document,
+        "unused_constant"));
+    const std::string ratio = sound_decay + R"(, "expressions": {"q": "A/B"})";
     CHECK(warns(simulated(study_of(ratio)).document, "undefined_output"));
-    CHECK(simulated(study_of(decay)).document["warnings"].size() == 0);
+    CHECK(simulated(study_of(sound_decay)).document["warnings"].size() == 0);
 }
 
 TEST_CASE("a measured expression that is 0/0 is named, with its time") {

@@ -12,7 +12,7 @@ using namespace kinest::testing;
 
 namespace {
 
-LeastSquares valley() {
+LeastSquares library_valley() {
     const ClassicProblem rosenbrock = classic_problems().front();
     return {rosenbrock.residuals, rosenbrock.start, 1};
 }
@@ -50,7 +50,7 @@ TEST_CASE("Ipopt gives OpenBLAS its threads back") {
 }
 
 TEST_CASE("where NLopt refuses to start, the round says why") {
-    LeastSquares problem = valley();
+    LeastSquares problem = library_valley();
     Position position(problem, /*rough=*/false);
     REQUIRE(position.begin());
     Coordinates coordinates = whitened(position);

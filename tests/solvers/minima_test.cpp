@@ -9,8 +9,8 @@ using namespace kinest::testing;
 
 namespace {
 
-const std::vector<std::string> solvers{R"({"type": "trust_region"})", R"({"type": "ipopt"})",
-                                       R"({"type": "nlopt"})"};
+const std::vector<std::string> all_solvers{R"({"type": "trust_region"})", R"({"type": "ipopt"})",
+                                           R"({"type": "nlopt"})"};
 
 std::shared_ptr<const Solver> make(const std::string& settings) {
     return registry()->create<Solver>(parse_json(settings), "solver");
@@ -40,7 +40,7 @@ LeastSquares ripples() {
 }  // namespace
 
 TEST_CASE("each solver reaches the published minima of the classic problems") {
-    for (const std::string& settings : solvers)
+    for (const std::string& settings : all_solvers)
         for (const ClassicProblem& classic : classic_problems()) {
             CAPTURE(settings);
             CAPTURE(classic.name);
@@ -49,7 +49,7 @@ TEST_CASE("each solver reaches the published minima of the classic problems") {
             const Solution solution = make(settings)->solve(problem, {});
             // From NIST's far start only the trust region must arrive. The others may give up.
             if (!solution.converged && classic.name == "Kowalik and Osborne, far" &&
-                settings != solvers.front())
+                settings != all_solvers.front())
                 continue;
             CHECK(solution.converged);
             CHECK(std::abs(problem.squares(solution.x) - classic.least_squares) <
@@ -72,7 +72,7 @@ TEST_CASE("each local algorithm of NLopt follows a curved valley to a bound") {
 
 TEST_CASE("each global algorithm of NLopt leaves the nearest minimum for the deepest") {
     LeastSquares local = ripples();
-    CHECK(make(solvers.front())->solve(local, {}).x[0] < 0);
+    CHECK(make(all_solvers.front())->solve(local, {}).x[0] < 0);
     for (const char* name : {"direct", "direct_l", "crs2", "isres", "esch", "mlsl"}) {
         CAPTURE(std::string(name));
         LeastSquares problem = ripples(), open = valley();
@@ -95,7 +95,7 @@ TEST_CASE("a limit on the work gives the best point so far, and says so") {
 }
 
 TEST_CASE("a warm start at the minimum costs next to nothing") {
-    for (const std::string& settings : solvers) {
+    for (const std::string& settings : all_solvers) {
         LeastSquares problem = valley();
         problem.limits.start = {1.0001, 1.0002};
         CHECK(make(settings)->solve(problem, {.warm = true}).converged);

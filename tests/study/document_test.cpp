@@ -13,7 +13,7 @@ std::string utf16(std::string_view text, bool little_endian) {
     return bytes;
 }
 
-std::string error_of(const std::string& text) {
+std::string error_of_text(const std::string& text) {
     const TemporaryFolder folder;
     return input_error([&] { read_document(folder.write("study.json", text)); });
 }
@@ -40,15 +40,16 @@ TEST_CASE("text in Windows-1252 becomes UTF-8") {
 }
 
 TEST_CASE("broken JSON is explained at its line") {
-    CHECK_CONTAINS(error_of("{\n\"a\": 1,\n}"), "study.json:3: This is not valid JSON");
-    CHECK_CONTAINS(error_of("{\n\"a\": 1,\n}"), "Remove the comma");
-    CHECK_CONTAINS(error_of("{\"a\": 1\n\"b\": 2}"), "Is a comma or a bracket missing");
-    CHECK_CONTAINS(error_of("{'a': 1}"), "double quotes");
-    CHECK_CONTAINS(error_of(R"({"file": "C:\data\x.csv"})"), "two backslashes");
-    CHECK_CONTAINS(error_of(""), "empty");
-    CHECK_CONTAINS(error_of("[1]"), "must be a JSON object");
-    CHECK_CONTAINS(error_of("{\"a\": 1,\n\"a\": 2}"), "study.json:2: The key 'a' is given twice");
-    CHECK_CONTAINS(error_of(utf16("{\n\n\"a\" 1}", true)), "study.json:3:");
+    CHECK_CONTAINS(error_of_text("{\n\"a\": 1,\n}"), "study.json:3: This is not valid JSON");
+    CHECK_CONTAINS(error_of_text("{\n\"a\": 1,\n}"), "Remove the comma");
+    CHECK_CONTAINS(error_of_text("{\"a\": 1\n\"b\": 2}"), "Is a comma or a bracket missing");
+    CHECK_CONTAINS(error_of_text("{'a': 1}"), "double quotes");
+    CHECK_CONTAINS(error_of_text(R"({"file": "C:\data\x.csv"})"), "two backslashes");
+    CHECK_CONTAINS(error_of_text(""), "empty");
+    CHECK_CONTAINS(error_of_text("[1]"), "must be a JSON object");
+    CHECK_CONTAINS(error_of_text("{\"a\": 1,\n\"a\": 2}"),
+                   "study.json:2: The key 'a' is given twice");
+    CHECK_CONTAINS(error_of_text(utf16("{\n\n\"a\" 1}", true)), "study.json:3:");
 }
 
 TEST_CASE("a data file is not taken for a study") {

@@ -116,8 +116,8 @@ TEST_CASE("with no degree of freedom there is no variance, and a weak constant i
 
 TEST_CASE("a ratio that is 0/0 at the start is left out there") {
     const Node fit = fit_decay({"time,r\n0,0\n1,0.86\n2,0.75\n3,0.66\n4,0.58\n"}, "",
-                               {R"(model.expressions={"r": "B/(k*t)"}) "});
-        CHECK(warns(fit, "undefined_cells"));
+                               {R"x(model.expressions={"r": "B/(k*t)"})x"});
+    CHECK(warns(fit, "undefined_cells"));
     CHECK(fit["fit"]["observations"].number() == 4);
     CHECK(k_of(fit) == doctest::Approx(true_k).epsilon(0.01));
 }

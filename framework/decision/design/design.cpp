@@ -44,7 +44,7 @@ Target constant_target(const FittedConstant& constant, const DesignModel& model,
 
 class Planner {
 public:
-    explicit Planner(const Candidate& planned)
+    explicit Planner(const Contender& planned)
         : planned_(planned),
           model_({planned}),
           criterion_(planned.run->plan().has("criterion") ? planned.run->plan()["criterion"].text()
@@ -175,7 +175,7 @@ private:
                          "values, and add samples where the designs differ."});
     }
 
-    Candidate planned_;
+    Contender planned_;
     DesignModel model_;
     std::string criterion_;
     /// Those of the shared parameters among the model's unknowns.
@@ -185,12 +185,12 @@ private:
 
 }  // namespace
 
-void add_design(Result& result, const Candidate& planned) { Planner(planned).add_to(result); }
+void add_design(Result& result, const Contender& planned) { Planner(planned).add_to(result); }
 
 /// The information on the last unknown is the squared distance between the two predictions, in
 /// standard deviations, that remains once both rivals have been fitted again.
-void add_discrimination(Result& result, const Candidate& leader, const Candidate& rival) {
-    const std::vector<Candidate> rivals{leader, rival};
+void add_discrimination(Result& result, const Contender& leader, const Contender& rival) {
+    const std::vector<Contender> rivals{leader, rival};
     const DesignModel model(rivals);
     Vector gross = gross_information(model, trial_informations(model));
     gross.back() = std::max(gross.back(), 1.0);

@@ -35,24 +35,24 @@ void to_area_fractions(const Measurement& block, Vector& values, Matrix& gradien
 
 }  // namespace
 
-DesignModel::DesignModel(const std::vector<Candidate>& rivals)
+DesignModel::DesignModel(const std::vector<Contender>& rivals)
     : measurements_(read_measurements(*rivals.front().run, *rivals.front().knowledge)),
       runs_(std::size_t(rivals.front().run->plan()["runs"].number_or(1))) {
     const auto spectral =
         std::ranges::find(measurements_, Measurement::Kind::spectra, &Measurement::kind);
     if (spectral != measurements_.end()) {
         std::vector<const Knowledge*> fits;
-        for (const Candidate& rival : rivals) fits.push_back(rival.knowledge);
+        for (const Contender& rival : rivals) fits.push_back(rival.knowledge);
         spectra_.emplace(fits, spectral->settings.where());
     }
-    for (const Candidate& rival : rivals) rivals_.push_back(make_rival(rival, rivals_.size()));
+    for (const Contender& rival : rivals) rivals_.push_back(make_rival(rival, rivals_.size()));
     place_unknowns();
     today_.reset(size_, size_);
     gross_.resize(size_);
     for (std::size_t index = 0; index < rivals_.size(); ++index) add_today(index);
 }
 
-std::vector<std::string> DesignModel::measured_outputs(const Candidate& rival) const {
+std::vector<std::string> DesignModel::measured_outputs(const Contender& rival) const {
     std::vector<std::string> outputs;
     if (spectra_) outputs = absorbing_species(rival.knowledge->study(), rival.run->experiment());
     for (const Measurement& block : measurements_) {
@@ -63,7 +63,7 @@ std::vector<std::string> DesignModel::measured_outputs(const Candidate& rival) c
     return outputs;
 }
 
-DesignModel::Rival DesignModel::make_rival(const Candidate& candidate, std::size_t index) const {
+DesignModel::Rival DesignModel::make_rival(const Contender& candidate, std::size_t index) const {
     const Study& study = candidate.knowledge->study();
     const Location& where = candidate.run->plan()["measure"].where();
     const std::vector<std::string> outputs = measured_outputs(candidate);

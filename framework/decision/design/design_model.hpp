@@ -11,7 +11,7 @@
 namespace kinest::decision {
 
 /// A planned run under one fit.
-struct Candidate {
+struct Contender {
     const PlannedRun* run = nullptr;
     const Knowledge* knowledge = nullptr;
 };
@@ -27,7 +27,7 @@ public:
     using BlockRows = std::vector<Matrix>;
 
     /// The first rival's plan says what is measured. Throws InputError.
-    explicit DesignModel(const std::vector<Candidate>& rivals);
+    explicit DesignModel(const std::vector<Contender>& rivals);
 
     [[nodiscard]] const PlannedRun& run() const { return rivals_.front().forecaster.run(); }
     [[nodiscard]] std::size_t runs() const { return runs_; }
@@ -35,7 +35,7 @@ public:
     /// Null where no spectra are planned.
     [[nodiscard]] const PlannedSpectra* spectra() const { return spectra_ ? &*spectra_ : nullptr; }
     /// The names of the outputs that the measurements depend on.
-    [[nodiscard]] std::vector<std::string> measured_outputs(const Candidate& rival) const;
+    [[nodiscard]] std::vector<std::string> measured_outputs(const Contender& rival) const;
 
     [[nodiscard]] std::size_t size() const { return size_; }
     [[nodiscard]] const Matrix& today() const { return today_; }
@@ -70,7 +70,7 @@ private:
         Matrix gradients;
     };
 
-    [[nodiscard]] Rival make_rival(const Candidate& candidate, std::size_t index) const;
+    [[nodiscard]] Rival make_rival(const Contender& candidate, std::size_t index) const;
     void place_unknowns();
     void add_today(std::size_t index);
     [[nodiscard]] Local linearise(const Rival& rival, std::size_t run, const Samples& samples,

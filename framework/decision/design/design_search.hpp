@@ -29,6 +29,6 @@ Design find_design(const DesignModel& model, const Criterion& criterion, const J
 /// Adds the runs of `design` to the result: their choices, times, limits and courses, and each as
 /// an experiment for the study.
 void add_planned_runs(Result& result, const DesignModel& model, const Design& design,
-                      const Judge& judge, const std::vector<Candidate>& rivals);
+                      const Judge& judge, const std::vector<Contender>& rivals);
 
 }  // namespace kinest::decision

@@ -30,13 +30,13 @@ std::optional<double> fitted_variance(const Knowledge& knowledge, const Measurem
         return position(model.species, name) < model.species.size();
     };
     std::optional<double> own, others;
-    for (const Series& series : fit->problem().values().series) {
+    const std::vector<SeriesFit> fits = series_fits(*fit);
+    for (std::size_t s = 0; s < fits.size(); ++s) {
+        const Series& series = fit->problem().values().series[s];
         const bool fractions = block.kind == Measurement::Kind::area_fractions;
-        if (series.block->area_fractions != fractions || !(corrected_variance(*fit, series) > 0))
-            continue;
-        if (series.name() == column) own = corrected_variance(*fit, series);
-        if (is_species(series.name()) && is_species(column))
-            others = corrected_variance(*fit, series);
+        if (series.block->area_fractions != fractions || !(fits[s].variance > 0)) continue;
+        if (series.name() == column) own = fits[s].variance;
+        if (is_species(series.name()) && is_species(column)) others = fits[s].variance;
     }
     return own ? own : others;
 }

@@ -89,11 +89,11 @@ Node measure_node(const DesignModel& model, const std::vector<Vector>& times) {
 }
 
 /// With two rivals, each column is named after its study too.
-Table course_table(const DesignModel& model, const std::vector<Candidate>& rivals,
+Table course_table(const DesignModel& model, const std::vector<Contender>& rivals,
                    ConstSpan choices, const std::vector<Vector>& samples) {
     std::vector<std::string> header;
     Vector times, columns;
-    for (const Candidate& rival : rivals) {
+    for (const Contender& rival : rivals) {
         const std::vector<std::string> names = model.measured_outputs(rival);
         const Forecaster forecaster(*rival.run, *rival.knowledge, names);
         if (times.empty()) {
@@ -130,7 +130,7 @@ void warn_of_limits(Result& result, const Outlook& outlook) {
 }  // namespace
 
 void add_planned_runs(Result& result, const DesignModel& model, const Design& design,
-                      const Judge& judge, const std::vector<Candidate>& rivals) {
+                      const Judge& judge, const std::vector<Contender>& rivals) {
     const PlannedRun& run = model.run();
     Node runs = Node::list(), experiments = Node::list();
     for (std::size_t index = 0; index < model.runs(); ++index) {

@@ -19,7 +19,7 @@ constexpr std::size_t places_per_pass = 50;
 constexpr int most_passes = 12;
 /// A gain in the loss that is not worth a move, and one that is not worth another pass.
 constexpr double least_gain = 1e-10, least_gain_of_pass = 1e-4;
-constexpr double rounding = 1e-9;
+constexpr double gain_rounding = 1e-9;
 
 std::size_t samples_per_run(const DesignModel& model) {
     std::size_t count = 0;
@@ -41,7 +41,8 @@ struct Grid {
     }
     [[nodiscard]] bool has_room(std::size_t sample, double share) const {
         for (std::size_t other = 0; window.spacing > 0 && other < samples.size(); ++other) {
-            if (other != sample && std::abs(samples[other] - share) < window.spacing - rounding)
+            if (other != sample &&
+                std::abs(samples[other] - share) < window.spacing - gain_rounding)
                 return false;
         }
         return true;

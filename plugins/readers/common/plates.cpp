@@ -15,26 +15,26 @@ namespace {
 
 using Cycle = PlateRead::Cycle;
 
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+constexpr double unread = std::numeric_limits<double>::quiet_NaN();
 
 /// NaN for a well that was not read or is masked, infinite beyond the detector's range.
 std::optional<double> read_well(std::string_view cell) {
     if (const auto number = number_in(cell)) return number;
-    if (is_gap(cell)) return not_a_number;
+    if (is_gap(cell)) return unread;
     const std::string word = lower_case(cell);
     for (const char* off_scale : {"ovrflw", "over", "overflow", "#sat", "#high"})
         if (word == off_scale) return HUGE_VAL;
     for (const char* missing :
          {"?????", "invalid", "masked", "missed", "noread", "path?", "range?", "#low", "under"})
-        if (word == missing) return not_a_number;
+        if (word == missing) return unread;
     // Gen5 sets a masked value between asterisks.
-    if (word.starts_with('*') && word.ends_with('*')) return not_a_number;
+    if (word.starts_with('*') && word.ends_with('*')) return unread;
     return std::nullopt;
 }
 
 double read_temperature(std::string_view cell) {
     if (cell.ends_with("°C")) cell = trim(cell.substr(0, cell.size() - std::string("°C").size()));
-    return number_in(cell).value_or(not_a_number);
+    return number_in(cell).value_or(unread);
 }
 
 TimeAxis times_of(const PlateRead& read, const TextGrid& grid) {
@@ -64,7 +64,7 @@ void fill(const PlateRead& read, std::span<const Cycle> cycles, const TextGrid& 
             "The plate is past the limit of " + std::to_string(max_table_cells) + " cells.");
 
     room -= cycles.size() * table.headers.size();
-    table.values.reset(cycles.size(), table.headers.size(), not_a_number);
+    table.values.reset(cycles.size(), table.headers.size(), unread);
     table.unreadable.resize(table.headers.size());
     for (std::size_t i = 0; i < cycles.size(); ++i) {
         table.lines.push_back(grid.at(cycles[i].row).line);

@@ -8,7 +8,6 @@
 namespace kinest::xlsx {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 constexpr std::size_t most_rows = 1'048'576, most_columns = 16'384;
 
 /// On one line, and without the characters that SheetGrid gives a meaning.
@@ -44,13 +43,14 @@ std::size_t row_of(std::string_view reference) {
 
 /// Where an element's start tag begins, with or without a namespace prefix.
 std::size_t find_element(std::string_view xml, std::string_view name, std::size_t from = 0) {
-    for (std::size_t at = from; (at = xml.find(name, at)) != none; at += name.size()) {
-        const std::size_t open = at == 0 ? none : xml.find_last_of("<>\"' /", at - 1);
-        if (open != none && xml[open] == '<' && (open + 1 == at || xml[at - 1] == ':') &&
+    for (std::size_t at = from; (at = xml.find(name, at)) != std::string::npos; at += name.size()) {
+        const std::size_t open = at == 0 ? std::string::npos : xml.find_last_of("<>\"' /", at - 1);
+        if (open != std::string::npos && xml[open] == '<' &&
+            (open + 1 == at || xml[at - 1] == ':') &&
             xml.find_first_of("> /\t\r\n", at) == at + name.size())
             return open;
     }
-    return none;
+    return std::string::npos;
 }
 
 class SheetReader {
@@ -84,7 +84,7 @@ public:
     /// `range` is such as "B1:D1".
     void merge(std::string_view range) {
         const std::size_t colon = range.find(':');
-        if (colon == none) return;
+        if (colon == std::string::npos) return;
         const std::string_view first = range.substr(0, colon), last = range.substr(colon + 1);
         grid_.merge(row_of(first), column_of(first, 0), row_of(last), column_of(last, 0));
         check_size();
@@ -101,7 +101,7 @@ private:
     static bool may_be_number(std::string_view text) {
         if (text.starts_with('=')) return true;
         const std::size_t end = text.find_first_not_of("0123456789+-.,:eE% \x01\x02");
-        return end == none || split_cell(text.substr(1));
+        return end == std::string::npos || split_cell(text.substr(1));
     }
 
     void check_size() const {
@@ -150,10 +150,10 @@ SheetText read_sheet(const Archive& archive, const Workbook& workbook, const She
     const std::string_view xml = content;
     SheetReader reader(archive, workbook, options);
     const std::size_t open = find_element(xml, "sheetData");
-    if (open == none) return reader.finish();
+    if (open == std::string::npos) return reader.finish();
     const std::string prefix(xml.substr(open + 1, xml.find("sheetData", open) - open - 1));
     const std::size_t close = xml.find("</" + prefix + "sheetData", open);
-    if (close == none) return reader.finish();
+    if (close == std::string::npos) return reader.finish();
     // A row at a time, since the tree of a whole sheet takes several times its text.
     const std::string row_end = "</" + prefix + "row>";
     pugi::xml_document part;
@@ -167,7 +167,7 @@ SheetText read_sheet(const Archive& archive, const Workbook& workbook, const She
     const std::string merges_end = "</" + prefix + "mergeCells>";
     const std::size_t from = find_element(xml, "mergeCells", close),
                       to = xml.find(merges_end, from);
-    if (to != none) {
+    if (to != std::string::npos) {
         archive.parse(xml.substr(from, to + merges_end.size() - from), part);
         for (const pugi::xml_node& range : part.document_element())
             reader.merge(range.attribute("ref").value());

@@ -9,7 +9,6 @@
 namespace kinest::xlsx {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 constexpr std::string_view never_calculated = "=formula";
 
 template <class Visit>
@@ -23,7 +22,7 @@ void for_each_cell(std::string_view line, Visit visit) {
 
 bool begins_as_number(std::string_view cell) {
     const std::size_t first = cell.find_first_not_of("+-\x01\x02");
-    return first != none && is_digit(cell[first]);
+    return first != std::string::npos && is_digit(cell[first]);
 }
 
 /// The number of a text cell such as "0,75", "12,5%" or "<0,1"; else empty.
@@ -36,7 +35,7 @@ std::string_view number_in(std::string_view text) {
 /// The decimal mark that a number shows; 0 where it has none, or may group thousands as 1,234 does.
 char decimal_in(std::string_view number) {
     const std::size_t last = number.find_last_of(".,");
-    if (last == none) return 0;
+    if (last == std::string::npos) return 0;
     const std::size_t first = number.find_first_of(".,"), digit = number.find_first_not_of("+-");
     if (first != last) return number[first] != number[last] ? number[last] : '\0';
     constexpr std::size_t group = 3;
@@ -61,7 +60,7 @@ std::string with_decimal_point(std::string_view cell, char decimal, bool given) 
 }
 
 void append_quoted(std::string_view text, std::string& line) {
-    const bool quoted = text.find('"') != none;
+    const bool quoted = text.find('"') != std::string::npos;
     if (quoted) line += '"';
     for (const char c : text) line.append(c == '"' ? 2 : 1, c);
     if (quoted) line += '"';
@@ -132,7 +131,7 @@ void SheetGrid::merge(std::size_t first_row, std::size_t first_column, std::size
 char SheetGrid::decimal_of_texts() const {
     std::size_t commas = 0, points = 0;
     for (const Row& row : rows_)
-        if (row.text.find(text_mark) != none)
+        if (row.text.find(text_mark) != std::string::npos)
             for_each_cell(row.text, [&](std::string_view cell) {
                 const char mark =
                     cell.starts_with(text_mark) ? decimal_in(number_in(cell.substr(1))) : '\0';

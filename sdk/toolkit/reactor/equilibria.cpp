@@ -39,13 +39,13 @@ struct Law {
 };
 
 /// Equilibria that share species.
-struct Group {
+struct CoupledGroup {
     Indices species;
     std::vector<FastEquilibrium> equilibria;
 };
 
-std::vector<Group> find_groups(const Matrix& stoichiometry,
-                               const std::vector<FastEquilibrium>& equilibria) {
+std::vector<CoupledGroup> find_groups(const Matrix& stoichiometry,
+                                      const std::vector<FastEquilibrium>& equilibria) {
     // Each species is labelled by the last equilibrium that it is coupled with.
     const std::size_t none = equilibria.size();
     Indices of_species(stoichiometry.columns(), none), of_equilibrium(none);
@@ -60,14 +60,14 @@ std::vector<Group> find_groups(const Matrix& stoichiometry,
             of_species[i] = r;
         }
     }
-    std::vector<Group> groups(none);
+    std::vector<CoupledGroup> groups(none);
     for (std::size_t r = 0; r < none; ++r) {
         groups[of_equilibrium[r]].equilibria.push_back(equilibria[r]);
     }
     for (std::size_t i = 0; i < of_species.size(); ++i) {
         if (of_species[i] != none) groups[of_species[i]].species.push_back(i);
     }
-    std::erase_if(groups, [](const Group& group) { return group.equilibria.empty(); });
+    std::erase_if(groups, [](const CoupledGroup& group) { return group.equilibria.empty(); });
     return groups;
 }
 
@@ -92,8 +92,9 @@ void check_species(const Equations& equations, const FastEquilibrium& equilibriu
     if (!changes_any) fault("changes no species.");
 }
 
-void check_constants(const Equations& equations, const std::vector<Group>& groups, Faults& faults) {
-    for (const Group& group : groups) {
+void check_constants(const Equations& equations, const std::vector<CoupledGroup>& groups,
+                     Faults& faults) {
+    for (const CoupledGroup& group : groups) {
         if (group.species.size() > coupled_species_limit) {
             faults.add(group.equilibria.front().where,
                        "The equilibria couple " + std::to_string(group.species.size()) +
@@ -101,7 +102,7 @@ void check_constants(const Equations& equations, const std::vector<Group>& group
         }
         for (const FastEquilibrium& equilibrium : group.equilibria) {
             const std::vector<Term> used = equations.graph.reachable({equilibrium.constant});
-            for (const Group& other : groups) {
+            for (const CoupledGroup& other : groups) {
                 for (const std::size_t i : other.species) {
                     if (!std::ranges::binary_search(used, equations.states[i].variable)) continue;
                     faults.add(equilibrium.where,
@@ -117,7 +118,7 @@ void check_constants(const Equations& equations, const std::vector<Group>& group
 
 class Elimination {
 public:
-    Elimination(Equations& equations, const Group& group, Faults& faults)
+    Elimination(Equations& equations, const CoupledGroup& group, Faults& faults)
         : equations_(equations), graph_(equations.graph), group_(group) {
         for (std::size_t r = 0; r < group.equilibria.size(); ++r) add_law(r, faults);
     }
@@ -274,7 +275,7 @@ private:
 
     Equations& equations_;
     Graph& graph_;
-    const Group& group_;
+    const CoupledGroup& group_;
     std::vector<Law> laws_;
 };
 
@@ -283,14 +284,16 @@ private:
 void eliminate_equilibria(Equations& equations, const std::vector<FastEquilibrium>& equilibria) {
     if (equilibria.empty()) return;
     Faults faults;
-    const std::vector<Group> groups = find_groups(equations.description.stoichiometry, equilibria);
+    const std::vector<CoupledGroup> groups =
+        find_groups(equations.description.stoichiometry, equilibria);
     for (const FastEquilibrium& item : equilibria) check_species(equations, item, faults);
     check_constants(equations, groups, faults);
     faults.raise();
 
     std::vector<State> totals;
     Replacements species;
-    for (const Group& group : groups) Elimination(equations, group, faults).apply(totals, species);
+    for (const CoupledGroup& group : groups)
+        Elimination(equations, group, faults).apply(totals, species);
     faults.raise();
     const auto is_replaced = [&](Term variable) {
         return std::ranges::count(species, variable, &Replacements::value_type::first) > 0;

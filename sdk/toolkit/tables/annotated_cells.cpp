@@ -11,7 +11,7 @@ namespace {
 
 using tables::is_one_of;
 
-constexpr std::size_t none = std::string_view::npos, longest_cell = 80;
+constexpr std::size_t longest_cell = 80;
 
 bool take(std::string_view& text, std::initializer_list<std::string_view> marks) {
     for (const std::string_view mark : marks)
@@ -28,7 +28,7 @@ std::string_view take_number(std::string_view& text) {
                                                    : std::size_t(text.find_first_of("+-") == 0);
     std::size_t size = std::min(text.find_first_not_of("0123456789.,", sign), text.size());
     if (size + 1 < text.size() && (text[size] | 0x20) == 'e' &&
-        std::string_view("+-0123456789").find(text[size + 1]) != none)
+        std::string_view("+-0123456789").find(text[size + 1]) != std::string::npos)
         size = std::min(text.find_first_not_of("0123456789", size + 2), text.size());
     const std::string_view number = text.substr(0, size);
     if (!tables::read_either_number(number)) return {};
@@ -57,7 +57,7 @@ std::optional<CellParts> split_cell(std::string_view cell) {
     if (parts.below && names_limit(cell)) return parts;
     // As in "(0.82 ± 0.03) mM".
     if (const std::size_t close = cell.find(')');
-        cell.starts_with('(') && close != none && !parts.below) {
+        cell.starts_with('(') && close != std::string::npos && !parts.below) {
         auto inside = split_cell(trim(cell.substr(1, close - 1)));
         const std::string_view unit = trim(cell.substr(close + 1));
         if (!inside || inside->deviation.empty() || !inside->unit.empty() ||
@@ -69,7 +69,7 @@ std::optional<CellParts> split_cell(std::string_view cell) {
     parts.number = take_number(cell);
     if (parts.number.empty()) return std::nullopt;
     const std::size_t sign = std::min({cell.find("±"), cell.find("+/-"), cell.find("+-")});
-    if (sign != none && !parts.below) {
+    if (sign != std::string::npos && !parts.below) {
         parts.unit = trim(cell.substr(0, sign));
         const bool bracketed = parts.unit.ends_with('(') && cell.ends_with(')');
         if (bracketed) parts.unit = trim(parts.unit.substr(0, parts.unit.size() - 1));
@@ -84,8 +84,8 @@ std::optional<CellParts> split_cell(std::string_view cell) {
         return parts.below || !parts.deviation.empty() ? std::optional(parts) : std::nullopt;
     // Times and wavelengths are axes, and "12%" is a plain number.
     if (!is_unit(parts.unit) || seconds_in(parts.unit) || names_wavelength(parts.unit) ||
-        (parts.unit.size() > 1 && parts.unit.find_first_of("0123456789") != none &&
-         parts.unit.find('%') != none))
+        (parts.unit.size() > 1 && parts.unit.find_first_of("0123456789") != std::string::npos &&
+         parts.unit.find('%') != std::string::npos))
         return std::nullopt;
     return parts;
 }

@@ -9,10 +9,7 @@
 namespace kinest::tables {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 constexpr std::size_t most_rows_of_groups = 4;
-
-bool names_axis(std::string_view cell) { return names_time(cell) || names_wavelength(cell); }
 
 /// Whether two columns have one heading, so that only what stands above tells them apart.
 bool repeats(const Outline& outline) {

@@ -9,15 +9,11 @@
 namespace kinest::tables {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 std::size_t row_above(const Sample& sample, std::size_t row) {
     while (row-- > 0)
         if (!sample[row].comment) return row;
     return none;
 }
-
-bool names_axis(std::string_view cell) { return names_time(cell) || names_wavelength(cell); }
 
 /// How wide the data rows are: up to their last number, and as written.
 struct Extent {

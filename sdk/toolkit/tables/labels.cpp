@@ -13,7 +13,9 @@ namespace {
 
 using tables::is_one_of;
 
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80; }
+bool is_label_letter(char c) {
+    return (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80;
+}
 
 /// The place of the bracket that the last character closes.
 std::size_t opening_bracket(std::string_view text) {
@@ -151,7 +153,8 @@ std::optional<NumberedLabel> numbered_label(std::string_view text) {
     std::size_t from = text.find_first_of("0123456789");
     if (from == std::string_view::npos) return std::nullopt;
     const std::size_t to = std::min(text.find_first_not_of("0123456789.,", from), text.size());
-    if (from > 0 && text[from - 1] == '-' && (from == 1 || !is_letter(char(text[from - 2] | 0x20))))
+    if (from > 0 && text[from - 1] == '-' &&
+        (from == 1 || !is_label_letter(char(text[from - 2] | 0x20))))
         --from;
     const auto number = tables::read_either_number(text.substr(from, to - from));
     const std::string_view suffix = trim(text.substr(to));

@@ -10,8 +10,6 @@
 namespace kinest::tables {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 /// The first data row: the first as wide as most, or a narrower one that leads up to it.
 std::size_t find_start(const Sample& sample, std::size_t key) {
     std::map<std::pair<std::size_t, CellKind>, int> forms;

@@ -10,8 +10,6 @@
 namespace kinest::tables {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 std::string_view unquote(std::string_view cell) {
     cell = trim(cell);
     if (cell.starts_with("=\"")) cell.remove_prefix(1);

@@ -7,6 +7,9 @@
 
 namespace kinest::tables {
 
+/// No row, no column, or no place in a text.
+inline constexpr std::size_t none = std::string_view::npos;
+
 /// A line without its end; several lines where a quoted cell spans them.
 struct Record {
     std::string_view text;

@@ -9,7 +9,6 @@
 namespace kinest::tables {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 /// The start of a row tells what it is, however wide it may be.
 constexpr std::size_t telling_bytes = 2000;
 /// Rows of units or of replicates may stand between a header and its data.

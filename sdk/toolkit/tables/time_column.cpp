@@ -8,7 +8,6 @@
 namespace kinest::tables {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 /// Numbers above this are stamps in seconds since 1970.
 constexpr double least_epoch = 1e9;
 constexpr std::size_t most_columns_searched = 10'000;

@@ -16,8 +16,8 @@ constexpr double slow_over_fast = 4;
 /// The wavelengths whose traces tell the memory: they have only three numbers to give.
 constexpr std::size_t sampled_traces = 24, least_traces = 3;
 /// A memory is sought where the serial correlation is this large, and this many standard errors.
-constexpr double least_correlation = 0.04, correlation_errors = 3;
-constexpr double least_memory_evidence = 20;
+constexpr double least_left_correlation = 0.04, left_correlation_errors = 3;
+constexpr double least_left_memory_evidence = 20;
 /// Each factor was chosen for its large steps, and so leaves a little memory behind.
 constexpr double correlation_per_factor = 0.01;
 
@@ -56,13 +56,14 @@ void find_memory(const FreeFit& fit, const FastNoise& fast, const Matrix& known,
     const double independent =
         std::min(double(spare), std::max(1.0, double(known.rows()) / fast.smooth_variance));
     const ProcessSample sample{traces, fit.basis, fit.times};
-    const double chance = correlation_errors / std::sqrt(independent * double(traces.rows()));
+    const double chance = left_correlation_errors / std::sqrt(independent * double(traces.rows()));
     const double selection = correlation_per_factor * double(fast.outside.columns());
-    if (!(sample.serial_correlation() > std::max(least_correlation, chance) + selection)) return;
+    if (!(sample.serial_correlation() > std::max(least_left_correlation, chance) + selection))
+        return;
     const Process process = sample.fit();
     const double evidence = (sample.deviance(sample.fit_white()) - sample.deviance(process)) *
                             independent / double(traces.columns());
-    if (evidence < least_memory_evidence + caution) return;
+    if (evidence < least_left_memory_evidence + caution) return;
     const double steps = process.white + process.slow_steps(fit.times);
     out.own = {process.white / steps, process.slow / steps, process.memory};
     out.memory_evidence = evidence;

@@ -14,7 +14,7 @@ namespace {
 constexpr double least_variance = 1e-6;
 constexpr std::size_t segments = 4, least_segment = 6;
 /// A chi-square of three degrees of freedom passes this once in 6000 times.
-constexpr double least_evidence = 20;
+constexpr double least_weights_evidence = 20;
 /// The noisiest segment's variance over the quietest's, below which it does not matter.
 constexpr double least_ratio = 3;
 /// The local variance is a mean over this share of the run on each side.
@@ -33,7 +33,8 @@ std::optional<NoiseFinding> test_evenness(ConstSpan steps, double caution) {
     const double evidence = step_freedom(length, length + 1) *
                             (double(segments) * std::log(mean(variances)) - logarithms);
     const double ratio = std::ranges::max(variances) / std::ranges::min(variances);
-    if (!(evidence > least_evidence + caution && ratio > least_ratio && std::isfinite(ratio)))
+    if (!(evidence > least_weights_evidence + caution && ratio > least_ratio &&
+          std::isfinite(ratio)))
         return std::nullopt;
     return NoiseFinding{NoisePart::uneven_in_time, std::sqrt(ratio), evidence};
 }

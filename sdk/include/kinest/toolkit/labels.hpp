@@ -29,6 +29,9 @@ bool names_time(std::string_view label);
 
 /// Whether a label such as "Wavelength (nm)" or "Raman shift" names a spectral axis.
 bool names_wavelength(std::string_view label);
+inline bool names_axis(std::string_view label) {
+    return names_time(label) || names_wavelength(label);
+}
 
 /// A label that holds one number, such as "250", "250,5 nm" or "Abs@250".
 struct NumberedLabel {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "framework/estimation/spectra/spectra_assessment.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 
 namespace kinest {
 namespace {

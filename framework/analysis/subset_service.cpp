@@ -6,8 +6,8 @@
 #include "framework/estimation/estimate.hpp"
 #include "framework/estimation/parameter_scales.hpp"
 #include "framework/estimation/prior_term.hpp"
-#include "framework/estimation/settle_values.hpp"
 #include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "framework/estimation/values/settle_values.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/study/tasks.hpp"
 

@@ -1,6 +1,6 @@
 #include "framework/analysis/uncertainty.hpp"
 #include "framework/commands/commands.hpp"
-#include "framework/estimation/values_sheets.hpp"
+#include "framework/estimation/values/values_sheets.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/identify/findings.hpp"
 

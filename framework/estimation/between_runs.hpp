@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "framework/estimation/assessment.hpp"
-#include "framework/estimation/noise_choice.hpp"
+#include "framework/estimation/values/noise_choice.hpp"
 
 // Parameters that vary between runs. A study as read has the common value alone. A fit appends one
 // parameter for each run, whose prior is about the common value.

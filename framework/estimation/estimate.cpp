@@ -1,7 +1,7 @@
 #include "framework/estimation/estimate.hpp"
 
 #include "framework/estimation/procedure.hpp"
-#include "framework/estimation/settle_values.hpp"
+#include "framework/estimation/values/settle_values.hpp"
 
 namespace kinest {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "framework/estimation/spectra/spectra_layout.hpp"
-#include "framework/estimation/values_layout.hpp"
+#include "framework/estimation/values/values_layout.hpp"
 #include "kinest/variance.hpp"
 
 namespace kinest {

@@ -4,7 +4,7 @@
 
 #include "framework/estimation/parameter_nlp.hpp"
 #include "framework/estimation/simultaneous_nlp.hpp"
-#include "framework/estimation/values_term.hpp"
+#include "framework/estimation/values/values_term.hpp"
 
 namespace kinest {
 namespace {

@@ -5,7 +5,7 @@
 #include "framework/estimation/problem.hpp"
 #include "framework/estimation/spectra/spectra_term.hpp"
 #include "framework/estimation/spread_term.hpp"
-#include "framework/estimation/values_term.hpp"
+#include "framework/estimation/values/values_term.hpp"
 
 namespace kinest {
 

@@ -2,7 +2,7 @@
 #include <map>
 
 #include "framework/estimation/spectra/spectra_assessment.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "kinest/toolkit/linalg.hpp"

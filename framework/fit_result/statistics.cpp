@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "framework/estimation/spectra/spectra_assessment.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 
 namespace kinest {

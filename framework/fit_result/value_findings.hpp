@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "framework/estimation/assessment.hpp"
-#include "framework/estimation/noise_choice.hpp"
+#include "framework/estimation/values/noise_choice.hpp"
 #include "framework/output/result.hpp"
 
 namespace kinest {

@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "framework/estimation/noise_candidates.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/noise_candidates.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/fit_result/value_findings.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/text.hpp"

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "framework/estimation/distributions.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/fit_result/residual_checks.hpp"
 #include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/normal_noise.hpp"

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/residual_checks.hpp"
 #include "framework/fit_result/value_findings.hpp"

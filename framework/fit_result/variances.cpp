@@ -1,5 +1,5 @@
 #include "framework/estimation/spectra/spectra_assessment.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/parameter_view.hpp"
 #include "framework/fit_result/spectra_noise.hpp"

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "framework/estimation/settle_values.hpp"
+#include "framework/estimation/values/settle_values.hpp"
 
 namespace kinest::identify {
 namespace {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "framework/estimation/local_fit.hpp"
-#include "framework/estimation/settle_values.hpp"
+#include "framework/estimation/values/settle_values.hpp"
 #include "framework/identify/proposals.hpp"
 #include "framework/study/tasks.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/study/simulation.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/text.hpp"

@@ -1,4 +1,4 @@
-#include "framework/estimation/values_sheets.hpp"
+#include "framework/estimation/values/values_sheets.hpp"
 
 #include <cmath>
 

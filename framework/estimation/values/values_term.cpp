@@ -1,4 +1,4 @@
-#include "framework/estimation/values_term.hpp"
+#include "framework/estimation/values/values_term.hpp"
 
 #include <cmath>
 

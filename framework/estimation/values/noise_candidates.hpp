@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "framework/data/values_noise.hpp"
-#include "framework/estimation/noise_choice.hpp"
+#include "framework/estimation/values/noise_choice.hpp"
 
 namespace kinest {
 

@@ -4,7 +4,7 @@
 
 #include "framework/data/values_noise.hpp"
 #include "framework/estimation/assessment.hpp"
-#include "framework/estimation/noise_choice.hpp"
+#include "framework/estimation/values/noise_choice.hpp"
 
 // An outlier hides by drawing the fit and the variance towards itself. So cells that look far off
 // are first left out, and then judged by a fit of the others.

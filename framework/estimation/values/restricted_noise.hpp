@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "framework/estimation/noise_newton.hpp"
+#include "framework/estimation/values/noise_newton.hpp"
 
 namespace kinest {
 

@@ -1,4 +1,4 @@
-#include "framework/estimation/restricted_noise.hpp"
+#include "framework/estimation/values/restricted_noise.hpp"
 
 #include <cmath>
 

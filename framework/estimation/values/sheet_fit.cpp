@@ -1,4 +1,4 @@
-#include "framework/estimation/sheet_fit.hpp"
+#include "framework/estimation/values/sheet_fit.hpp"
 
 #include <cmath>
 

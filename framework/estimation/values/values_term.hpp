@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "framework/estimation/restricted_noise.hpp"
 #include "framework/estimation/term.hpp"
+#include "framework/estimation/values/restricted_noise.hpp"
 
 namespace kinest {
 

@@ -1,10 +1,10 @@
-#include "framework/estimation/value_outliers.hpp"
+#include "framework/estimation/values/value_outliers.hpp"
 
 #include <cmath>
 #include <map>
 
 #include "framework/estimation/distributions.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 
 namespace kinest {
 namespace {

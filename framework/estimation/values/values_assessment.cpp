@@ -1,4 +1,4 @@
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 
 #include <cmath>
 

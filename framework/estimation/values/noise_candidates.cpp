@@ -1,10 +1,10 @@
-#include "framework/estimation/noise_candidates.hpp"
+#include "framework/estimation/values/noise_candidates.hpp"
 
 #include <array>
 #include <cmath>
 #include <map>
 
-#include "framework/estimation/values_sheets.hpp"
+#include "framework/estimation/values/values_sheets.hpp"
 #include "framework/registry/registry.hpp"
 #include "framework/study/noise_settings.hpp"
 

@@ -1,4 +1,4 @@
-#include "framework/estimation/noise_newton.hpp"
+#include "framework/estimation/values/noise_newton.hpp"
 
 #include <cmath>
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "framework/data/values_noise.hpp"
-#include "framework/estimation/values_layout.hpp"
+#include "framework/estimation/values/values_layout.hpp"
 #include "kinest/noise.hpp"
 #include "kinest/toolkit/parameter_formulas.hpp"
 

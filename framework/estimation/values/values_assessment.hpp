@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "framework/estimation/assessment.hpp"
-#include "framework/estimation/values_term.hpp"
+#include "framework/estimation/values/values_term.hpp"
 
 // What an assessment says of the measured values. All noise is corrected for the degrees of
 // freedom.

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "framework/estimation/sheet_fit.hpp"
+#include "framework/estimation/values/sheet_fit.hpp"
 
 namespace kinest {
 

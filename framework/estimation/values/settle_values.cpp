@@ -1,4 +1,4 @@
-#include "framework/estimation/settle_values.hpp"
+#include "framework/estimation/values/settle_values.hpp"
 
 #include <cmath>
 #include <utility>
@@ -7,7 +7,7 @@
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/search.hpp"
 #include "framework/estimation/spread_term.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/runtime/tasks.hpp"
 
 namespace kinest {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "framework/estimation/term.hpp"
-#include "framework/estimation/values_sheets.hpp"
+#include "framework/estimation/values/values_sheets.hpp"
 
 namespace kinest {
 

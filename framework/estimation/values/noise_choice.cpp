@@ -1,13 +1,13 @@
-#include "framework/estimation/noise_choice.hpp"
+#include "framework/estimation/values/noise_choice.hpp"
 
 #include <cmath>
 #include <map>
 #include <set>
 
 #include "framework/estimation/local_fit.hpp"
-#include "framework/estimation/noise_candidates.hpp"
-#include "framework/estimation/value_outliers.hpp"
-#include "framework/estimation/values_assessment.hpp"
+#include "framework/estimation/values/noise_candidates.hpp"
+#include "framework/estimation/values/value_outliers.hpp"
+#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/runtime/tasks.hpp"
 #include "kinest/toolkit/linalg.hpp"
 

@@ -1,8 +1,8 @@
-#include "framework/estimation/values_layout.hpp"
+#include "framework/estimation/values/values_layout.hpp"
 
 #include <cmath>
 
-#include "framework/estimation/values_sheets.hpp"
+#include "framework/estimation/values/values_sheets.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/normal_noise.hpp"
 

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <map>
 
-#include "framework/estimation/values_sheets.hpp"
+#include "framework/estimation/values/values_sheets.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/linalg.hpp"
 

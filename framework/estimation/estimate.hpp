@@ -24,6 +24,8 @@ struct Estimate {
     /// The places in `optima` of those that tie with the best under a noise that depends on no
     /// minimum, whatever their deviances.
     std::vector<std::size_t> tied;
+    /// As Search::doubt.
+    std::string search_doubt;
 
     /// The problem whose minima these are.
     [[nodiscard]] const Problem& fitted(const Problem& given) const {

@@ -43,6 +43,7 @@ Problem::Problem(Study study, const Problem* like) : study_(std::move(study)) {
 
 std::vector<std::size_t> Problem::free_parameters() const {
     std::vector<std::size_t> free;
+    if (study_.estimation.starts == 0) return free;
     for (std::size_t index = 0; index < study_.parameters.size(); ++index) {
         const Parameter& parameter = study_.parameters[index];
         if (!parameter.fixed && parameter.lower < parameter.upper) free.push_back(index);

@@ -72,6 +72,7 @@ void Procedure::search() {
     }
     Search found = search_minima(problem(), guess, out_.free);
     out_.starts = found.starts;
+    out_.search_doubt = found.doubt;
     for (Minimum& minimum : found.minima) out_.optima.push_back(std::move(minimum.point));
 }
 

@@ -10,6 +10,7 @@ void add_fit(Result& result, const Estimate& estimate, const Assessment& assessm
     add_lower_limits(result, assessment);
     add_constants(result, assessment);
     add_statistics(result, estimate, assessment);
+    add_search_warning(result, estimate);
     add_parameter_warnings(result, estimate, assessment);
     add_variances(result, estimate, assessment);
     add_profiles(result, assessment);

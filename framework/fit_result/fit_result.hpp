@@ -46,6 +46,13 @@ void add_spectra_tables(Result& result, const Assessment& assessment);
 /// Doubts about the parameters and the spectra.
 void add_parameter_warnings(Result& result, const Estimate& estimate, const Assessment& assessment);
 
+/// Warns where the search left a doubt.
+void add_search_warning(Result& result, const Estimate& estimate);
+
+/// Names the reactions that never start. `fitted` holds the fitted values. Comes after the
+/// profiles.
+void add_idle_reaction_warning(Result& result, const Study& fitted);
+
 /// Warns where a finer mesh would move the parameters.
 void add_mesh_warning(Result& result, const Assessment& assessment);
 

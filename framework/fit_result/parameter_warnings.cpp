@@ -10,6 +10,9 @@
 namespace kinest {
 namespace {
 
+/// In percent. With such residuals a flat direction is a plateau, and no fault of the data.
+constexpr double plateau_lack_of_fit = 50;
+
 std::string assignment(const Study& study, std::size_t index, double value) {
     return parameter_label(study, index) + " = " +
            to_text(in_declared_unit(study.parameters[index], value));
@@ -40,6 +43,14 @@ void warn_undetermined(Result& result, const Assessment& assessment) {
     for (const std::vector<std::size_t>& set : assessment.covariance().undetermined_sets()) {
         const auto names = parameter_labels(study, set);
         sets.push(names);
+        if (result.document["fit"]["lack_of_fit"].number_or(0) > plateau_lack_of_fit) {
+            result.warn({"not_identifiable",
+                         "The fit ended where " + join(names) +
+                             " can change without changing it, and where the model does not "
+                             "describe the data. That says nothing of what the data determine: "
+                             "mend the model, the guesses or the bounds first."});
+            continue;
+        }
         const std::string combination = determined_combination(assessment, set);
         result.warn(
             {"not_identifiable",

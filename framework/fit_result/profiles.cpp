@@ -112,6 +112,7 @@ void add_profiles(Result& result, const Assessment& assessment) {
                 {"no_profiles", "No profiles are written. " + error.faults().front().message});
         }
     }
+    add_idle_reaction_warning(result, fitted);
 }
 
 }  // namespace kinest

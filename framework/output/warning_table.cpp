@@ -92,6 +92,8 @@ constexpr WarningKind kinds[] = {
      "Give the parameters that the data leave open two bounds or a prior."},
     {"no_profiles", check, "The model fails after the last sample",
      "Shorten the experiment's `end`, or mend the model."},
+    {"no_reaction", serious, "A reaction never starts",
+     "Check the initial amounts: a species that it needs is missing throughout."},
     {"no_sensitivities", check, "Sensitivities are missing",
      "The profiles still hold. Ask for fewer times, or check the model where it fails."},
     {"not_absorbance", serious, "The spectra may not be proportional to concentration",

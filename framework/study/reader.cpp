@@ -6,6 +6,7 @@
 #include "framework/runtime/files.hpp"
 #include "framework/runtime/tasks.hpp"
 #include "framework/study/experiments.hpp"
+#include "framework/study/guesses.hpp"
 #include "framework/study/limits.hpp"
 #include "framework/study/model_builder.hpp"
 #include "framework/study/negative_data.hpp"
@@ -109,6 +110,8 @@ EstimationSettings read_estimation(const Node& settings) {
         .variance_per_block = settings["unknown_variances"].text() == "per_block"};
     if (settings["starts"].is_number())
         estimation.starts = std::size_t(settings["starts"].number());
+    estimation.from_guess = settings["from_guess"] != Node(false);
+    if (settings.has("time_limit")) estimation.time_limit = settings["time_limit"].number();
     return estimation;
 }
 
@@ -140,7 +143,7 @@ Study load_study(const StudyDocument& document, const StudyOptions& options) {
     check_sizes(document.root);
     Faults faults;
     Study study{.name = document.name, .files = document.files};
-    study.settings = validate(document.root, study_shape(), "", faults);
+    study.settings = validate(with_placeholder_guesses(document.root), study_shape(), "", faults);
     const bool valid = faults.empty();
     DataSources sources = data_sources(study.settings, document.folder, options);
     if (const auto& imported = document.imported) {
@@ -154,6 +157,7 @@ Study load_study(const StudyDocument& document, const StudyOptions& options) {
 
     load_methods(study, options.needs, faults);
     check_readers(study, faults);
+    if (valid) faults.attempt([&] { forget_guesses(study.settings, study.sources->units); });
     if (valid && study.settings.has("start_from")) faults.attempt([&] { read_guesses(study); });
     read_experiments(study, faults);
     if (faults.empty()) read_noise(study, faults);

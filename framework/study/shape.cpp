@@ -38,8 +38,14 @@ Shape estimation_shape() {
         {"objective", Shape::choice({"likelihood", "least_squares"}),
          "What a fit of spectra minimises."},
         Option("starts", Shape::either({Shape::choice({"auto"}), Shape::integer()}),
-               "How many starting points to try; 1 is a local fit from the given values.")
-            .between(1, limits::starts),
+               "How many starting points to try; 1 is a local fit from the given values, and 0 "
+               "reports the result at those values.")
+            .between(0, limits::starts),
+        {"from_guess", Shape::boolean(),
+         "false ignores the given values of parameters that have two bounds."},
+        Option("time_limit", Shape::number(),
+               "The seconds after which the search reports the best so far.")
+            .above(0),
         Option("confidence", Shape::number(), "The level of all intervals.")
             .between(0.01, 0.999999),
         {"unknown_variances", Shape::choice({"pooled", "per_column", "per_block"}),

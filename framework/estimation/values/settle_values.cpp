@@ -175,6 +175,7 @@ private:
     void add_search(const FitPoint& start, std::vector<FitPoint>& points) {
         const Search search = search_minima(problem(), start, found_.free);
         found_.starts += search.starts;
+        found_.search_doubt = search.doubt;
         for (const Minimum& minimum : search.minima) {
             const double lag = minimum.point.deviance - search.minima.front().point.deviance;
             points.push_back(lag < own_values_deviance ? polished(minimum.point) : minimum.point);

@@ -100,6 +100,34 @@ std::string verdict(const std::vector<Entrant>& entrants) {
     return text;
 }
 
+/// What lets a study follow the data whatever its mechanism.
+std::set<std::string> freedoms(const Entrant& entrant) {
+    const Study& study = entrant.fit->given().study();
+    std::set<std::string> found;
+    if (std::ranges::any_of(study.parameters, &Parameter::varies))
+        found.insert("parameters that vary between runs");
+    for (const Experiment& experiment : study.experiments) {
+        if (std::ranges::count(experiment.spectra, Unwanted::drift, &SpectraBlock::unwanted) > 0)
+            found.insert("a drift");
+    }
+    if (!study.spectra.nonnegative) found.insert("spectra of either sign");
+    return found;
+}
+
+void warn_of_unequal_freedom(Result& result, const std::vector<Entrant>& entrants) {
+    for (const Entrant& rival : entrants) {
+        std::vector<std::string> extra;
+        std::ranges::set_difference(freedoms(entrants.front()), freedoms(rival),
+                                    std::back_inserter(extra));
+        if (extra.empty()) continue;
+        return result.warn({"unequal_rivals",
+                            "'" + entrants.front().name() + "' has " + join(extra, " and ") +
+                                ", and '" + rival.name() +
+                                "' has not. It may lead for that reason, and not by its mechanism. "
+                                "To compare mechanisms, give all studies the same."});
+    }
+}
+
 void warn_of_doubts(Result& result, const std::vector<Entrant>& entrants, double dispersion) {
     if (entrants.front().weight < decisive_weight) {
         result.warn({"undecided",
@@ -207,6 +235,7 @@ Result run_compare(std::vector<Study> studies) {
                                       {"noise_from", rivals.noise_from}}));
     add_rival_profiles(result, entrants);
     warn_of_doubts(result, entrants, inflation);
+    warn_of_unequal_freedom(result, entrants);
     propose_run(result, entrants);
     return result;
 }

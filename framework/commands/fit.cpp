@@ -1,6 +1,7 @@
 #include "framework/analysis/uncertainty.hpp"
 #include "framework/commands/commands.hpp"
 #include "framework/fit_result/fit_result.hpp"
+#include "framework/posterior/rival_minima.hpp"
 
 namespace kinest {
 
@@ -10,7 +11,7 @@ Result run_fit(const Study& study) {
     const Assessment assessment(found.fitted(problem), found.best(), found.free);
     Result result = begin_result("fit", study);
     add_fit(result, found, assessment);
-    add_uncertainty(result, assessment, requested_uncertainty(study), found.optima);
+    add_uncertainty(result, assessment, requested_uncertainty(study), judged_minima(found));
     return result;
 }
 

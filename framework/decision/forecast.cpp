@@ -11,6 +11,8 @@ namespace {
 
 /// Beyond this, Student's distribution is the normal one to six digits.
 constexpr double normal_freedom = 1e6;
+/// Student's quantiles grow without limit below this, where Satterthwaite's rule no longer holds.
+constexpr double least_forecast_freedom = 1;
 
 double student_probability(double value, double freedom) {
     namespace policies = boost::math::policies;
@@ -27,8 +29,9 @@ Forecast Forecast::widened(double deviation, double its_freedom) const {
     if (deviation == 0) return *this;
     Forecast out = *this;
     out.error = std::hypot(error, deviation);
-    out.freedom = 1 / (std::pow(error / out.error, 4) / freedom +
-                       std::pow(deviation / out.error, 4) / its_freedom);
+    const double doubt = std::pow(error / out.error, 2) / std::sqrt(freedom) +
+                         std::pow(deviation / out.error, 2) / std::sqrt(its_freedom);
+    out.freedom = std::max(std::pow(doubt, -2), least_forecast_freedom);
     return out;
 }
 

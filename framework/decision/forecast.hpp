@@ -15,7 +15,8 @@ struct Forecast {
     /// How far the centre of its interval lies from the value.
     double shift = 0;
 
-    /// With an independent source of error added, by Welch and Satterthwaite.
+    /// With another error added. The two sizes are taken to be misjudged together, as they are
+    /// where both rest on the spread between the same runs.
     [[nodiscard]] Forecast widened(double deviation, double its_freedom) const;
 
     /// The level that is not exceeded with this probability.

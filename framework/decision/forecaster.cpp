@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "framework/estimation/distributions.hpp"
 #include "framework/estimation/integration_fault.hpp"
 #include "framework/study/number_tasks.hpp"
 #include "kinest/toolkit/helpers.hpp"
@@ -27,6 +26,16 @@ constexpr std::size_t least_draws = 200;
 /// Keeps these draws apart from others with the same seed.
 constexpr std::uint64_t batch_seed_mask = 0xba7c'4000'0000'0000U;
 
+/// About its value.
+double draw_by_prior(const Parameter& parameter, Random& random) {
+    const Prior& prior = *parameter.prior;
+    if (prior.kind == Prior::Kind::uniform) return random.uniform(parameter.lower, parameter.upper);
+    double step = prior.deviation * random.normal();
+    // A normal draw whose variance is drawn from the exponential distribution is Laplace's.
+    if (prior.kind == Prior::Kind::laplace) step *= std::sqrt(-std::log(random.uniform()));
+    return displaced(parameter, parameter.value, step, prior.kind == Prior::Kind::log_normal);
+}
+
 }  // namespace
 
 Vector distinct_times(Vector times) {
@@ -48,12 +57,16 @@ Forecaster::Forecaster(const PlannedRun& run, const Knowledge& knowledge,
         const auto& [fitted, choice] = run.sources()[index];
         Unknown unknown{.slot = slot, .name = parameter.name, .fitted = fitted};
         if (choice || parameter.fixed) continue;
-        unknown.scatter = fitted ? knowledge.scatter(*fitted).value_or(Scatter())
-                                 : Scatter{.deviation = prior_deviation(parameter)};
-        unknown.deviation = unknown.scatter.deviation;
-        if (unknown.scatter.logarithmic) unknown.deviation *= knowledge.values()[*fitted];
+        if (!fitted) unknown.deviation = prior_deviation(parameter);
+        for (std::size_t v = 0; v < knowledge.spreads().size(); ++v) {
+            const Variation& variation = knowledge.spreads()[v].variation();
+            if (fitted != variation.common) continue;
+            unknown.spread = v;
+            unknown.deviation = variation.spread / variation.slope(knowledge.values()[*fitted]);
+        }
         unknowns_.push_back(std::move(unknown));
     }
+    if (scatters() && knowledge.draws().empty()) linearised_.emplace(knowledge);
 }
 
 std::size_t Forecaster::output(const std::string& name) const { return position(outputs_, name); }
@@ -113,32 +126,48 @@ Forecast Forecaster::forecast(const Samples& samples, std::size_t row, std::size
     }
     Forecast out = knowledge_->forecast(samples.values(row, output), gradient, fitted);
     for (const Unknown& unknown : unknowns_) {
-        if (subject == Subject::batch && std::isfinite(unknown.deviation))
-            out =
-                out.widened(std::abs(slope(unknown) * unknown.deviation), unknown.scatter.freedom);
+        if (subject == Subject::mean || std::isinf(unknown.deviation)) continue;
+        const double freedom =
+            unknown.spread ? knowledge_->spreads()[*unknown.spread].freedom() : HUGE_VAL;
+        out = out.widened(std::abs(slope(unknown) * unknown.deviation), freedom);
     }
     return out;
 }
 
-Vector Forecaster::drawn_parameters(ConstSpan choices, std::size_t draw, Subject subject) const {
-    Vector values = parameters(choices, knowledge_->draws()[draw]);
+Matrix Forecaster::sample_with(ConstSpan choices, const Vector& times, ConstSpan fitted) const {
+    Samples samples;
+    if (simulator(times)->simulate(parameters(choices, fitted), {}, samples))
+        return {times.size(), outputs_.size(), NAN};
+    return samples.values;
+}
+
+bool Forecaster::has_draws(Subject subject) const {
+    return !knowledge_->draws().empty() || (subject == Subject::batch && linearised_);
+}
+
+Vector Forecaster::drawn_parameters(ConstSpan choices, std::size_t index, Subject subject) const {
+    Random random(run_->study().estimation.seed ^ batch_seed_mask, index);
+    const Draw draw = linearised_ ? linearised_->draw(random) : knowledge_->draws()[index];
+    Vector values = parameters(choices, draw.parameters);
     if (subject == Subject::mean) return values;
-    Random random(run_->study().estimation.seed ^ batch_seed_mask, draw);
     for (const Unknown& unknown : unknowns_) {
-        const auto& [deviation, logarithmic, freedom] = unknown.scatter;
-        if (deviation == 0 || std::isinf(deviation)) continue;
-        const double step = deviation * interval_factor(random.uniform(-1, 1), freedom);
         const Parameter& declared = run_->study().parameters[model_.parameters[unknown.slot]];
         double& value = values[unknown.slot];
-        value = std::clamp(logarithmic ? value * std::exp(step) : value + step, declared.lower,
-                           declared.upper);
+        if (unknown.spread) {
+            value = displaced(declared, value, draw.spreads[*unknown.spread] * random.normal(),
+                              knowledge_->spreads()[*unknown.spread].variation().logarithmic);
+        } else if (!unknown.fitted && declared.prior) {
+            value = draw_by_prior(declared, random);
+        }
     }
     return values;
 }
 
 std::vector<Matrix> Forecaster::sample_draws(ConstSpan choices, const Vector& times,
                                              Subject subject) const {
-    const std::size_t cells = times.size() * outputs_.size(), all = knowledge_->draws().size();
+    if (!has_draws(subject)) return {};
+    const std::size_t cells = times.size() * outputs_.size();
+    const std::size_t all = linearised_ ? most_draws : knowledge_->draws().size();
     const std::size_t count = std::min(all, std::max(most_drawn_cells / cells, least_draws));
     const auto simulate_some = [&](std::size_t task) {
         const std::unique_ptr<Simulator> own = simulator(times);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "framework/decision/linearised_draws.hpp"
 #include "framework/decision/planned_run.hpp"
 
 namespace kinest::decision {
@@ -23,10 +24,10 @@ public:
         std::string name;
         /// Its index in the fitted study; none where it is new in this run.
         std::optional<std::size_t> fitted;
-        /// How this run's value differs from the known one. The deviation is infinite for a new
-        /// parameter without a prior.
-        Scatter scatter;
-        /// The same as a standard deviation of the value, by linearisation.
+        /// Where it varies between runs, its index in Knowledge::spreads().
+        std::optional<std::size_t> spread;
+        /// How far this run's value lies from the known one, by linearisation. It is infinite for a
+        /// new parameter without a prior.
         double deviation = 0;
     };
 
@@ -47,8 +48,14 @@ public:
     [[nodiscard]] Forecast forecast(const Samples& samples, std::size_t row, std::size_t output,
                                     Subject subject) const;
 
-    /// The values, times x outputs, for Knowledge::draws(); NaN where the model fails. Runs
-    /// through the study's executor.
+    /// Times x outputs under other values of the fitted parameters; NaN where the model fails.
+    [[nodiscard]] Matrix sample_with(ConstSpan choices, const Vector& times,
+                                     ConstSpan fitted) const;
+
+    /// Batches scatter too far for a linearisation, so they are drawn even where the mean is not.
+    [[nodiscard]] bool has_draws(Subject subject) const;
+    /// The values, times x outputs, for each draw; NaN where the model fails, and none unless
+    /// has_draws(). Runs through the study's executor.
     [[nodiscard]] std::vector<Matrix> sample_draws(ConstSpan choices, const Vector& times,
                                                    Subject subject) const;
 
@@ -57,7 +64,7 @@ public:
 
 private:
     [[nodiscard]] Vector parameters(ConstSpan choices, ConstSpan fitted) const;
-    [[nodiscard]] Vector drawn_parameters(ConstSpan choices, std::size_t draw,
+    [[nodiscard]] Vector drawn_parameters(ConstSpan choices, std::size_t index,
                                           Subject subject) const;
     [[nodiscard]] std::unique_ptr<Simulator> simulator(const Vector& times) const;
 
@@ -67,6 +74,8 @@ private:
     /// Its parameters are indices into those of PlannedRun::study().
     Run model_;
     std::vector<Unknown> unknowns_;
+    /// Where batches scatter, and the knowledge has no draws of its own.
+    std::optional<LinearisedDraws> linearised_;
 };
 
 /// Sorts the times, and drops repeats.

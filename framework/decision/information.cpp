@@ -29,6 +29,17 @@ std::vector<std::size_t> index_range(std::size_t first, std::size_t count) {
     return indices;
 }
 
+Matrix square_root(const Matrix& semidefinite) {
+    const Eigen::VectorXd sizes = view(semidefinite).diagonal().cwiseMax(0).cwiseSqrt();
+    const Eigen::VectorXd inverses = (sizes.array() > 0).select(sizes.cwiseInverse(), 0);
+    Matrix correlations = semidefinite;
+    view(correlations) = inverses.asDiagonal() * view(semidefinite) * inverses.asDiagonal();
+    auto [squares, root] = symmetric_eigensystem(correlations);
+    view(root) =
+        sizes.asDiagonal() * view(root) * view(squares).cwiseMax(0).cwiseSqrt().asDiagonal();
+    return root;
+}
+
 void add_rows(Matrix& information, double weight, const Matrix& rows) {
     if (!rows.empty()) view(information) += weight * view(rows).lazyProduct(view(rows).transpose());
 }

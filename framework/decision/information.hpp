@@ -12,6 +12,9 @@ namespace kinest::decision {
 Vector diagonal(const Matrix& matrix);
 std::vector<std::size_t> index_range(std::size_t first, std::size_t count);
 
+/// Rows whose information is this matrix, which may be singular; what is negative in it is dropped.
+Matrix square_root(const Matrix& semidefinite);
+
 /// information += weight rows rows'
 void add_rows(Matrix& information, double weight, const Matrix& rows);
 

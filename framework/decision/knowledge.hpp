@@ -10,8 +10,12 @@
 #include "framework/estimation/assessment.hpp"
 #include "framework/estimation/estimate.hpp"
 #include "framework/output/result.hpp"
+#include "framework/posterior/spread_belief.hpp"
 
 namespace kinest::decision {
+
+/// With this many draws, a probability of 95% is known to 0.4%.
+constexpr std::size_t most_draws = 4000;
 
 /// A study, fitted as `kinest fit` does it.
 class Fit {
@@ -29,15 +33,16 @@ private:
     Assessment assessment_;
 };
 
-/// How a parameter scatters from one run to the next.
-struct Scatter {
-    double deviation = 0;
-    bool logarithmic = false;
-    double freedom = std::numeric_limits<double>::infinity();
-};
-
-/// The standard deviation that a parameter's prior gives it; infinite without one.
+/// The standard deviation that a parameter's prior gives its value; infinite without one.
 double prior_deviation(const Parameter& parameter);
+
+/// One possible state of the process.
+struct Draw {
+    /// All of Study::parameters.
+    Vector parameters;
+    /// One per Knowledge::spreads().
+    Vector spreads;
+};
 
 /// What is known of a study's parameters: from its fit, or without data from its values and priors.
 /// Indices are those of Study::parameters, and numbers are in base units.
@@ -61,11 +66,13 @@ public:
     /// A function of this value, with this gradient by `parameters`.
     [[nodiscard]] Forecast forecast(double value, ConstSpan gradient,
                                     const std::vector<std::size_t>& parameters) const;
-    /// Nothing where the parameter is the same in every run.
-    [[nodiscard]] std::optional<Scatter> scatter(std::size_t parameter) const;
+    /// Of the parameters that vary between runs.
+    [[nodiscard]] const std::vector<SpreadBelief>& spreads() const { return spreads_; }
+    /// The parameters at the other minima that fit as well.
+    [[nodiscard]] std::vector<Vector> alternatives() const;
 
-    /// Of the posterior or else of the bootstrap, each with all parameters. May be empty.
-    [[nodiscard]] const std::vector<Vector>& draws() const { return draws_; }
+    /// Of the posterior or else of the bootstrap. May be empty.
+    [[nodiscard]] const std::vector<Draw>& draws() const { return draws_; }
     /// "posterior", "bootstrap", "linearisation" or "priors".
     [[nodiscard]] const std::string& basis() const { return basis_; }
 
@@ -80,7 +87,8 @@ private:
     std::vector<std::size_t> free_;
     Matrix information_;
     Covariance covariance_;
-    std::vector<Vector> draws_;
+    std::vector<SpreadBelief> spreads_;
+    std::vector<Draw> draws_;
     std::string basis_;
 };
 

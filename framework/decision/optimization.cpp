@@ -53,7 +53,7 @@ Chosen choose(const Judge& judge) {
     std::optional<Chosen> chosen = search_choices(run.study(), outcome_problem(judge, corrections));
     if (!chosen && interrupted()) return {run.given_choices()};
     if (!chosen) refuse_unjudged(judge);
-    if (judge.forecaster().knowledge().draws().empty()) return *chosen;
+    if (!judge.forecaster().has_draws(Subject::batch)) return *chosen;
     for (int round = 0; round < most_corrections && !interrupted(); ++round) {
         const Outlook drawn = judge.best_outlook(chosen->choices);
         const Vector exact = judge.excesses(drawn);

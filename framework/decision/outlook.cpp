@@ -168,12 +168,12 @@ Outlook Judge::best_outlook(ConstSpan choices) const {
     Fault fault;
     std::optional<Outlook> out = outlook(choices, &fault);
     if (!out) throw InputError({fault});
-    if (!forecaster_.knowledge().draws().empty() && !out->standings.empty())
+    if (forecaster_.has_draws(Subject::batch) && !out->standings.empty())
         apply_draws(choices, *out);
     return *out;
 }
 
-/// A draw at which the model fails counts as passing every limit.
+/// A draw at which the model fails counts as breaking every limit.
 void Judge::apply_draws(ConstSpan choices, Outlook& outlook) const {
     Vector times = times_to_watch(choices);
     for (const Standing& standing : outlook.standings) times.push_back(standing.time);
@@ -184,8 +184,8 @@ void Judge::apply_draws(ConstSpan choices, Outlook& outlook) const {
     for (std::size_t j = 0; j < outlook.standings.size(); ++j) {
         const Limit& limit = forecaster_.run().limits()[j];
         Standing& standing = outlook.standings[j];
-        // Refits hardly move what the data do not determine.
-        if (std::isnan(standing.risk) && forecaster_.knowledge().basis() == "bootstrap") continue;
+        // Other draws hardly move what the data do not determine.
+        if (std::isnan(standing.risk) && forecaster_.knowledge().basis() != "posterior") continue;
         Vector heights;
         std::size_t breaches = 0;
         for (std::size_t i = 0; i < drawn.size(); ++i) {
@@ -201,6 +201,8 @@ void Judge::apply_draws(ConstSpan choices, Outlook& outlook) const {
         standing.risk = double(breaches) / double(drawn.size());
         if (!heights.empty()) standing.reach = limit.side * Quantiles(heights).at(confidence_);
     }
+    if (std::ranges::any_of(outlook.standings, [](auto& it) { return std::isnan(it.risk); }))
+        return;
     outlook.together = double(std::ranges::count(holds_all, true)) / double(drawn.size());
 }
 

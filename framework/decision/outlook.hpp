@@ -42,7 +42,7 @@ public:
     /// By linearisation. Nothing where the model fails, and `fault`, if given, then says why.
     std::optional<Outlook> outlook(ConstSpan choices, Fault* fault = nullptr) const;
 
-    /// By Knowledge::draws() where there are any, and else as outlook(). Throws InputError where
+    /// By draws where there are any, and else as outlook(). Throws InputError where
     /// the model fails.
     [[nodiscard]] Outlook best_outlook(ConstSpan choices) const;
 

@@ -18,6 +18,9 @@ namespace {
 constexpr int band_digits = 7;
 /// Draws that fail are seldom a fair sample, so they matter once they could fill part of a tail.
 constexpr double notable_failures = 0.005;
+/// As a share of an output's size. Less would change no decision.
+constexpr double notable_departure = 0.01;
+constexpr std::size_t most_named = 4;
 
 /// Times x outputs, all three.
 struct Bands {
@@ -61,7 +64,8 @@ public:
                 entry.set("next_batch", interval_node(batch->low(last, k), batch->high(last, k)));
             result.document.member("prediction").set(labels()[k], std::move(entry));
         }
-        warn_of_doubts(result, mean);
+        warn_of_doubts(result, mean, batch ? batch->failed : mean.failed);
+        if (knowledge_.basis() != "posterior") warn_of_alternatives(result, batch ? *batch : mean);
     }
 
 private:
@@ -79,15 +83,13 @@ private:
         const Matrix empty(times_.size(), names_.size(), NAN);
         Bands out{empty, empty, empty};
         const double confidence = knowledge_.study().estimation.confidence;
-        const std::vector<Matrix> drawn = knowledge_.draws().empty()
-                                              ? std::vector<Matrix>()
-                                              : forecaster_.sample_draws(choices_, times_, subject);
+        const std::vector<Matrix> drawn = forecaster_.sample_draws(choices_, times_, subject);
         for (const Matrix& values : drawn)
             out.failed += std::isnan(values(times_.size() - 1, 0)) ? 1 / double(drawn.size()) : 0;
         for (std::size_t k = 0; k < names_.size(); ++k) {
             for (std::size_t i = 0; i < times_.size(); ++i) {
                 const Forecast linear = forecaster_.forecast(samples_, i, k, subject);
-                // Refits hardly move what the data do not determine.
+                // Other draws hardly move what the data do not determine.
                 if (std::isnan(linear.error) && knowledge_.basis() != "posterior") continue;
                 Vector values;
                 for (const Matrix& draw : drawn) values.push_back(draw(i, k));
@@ -121,7 +123,47 @@ private:
         result.tables.push_back(std::move(table));
     }
 
-    void warn_of_doubts(Result& result, const Bands& mean) const {
+    /// Where an output is furthest from the band under other parameters: at the end if it differs
+    /// there. Nothing where it stays near.
+    [[nodiscard]] std::optional<std::size_t> departure(ConstSpan other, const Bands& bands,
+                                                       std::size_t output) const {
+        const ConstSpan own = samples_.values.column(output);
+        const Quantiles course({own.begin(), own.end()});
+        std::optional<std::size_t> found;
+        double furthest = notable_departure * std::max(course.at(1), -course.at(0));
+        for (std::size_t i = 0; i < own.size(); ++i) {
+            const double gap = std::abs(other[i] - own[i]);
+            if (!(gap > bands.high(i, output) - bands.low(i, output))) continue;
+            if (i + 1 == own.size() && gap > notable_departure * std::abs(own[i])) return i;
+            if (!(gap > furthest)) continue;
+            furthest = gap;
+            found = i;
+        }
+        return found;
+    }
+
+    void warn_of_alternatives(Result& result, const Bands& bands) const {
+        for (const Vector& parameters : knowledge_.alternatives()) {
+            const Matrix other = forecaster_.sample_with(choices_, times_, parameters);
+            std::vector<std::string> differences;
+            for (std::size_t k = 0; k < names_.size() && differences.size() < most_named; ++k) {
+                const std::optional<std::size_t> row = departure(other.column(k), bands, k);
+                if (!row) continue;
+                differences.push_back(labels()[k] + " = " + to_text(other(*row, k), 3) + ", not " +
+                                      to_text(samples_.values(*row, k), 3) + ", at time " +
+                                      to_text(times_[*row], 3));
+            }
+            if (differences.empty()) continue;
+            return result.warn(
+                {"ambiguous_prediction",
+                 "Another minimum fits the data as well, and predicts " + join(differences, "; ") +
+                     ". The bands and chances hold for the reported minimum alone. Rule one out "
+                     "with `bounds` or a measurement, or set `uncertainty.posterior` to cover "
+                     "both."});
+        }
+    }
+
+    void warn_of_doubts(Result& result, const Bands& mean, double failed) const {
         std::vector<std::string> open, exact;
         const std::size_t last = times_.size() - 1;
         for (std::size_t k = 0; k < names_.size(); ++k) {
@@ -148,9 +190,9 @@ private:
                              ", so the bands and probabilities take the given values as exact. "
                              "Give each a `prior`, or mark it `fixed` if it is known."});
         }
-        if (mean.failed > notable_failures) {
+        if (failed > notable_failures) {
             result.warn({"failed_draws",
-                         "The planned run cannot be simulated at " + to_text(100 * mean.failed, 2) +
+                         "The planned run cannot be simulated at " + to_text(100 * failed, 2) +
                              "% of the draws. The bands leave them out, and the limits count them "
                              "as failures."});
         }

@@ -11,6 +11,8 @@ using enum Severity;
 constexpr WarningKind kinds[] = {
     {"ambiguous_file", check, "A file could be read in two ways",
      "Run `kinest inspect` and compare what was read with the file."},
+    {"ambiguous_prediction", serious, "Another minimum predicts another outcome",
+     "Rule one out with bounds or a measurement, or set `uncertainty.posterior` to cover both."},
     {"ambiguous_rate_law", serious, "Another rate law fits as well",
      "Do not report one law as established. Add an experiment at concentrations where the rivals' "
      "rates differ."},
@@ -49,6 +51,8 @@ constexpr WarningKind kinds[] = {
      "Fit only the columns that were measured, by naming them under `columns`."},
     {"design_from_guess", check, "The design rests on guessed values",
      "Design again with other likely values, and see how far the times move."},
+    {"design_rough", check, "The errors to expect are rough",
+     "Slow disturbances decide these errors. Spread the spectra over the run, and repeat it."},
     {"design_undetermined", serious, "The planned runs leave a parameter open",
      "Let the design choose more of the conditions, or plan more runs, samples or columns."},
     {"dose_at_sample", doubt, "A fitted dose time stopped at a sample",
@@ -166,6 +170,8 @@ constexpr WarningKind kinds[] = {
      "Guard it, for example with `max(x, 1e-12)` in a denominator."},
     {"undetermined_prediction", serious, "The data do not determine a prediction",
      "Use `kinest design` to plan a run that does."},
+    {"unequal_rivals", doubt, "The leading study has a freedom that a rival lacks",
+     "Give all studies the same `varies`, `unwanted` and `spectra.nonnegative`."},
     {"uneven_noise", doubt, "Plain least squares does not suit the noise",
      "Set `estimation.noise` to `auto`, or name the noise of each block."},
     {"unit_overridden", check, "The study overrides a file's unit",

@@ -10,9 +10,10 @@ constexpr double widest_margin = 0.25;
 
 double logistic(double x) { return 1 / (1 + std::exp(-x)); }
 
+/// The logarithm of a common value has Student's tails, which a prior flat in the value outgrows.
 bool has_log_prior(const Parameter& parameter) {
     if (!parameter.prior || parameter.prior->kind == Prior::Kind::uniform)
-        return parameter.log_scale;
+        return parameter.log_scale || (parameter.varies && parameter.lower >= 0);
     return parameter.prior->kind == Prior::Kind::log_normal;
 }
 

@@ -1,13 +1,16 @@
 #include "framework/posterior/density.hpp"
 
 #include <cmath>
-#include <map>
 
+#include "framework/estimation/distributions.hpp"
+#include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/parameter_scales.hpp"
 #include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "framework/posterior/rival_minima.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
+// See "The posterior" in docs/decision-methods.md.
 namespace kinest {
 namespace {
 
@@ -20,9 +23,8 @@ constexpr double widest_deviation = 1.8;
 constexpr double margin_in_errors = 0.7;
 /// A widening of the variance by less than this share is not worth a correction.
 constexpr double least_widening = 1e-3;
-/// The scatter between runs is taken to be at least about this share of its fitted variance, which
-/// keeps the posterior from collapsing onto no scatter at all.
-constexpr double least_scatter = 0.1;
+/// The share of a normal distribution that lies over one deviation above its mean.
+constexpr double beyond_one_deviation = 0.159;
 
 /// That part of a matrix of all parameters, with each row and column times its factor.
 Matrix rescaled(const Matrix& whole, const std::vector<std::size_t>& free, const Vector& factors) {
@@ -42,47 +44,50 @@ double used_share(const Assessment& assessment, const Part& part) {
     return 1 - (part.freedom + by_parameters) / part.cells;
 }
 
-/// The objective holds the scatter between runs at its estimate. This is what changes once that is
-/// integrated out.
-double scatter_correction(const Study& study, ConstSpan parameters) {
-    struct Sum {
-        double squares = 0, runs = 0;
-    };
-    std::map<std::size_t, Sum> sums;
-    for (std::size_t index = 0; index < parameters.size(); ++index) {
-        const Parameter& own = study.parameters[index];
-        if (!own.common || !own.prior) continue;
-        const double common = parameters[*own.common];
-        const double offset = own.prior->kind == Prior::Kind::log_normal
-                                  ? std::log(parameters[index] / common)
-                                  : parameters[index] - common;
-        sums[*own.common].squares += std::pow(offset / own.prior->deviation, 2);
-        ++sums[*own.common].runs;
+/// What all disturbances add, each raised so that a normal interval is as wide as Student's.
+Matrix disturbed_covariance(const Assessment& assessment) {
+    const double confidence = assessment.problem().study().estimation.confidence;
+    Matrix sum(assessment.response().rows(), assessment.response().columns());
+    for (const Part& part : assessment.parts()) {
+        for (const Disturbance& disturbance : part.disturbances) {
+            const double freedom = disturbance.freedom > 0 ? disturbance.freedom : HUGE_VAL;
+            const double doubt =
+                interval_factor(confidence, freedom) / interval_factor(confidence, HUGE_VAL);
+            add_scaled(sum.values(), doubt * doubt,
+                       assessment.added_covariance(part, disturbance).values());
+        }
     }
-    double correction = 0;
-    for (const auto& [common, sum] : sums)
-        correction += sum.runs * std::log(sum.squares + least_scatter * sum.runs) - sum.squares;
-    return correction;
+    return sum;
 }
 
 }  // namespace
 
-Posterior::Posterior(const Assessment& best, const std::vector<FitPoint>& minima) : best_(&best) {
+Posterior::Posterior(const Assessment& best, const std::vector<FitPoint>& minima)
+    : best_(&best), spreads_(spread_beliefs(best)) {
+    std::erase_if(spreads_, [](const SpreadBelief& spread) { return !spread.informed(); });
     for (const std::size_t index : best.free())
         coordinates_.emplace_back(study().parameters[index]);
     for (std::size_t set = 0; set < best.problem().spectra().sets.size(); ++set)
         used_shares_.push_back(used_share(best, set_part(best, set)));
     if (!unlimited().empty()) return;
-    add_basin(best, minima.front().deviance);
-    for (std::size_t i = 1; i < minima.size() && !basins_.empty() && basins_.size() < most_basins;
-         ++i) {
-        if (minima[i].deviance > minima.front().deviance + relevant_deviance ||
-            minima[i].parameters.size() != best.point().parameters.size())
+    add_basin(best, 0);
+    if (!basins_.empty()) add_rivals(minima);
+}
+
+void Posterior::add_rivals(const std::vector<FitPoint>& minima) {
+    const Problem& problem = best_->problem();
+    for (std::size_t i = 1; i < minima.size() && basins_.size() < most_basins; ++i) {
+        const double lag = lag_behind(*best_, minima.front().deviance, minima[i]);
+        if (lag > relevant_deviance ||
+            minima[i].parameters.size() != best_->point().parameters.size())
             continue;
+        // The bounds on the spectra may have been lifted since it was found.
+        const FitPoint point =
+            problem.has_spectra()
+                ? fit_locally(problem, minima[i], {.free = best_->free(), .warm = true})
+                : minima[i];
         Faults passed_over;
-        passed_over.attempt([&] {
-            add_basin(Assessment(best.problem(), minima[i], best.free()), minima[i].deviance);
-        });
+        passed_over.attempt([&] { add_basin(Assessment(problem, point, best_->free()), lag); });
     }
 }
 
@@ -97,7 +102,7 @@ std::vector<std::size_t> Posterior::unlimited() const {
     return open;
 }
 
-void Posterior::add_basin(const Assessment& assessment, double bounded_deviance) {
+void Posterior::add_basin(const Assessment& assessment, double lag) {
     const std::vector<std::size_t>& free = assessment.free();
     const ParameterScales scales(assessment.problem());
     Vector centre, slopes, per_unit;
@@ -117,19 +122,34 @@ void Posterior::add_basin(const Assessment& assessment, double bounded_deviance)
     Cholesky factor;
     if (!factor.factor(precision)) return;
     Matrix covariance = factor.inverse();
-    std::optional<Ellipsoid> shape = Ellipsoid::make(centre, covariance);
+    std::optional<Ellipsoid> shape = with_spreads(centre, covariance);
     if (!shape) return;
-    Basin basin{assessment.point(), std::move(*shape), std::nullopt,
-                bounded_deviance - assessment.point().deviance};
+    Basin basin{assessment.point(), std::move(*shape)};
     basin.point.noise.least_squares = false;
-
-    Matrix added = rescaled(assessment.covariance().matrix(), free, per_unit);
-    add_scaled(added.values(), -1, rescaled(assessment.response(), free, per_unit).values());
+    if (!used_shares_.empty()) {
+        basin.handicap = (1 - used_shares_.front()) *
+                         (lag - (assessment.point().deviance - best_->point().deviance));
+    }
+    const Matrix added = rescaled(disturbed_covariance(assessment), free, per_unit);
     if (std::abs(dot(added.values(), precision.values())) > least_widening) {
         add_scaled(covariance.values(), 1, added.values());
-        basin.widened = Ellipsoid::make(centre, covariance);
+        basin.widened = with_spreads(centre, covariance);
     }
     basins_.push_back(std::move(basin));
+}
+
+std::optional<Ellipsoid> Posterior::with_spreads(Vector centre, const Matrix& covariance) const {
+    const std::size_t count = centre.size();
+    Matrix whole(count + spreads_.size(), count + spreads_.size());
+    for (std::size_t a = 0; a < count; ++a)
+        std::ranges::copy(covariance.column(a), whole.column(a).begin());
+    for (const SpreadBelief& spread : spreads_) {
+        const double width = std::log(spread.quantile(1 - beyond_one_deviation) /
+                                      spread.quantile(beyond_one_deviation));
+        whole(centre.size(), centre.size()) = width * width / 4;
+        centre.push_back(std::log(spread.quantile(0.5)));
+    }
+    return Ellipsoid::make(std::move(centre), std::move(whole));
 }
 
 std::size_t Posterior::basin_of(ConstSpan x) const {
@@ -139,10 +159,31 @@ std::size_t Posterior::basin_of(ConstSpan x) const {
     return std::size_t(nearest - basins_.begin());
 }
 
+double Posterior::spread_at(ConstSpan x, std::size_t spread) const {
+    return std::exp(x[coordinates_.size() + spread]);
+}
+
+/// A small spread draws the runs together, into a funnel that no ellipsoid fits. So x holds them
+/// as they would lie under the fitted spread.
+Vector Posterior::stretched(ConstSpan x) const {
+    Vector out(x.begin(), x.begin() + std::ptrdiff_t(coordinates_.size()));
+    for (std::size_t v = 0; v < spreads_.size(); ++v) {
+        const Variation& variation = spreads_[v].variation();
+        const double stretch = spreads_[v].stretch(spread_at(x, v));
+        const double common = x[position(best_->free(), variation.common)];
+        for (const std::size_t run : variation.own) {
+            double& own = out[position(best_->free(), run)];
+            own = std::lerp(common, own, stretch);
+        }
+    }
+    return out;
+}
+
 Vector Posterior::parameters_at(ConstSpan x) const {
     Vector parameters = best_->point().parameters;
-    for (std::size_t a = 0; a < x.size(); ++a)
-        parameters[best_->free()[a]] = coordinates_[a].value_at(x[a]);
+    const Vector places = stretched(x);
+    for (std::size_t a = 0; a < places.size(); ++a)
+        parameters[best_->free()[a]] = coordinates_[a].value_at(places[a]);
     return parameters;
 }
 
@@ -151,13 +192,30 @@ Vector Posterior::widen(const Vector& x) const {
     return basin.widened ? basin.widened->point_at(basin.shape.standardise(x)) : x;
 }
 
-/// A variance of values that is maximised out leaves N log(SSE), which is also its integral. Pure
-/// spectra take their number off that N: see "The posterior" in docs/decisions.md.
-double Posterior::integrate_out(const Objective& objective, double value,
-                                ConstSpan parameters) const {
+double Posterior::log_measure(ConstSpan x, ConstSpan parameters) const {
+    const Vector places = stretched(x);
+    double sum = 0;
+    for (std::size_t a = 0; a < places.size(); ++a) sum += coordinates_[a].log_measure(places[a]);
+    for (std::size_t v = 0; v < spreads_.size(); ++v) {
+        const Variation& variation = spreads_[v].variation();
+        const double spread = spread_at(x, v);
+        // The objective holds the offsets under the fitted spread.
+        const double loosening = std::pow(variation.spread, -2) - std::pow(spread, -2);
+        for (const std::size_t run : variation.own)
+            sum += loosening * std::pow(variation.offset(parameters, run), 2) / 2;
+        sum += double(variation.own.size()) * std::log(spreads_[v].stretch(spread) / spread) +
+               spreads_[v].log_prior(spread);
+    }
+    return sum;
+}
+
+/// A variance that is maximised out leaves N log(SSE), which is also its integral. Pure spectra
+/// take their number off that N.
+double Posterior::used_by_spectra(const Objective& objective) const {
+    double sum = 0;
     for (std::size_t set = 0; set < used_shares_.size(); ++set)
-        value -= used_shares_[set] * objective.term<SpectraTerm>().sets()[set].objective();
-    return value + scatter_correction(study(), parameters);
+        sum += used_shares_[set] * objective.term<SpectraTerm>().sets()[set].objective();
+    return sum;
 }
 
 Posterior::Density::Density(const Posterior& posterior)
@@ -174,9 +232,9 @@ double Posterior::Density::operator()(ConstSpan x) {
     Evaluation evaluation;
     constexpr bool with_derivatives = false;
     if (!objective->evaluate(parameters, with_derivatives, evaluation)) return -HUGE_VAL;
-    double sum =
-        -(posterior_->integrate_out(*objective, evaluation.value, parameters) + basin.handicap) / 2;
-    for (std::size_t a = 0; a < x.size(); ++a) sum += posterior_->coordinates_[a].log_measure(x[a]);
+    const double deviance =
+        evaluation.value - posterior_->used_by_spectra(*objective) + basin.handicap;
+    const double sum = posterior_->log_measure(x, parameters) - deviance / 2;
     return std::isfinite(sum) ? sum : -HUGE_VAL;
 }
 

@@ -8,11 +8,12 @@
 #include "framework/estimation/assessment.hpp"
 #include "framework/posterior/coordinates.hpp"
 #include "framework/posterior/mixture.hpp"
+#include "framework/posterior/spread_belief.hpp"
 
 namespace kinest {
 
-/// The posterior of a fit's free parameters, in coordinates without bounds. Immutable, and shared
-/// between threads.
+/// The posterior of a fit, in coordinates without bounds: one for each free parameter, and then the
+/// logarithm of each of spreads(). Immutable, and shared between threads.
 class Posterior {
 public:
     /// The surroundings of one minimum.
@@ -22,7 +23,7 @@ public:
         Ellipsoid shape;
         /// The same where disturbances widen the errors.
         std::optional<Ellipsoid> widened;
-        /// What the bounds on the spectra cost here, where they have since been lifted.
+        /// Added to the objective here, so that the minima rank as the fit has judged them.
         double handicap = 0;
     };
 
@@ -47,20 +48,31 @@ public:
     [[nodiscard]] const std::vector<Basin>& basins() const { return basins_; }
     /// The parameters along which the density never falls, as indices into Study::parameters.
     [[nodiscard]] std::vector<std::size_t> unlimited() const;
+    /// The spreads between runs that are drawn too.
+    [[nodiscard]] const std::vector<SpreadBelief>& spreads() const { return spreads_; }
 
     [[nodiscard]] std::size_t basin_of(ConstSpan x) const;
     /// All of Study::parameters.
     [[nodiscard]] Vector parameters_at(ConstSpan x) const;
+    [[nodiscard]] double spread_at(ConstSpan x, std::size_t spread) const;
     /// A draw, moved out from its minimum as far as disturbances widen the errors.
     [[nodiscard]] Vector widen(const Vector& x) const;
 
 private:
-    void add_basin(const Assessment& assessment, double bounded_deviance);
-    [[nodiscard]] double integrate_out(const Objective& objective, double value,
-                                       ConstSpan parameters) const;
+    void add_rivals(const std::vector<FitPoint>& minima);
+    /// `lag` is how far in deviance it is to stand behind the best.
+    void add_basin(const Assessment& assessment, double lag);
+    [[nodiscard]] std::optional<Ellipsoid> with_spreads(Vector centre,
+                                                        const Matrix& covariance) const;
+    /// The argument of each parameter's Coordinate.
+    [[nodiscard]] Vector stretched(ConstSpan x) const;
+    /// What turns exp(-objective/2) into the density of x, as a logarithm.
+    [[nodiscard]] double log_measure(ConstSpan x, ConstSpan parameters) const;
+    [[nodiscard]] double used_by_spectra(const Objective& objective) const;
 
     const Assessment* best_;
     std::vector<Coordinate> coordinates_;
+    std::vector<SpreadBelief> spreads_;
     std::vector<Basin> basins_;
     /// For each set of spectra, the share of its cells that the pure spectra use up.
     Vector used_shares_;

@@ -18,6 +18,8 @@ constexpr double largest_good_rhat = 1.01, least_good_size = 400;
 constexpr double notable_share = 0.025;
 /// No data put a parameter this many times beyond its estimate and its error.
 constexpr double runaway_factor = 1e4;
+/// The long tails that a few runs leave to a common value reach that far less often.
+constexpr double runaway_share = 0.005;
 constexpr int draw_digits = 8;
 /// The table begins with the chain and the draw.
 constexpr std::size_t counting_columns = 2;
@@ -35,6 +37,7 @@ public:
                     const Chains& chains)
         : result_(result),
           assessment_(assessment),
+          posterior_(posterior),
           study_(posterior.study()),
           chains_(chains),
           shares_(posterior.basins().size()) {
@@ -48,7 +51,10 @@ public:
     }
 
     void add() {
-        add_parameters();
+        Table table = counted_table();
+        add_parameters(table);
+        add_spreads(table);
+        result_.tables.push_back(std::move(table));
         add_constants();
         result_.document.set("posterior",
                              Node::object({{"draws", draws_.size()},
@@ -63,17 +69,22 @@ public:
     }
 
 private:
-    void add_parameters() {
+    [[nodiscard]] Table counted_table() const {
         const std::size_t length = chains_.draws.front().size();
+        const std::size_t coordinates = chains_.draws.front().front().size();
         Table table{.kind = "posterior",
                     .header = {"chain", "draw"},
-                    .values = Matrix(draws_.size(), counting_columns + assessment_.free().size()),
+                    .values = Matrix(draws_.size(), counting_columns + coordinates),
                     .digits = draw_digits};
         for (std::size_t i = 0; i < draws_.size(); ++i) {
             const std::size_t chain = i / length;
             table.values(i, 0) = double(chain);
             table.values(i, 1) = double(i % length);
         }
+        return table;
+    }
+
+    void add_parameters(Table& table) {
         for (const std::size_t index : assessment_.free()) {
             const Span column = table.values.column(table.header.size());
             table.header.push_back(parameter_label(study_, index));
@@ -81,24 +92,45 @@ private:
                 column[i] = in_declared_unit(study_.parameters[index], draws_[i][index]);
             Node& entry = parameter_entry(result_, study_, index);
             describe_draws(entry, {column.begin(), column.end()}, study_.estimation.confidence);
-            judge(entry, table.header.back(), column);
+            const Mixing mixing = judge(table.header.back(), column);
+            entry.set("rhat", mixing.rhat).set("effective_size", mixing.effective_size);
+            if (runs_away(entry, column)) runaway_.push_back(table.header.back());
         }
-        result_.tables.push_back(std::move(table));
     }
 
-    void judge(Node& entry, const std::string& label, ConstSpan column) {
+    void add_spreads(Table& table) {
+        for (std::size_t v = 0; v < posterior_.spreads().size(); ++v) {
+            const Variation& variation = posterior_.spreads()[v].variation();
+            const Span column = table.values.column(table.header.size());
+            table.header.push_back(spread_label(study_, variation));
+            std::ranges::transform(
+                std::views::join(chains_.draws), column.begin(), [&](const Vector& x) {
+                    return posterior_.spread_at(x, v) / spread_unit(study_, variation);
+                });
+            const auto [low, high] =
+                Quantiles({column.begin(), column.end()}).interval(study_.estimation.confidence);
+            parameter_entry(result_, study_, variation.common)
+                .set("spread_posterior_interval", interval_node(low, high));
+            judge(table.header.back(), column);
+        }
+    }
+
+    static bool runs_away(const Node& entry, ConstSpan column) {
+        const double size =
+            std::abs(entry["value"].number()) + entry["standard_error"].number_or(NAN);
+        const auto is_far = [&](double value) { return std::abs(value) > runaway_factor * size; };
+        return double(std::ranges::count_if(column, is_far)) >
+               runaway_share * double(column.size());
+    }
+
+    Mixing judge(const std::string& label, ConstSpan column) {
         const Mixing mixing = judge_mixing(column, chains_.draws.size());
-        entry.set("rhat", mixing.rhat).set("effective_size", mixing.effective_size);
         if (std::isnan(mixing.rhat) || mixing.rhat > worst_.rhat) worst_.rhat = mixing.rhat;
         if (std::isnan(mixing.effective_size) || mixing.effective_size < worst_.effective_size)
             worst_.effective_size = mixing.effective_size;
         if (!(mixing.rhat <= largest_good_rhat && mixing.effective_size >= least_good_size))
             poor_.push_back(label);
-        const double size =
-            std::abs(entry["value"].number()) + entry["standard_error"].number_or(NAN);
-        if (std::ranges::any_of(column,
-                                [&](double it) { return std::abs(it) > runaway_factor * size; }))
-            runaway_.push_back(label);
+        return mixing;
     }
 
     void add_constants() {
@@ -159,6 +191,7 @@ private:
 
     Result& result_;
     const Assessment& assessment_;
+    const Posterior& posterior_;
     const Study& study_;
     const Chains& chains_;
     /// All of Study::parameters, one chain after the other.

@@ -5,6 +5,7 @@
 #include "framework/decision/compare/rivals.hpp"
 #include "framework/estimation/distributions.hpp"
 #include "framework/estimation/local_fit.hpp"
+#include "framework/posterior/rival_minima.hpp"
 #include "framework/study/number_tasks.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/linalg.hpp"
@@ -80,17 +81,6 @@ Vector redrawn_powers(const Assessment& assessment, std::size_t index) {
     return sums;
 }
 
-/// Slow disturbances are part of the fitted noise, but the likelihood does not weigh by them.
-double widening(const Assessment& assessment) {
-    double largest = 1;
-    for (const std::size_t index : assessment.free()) {
-        largest = std::fmax(largest, std::pow(assessment.covariance().standard_error(index), 2) /
-                                         assessment.response()(index, index));
-    }
-    constexpr double rounding = 1e-6;
-    return largest > 1 + rounding ? largest : 1;
-}
-
 double excess_power(const Assessment& assessment) {
     if (!Redrawer(assessment).possible()) return 1;
     const std::vector<Power> found = slow_powers(assessment.objective());
@@ -116,6 +106,7 @@ double excess_power(const Assessment& assessment) {
 
 }  // namespace
 
+/// Slow disturbances are part of the fitted noise, but the likelihood does not weigh by them.
 double dispersion(const Assessment& assessment) {
     return widening(assessment) * excess_power(assessment);
 }

@@ -162,7 +162,13 @@ bool pools_alike(const Study& a, const Study& b) {
 Study with_noise_of(Study study, const Fit& reference, bool per_column) {
     adopt_values_noise(study, reference);
     adopt_spectra_noise(study, reference);
-    const EstimationSettings& settings = reference.assessment().problem().study().estimation;
+    const Study& settled = reference.assessment().problem().study();
+    // A fit frees the signs of its spectra where they press on zero, and so would a wrong one.
+    if (!study.spectra.nonnegative_stated) {
+        study.spectra.nonnegative = settled.spectra.nonnegative;
+        study.spectra.nonnegative_stated = true;
+    }
+    const EstimationSettings& settings = settled.estimation;
     study.estimation.least_squares = false;
     study.estimation.variance_per_column = settings.variance_per_column || per_column;
     study.estimation.variance_per_block = settings.variance_per_block;

@@ -13,6 +13,8 @@ namespace {
 
 /// An expected rise in deviance below this leaves the choice between two rivals to chance.
 constexpr double telling_evidence = 10;
+/// Beyond this, most of an error's square comes from noise that the design does not model.
+constexpr double rough_widening = 1.5;
 
 /// A parameter or a constant whose error a design reports.
 struct Target {
@@ -73,6 +75,7 @@ public:
         add_planned_runs(result, model_, design, judge, {planned_});
         warn_of_open_targets(result);
         warn_of_guesses(result);
+        warn_of_disturbances(result);
     }
 
 private:
@@ -156,6 +159,16 @@ private:
                      "Even with the planned runs, the data will not determine " + join(open) +
                          ". Let the design choose more of the conditions, plan more `runs` or "
                          "`samples`, or measure something else."});
+    }
+
+    void warn_of_disturbances(Result& result) const {
+        if (model_.spectra() == nullptr || model_.spectra()->widening() < rough_widening) return;
+        result.warn({"design_rough",
+                     "Slow disturbances have widened the errors of the measured spectra " +
+                         to_text(model_.spectra()->widening(), 2) +
+                         " times, and the design takes them to cost the planned run as much. The "
+                         "errors to expect are therefore rough. More spectra in one run will gain "
+                         "little; another run, or a steadier instrument, gains more."});
     }
 
     void warn_of_guesses(Result& result) const {

@@ -35,6 +35,22 @@ void to_area_fractions(const Measurement& block, Vector& values, Matrix& gradien
 
 }  // namespace
 
+void DesignModel::BlockRows::add_to(Matrix& information, double weight,
+                                    const std::vector<std::size_t>& places) const {
+    if (additive()) {
+        for (const std::size_t place : places) add_rows(information, weight, rows[place]);
+        return;
+    }
+    std::vector<const Reading*> taken;
+    for (const std::size_t place : places) taken.push_back(&readings[place]);
+    std::ranges::sort(taken, {}, &Reading::time);
+    add_scaled(information.values(), weight, noise->information(taken).values());
+}
+
+void DesignModel::BlockRows::add_to(Matrix& information) const {
+    add_to(information, 1, index_range(0, rows.size() + readings.size()));
+}
+
 DesignModel::DesignModel(const std::vector<Contender>& rivals)
     : measurements_(read_measurements(*rivals.front().run, *rivals.front().knowledge)),
       runs_(std::size_t(rivals.front().run->plan()["runs"].number_or(1))) {
@@ -147,31 +163,26 @@ DesignModel::Local DesignModel::linearise(const Rival& rival, std::size_t run,
     return local;
 }
 
-Matrix DesignModel::value_rows(std::size_t run, const Measurement& block,
-                               const std::vector<Samples>& samples, std::size_t row) const {
+Reading DesignModel::read_values(std::size_t run, const Measurement& block,
+                                 const std::vector<Samples>& samples, std::size_t row) const {
     const std::vector<std::string> names = names_of(block);
-    Matrix rows(size_, names.size());
-    Vector weights;
+    Reading reading{.gradients = Matrix(size_, names.size())};
     for (std::size_t index = 0; index < rivals_.size(); ++index) {
         auto [values, gradients] = linearise(rivals_[index], run, samples[index], row, names);
         if (block.kind == Measurement::Kind::area_fractions)
             to_area_fractions(block, values, gradients);
-        for (std::size_t k = 0; k < names.size(); ++k) {
-            const Measurement::Column& column = block.columns[k];
-            if (index == 0) {
-                weights.push_back(1 /
-                                  std::sqrt(column.variance +
-                                            std::pow(column.relative_deviation * values[k], 2)));
-            }
-            if (rivals_.size() > 1) gradients(size_ - 1, k) = rivals_[index].sign * values[k];
-            add_scaled(rows.column(k), weights[k], gradients.column(k));
-        }
+        for (std::size_t k = 0; rivals_.size() > 1 && k < names.size(); ++k)
+            gradients(size_ - 1, k) = rivals_[index].sign * values[k];
+        add_scaled(reading.gradients.values(), 1, gradients.values());
+        if (index == 0) reading.values = values;
     }
     // A value that does not exist at this time, such as 0/0, tells nothing.
     for (std::size_t k = 0; k < names.size(); ++k) {
-        if (!all_finite(rows.column(k))) std::ranges::fill(rows.column(k), 0.0);
+        if (std::isfinite(reading.values[k]) && all_finite(reading.gradients.column(k))) continue;
+        reading.values[k] = 0;
+        std::ranges::fill(reading.gradients.column(k), 0.0);
     }
-    return rows;
+    return reading;
 }
 
 Matrix DesignModel::spectrum_rows(std::size_t run, const Measurement& block,
@@ -208,11 +219,16 @@ std::optional<std::vector<DesignModel::BlockRows>> DesignModel::rows(
     std::vector<BlockRows> out(times.size());
     for (std::size_t b = 0; b < times.size(); ++b) {
         const Measurement& block = measurements_[b];
+        out[b].noise = &block.noise;
         for (const double time : times[b]) {
             const auto row = std::size_t(std::ranges::lower_bound(all, time) - all.begin());
-            out[b].push_back(block.kind == Measurement::Kind::spectra
-                                 ? spectrum_rows(run, block, samples, row)
-                                 : value_rows(run, block, samples, row));
+            if (block.kind == Measurement::Kind::spectra) {
+                out[b].rows.push_back(spectrum_rows(run, block, samples, row));
+            } else if (block.noise.has_memory()) {
+                out[b].readings.emplace_back(read_values(run, block, samples, row)).time = time;
+            } else {
+                out[b].rows.push_back(block.noise.rows(read_values(run, block, samples, row)));
+            }
         }
     }
     return out;

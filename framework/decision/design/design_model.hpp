@@ -23,8 +23,20 @@ struct Contender {
 /// is the share of the way from one rival's prediction to the other's.
 class DesignModel {
 public:
-    /// For each time, unknowns x measured numbers.
-    using BlockRows = std::vector<Matrix>;
+    /// What one measurement would give at each of some times.
+    struct BlockRows {
+        /// Unknowns x measured numbers, where the times' information adds up.
+        std::vector<Matrix> rows;
+        /// In their place, where the noise has a memory.
+        std::vector<Reading> readings;
+        const PlannedNoise* noise = nullptr;
+
+        [[nodiscard]] bool additive() const { return readings.empty(); }
+        /// Adds `weight` times the information of the times at these places, or of all.
+        void add_to(Matrix& information, double weight,
+                    const std::vector<std::size_t>& places) const;
+        void add_to(Matrix& information) const;
+    };
 
     /// The first rival's plan says what is measured. Throws InputError.
     explicit DesignModel(const std::vector<Contender>& rivals);
@@ -75,8 +87,8 @@ private:
     void add_today(std::size_t index);
     [[nodiscard]] Local linearise(const Rival& rival, std::size_t run, const Samples& samples,
                                   std::size_t row, const std::vector<std::string>& names) const;
-    [[nodiscard]] Matrix value_rows(std::size_t run, const Measurement& block,
-                                    const std::vector<Samples>& samples, std::size_t row) const;
+    [[nodiscard]] Reading read_values(std::size_t run, const Measurement& block,
+                                      const std::vector<Samples>& samples, std::size_t row) const;
     [[nodiscard]] Matrix spectrum_rows(std::size_t run, const Measurement& block,
                                        const std::vector<Samples>& samples, std::size_t row) const;
 

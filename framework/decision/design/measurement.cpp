@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "framework/estimation/values/values_assessment.hpp"
 #include "framework/study/simulation.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -19,26 +18,6 @@ constexpr double rounding = 1e-9;
 
 double for_column(const Node& given, const std::string& column, double otherwise) {
     return (given.is_object() ? given[column] : given).number_or(otherwise);
-}
-
-/// That of the same column in the data; for a species that was not measured, that of the others.
-std::optional<double> fitted_variance(const Knowledge& knowledge, const Measurement& block,
-                                      const std::string& column, const Description& model) {
-    const Assessment* fit = knowledge.assessment();
-    if (fit == nullptr) return std::nullopt;
-    const auto is_species = [&](const std::string& name) {
-        return position(model.species, name) < model.species.size();
-    };
-    std::optional<double> own, others;
-    const std::vector<SeriesFit> fits = series_fits(*fit);
-    for (std::size_t s = 0; s < fits.size(); ++s) {
-        const Series& series = fit->problem().values().series[s];
-        const bool fractions = block.kind == Measurement::Kind::area_fractions;
-        if (series.block->area_fractions != fractions || !(fits[s].variance > 0)) continue;
-        if (series.name() == column) own = fits[s].variance;
-        if (is_species(series.name()) && is_species(column)) others = fits[s].variance;
-    }
-    return own ? own : others;
 }
 
 void check_names(const Node& block, const std::vector<std::string>& columns,
@@ -60,30 +39,53 @@ void check_names(const Node& block, const std::vector<std::string>& columns,
     }
 }
 
+ColumnNoise read_column_noise(const Measurement& block, const std::string& name,
+                              const Knowledge& knowledge, const Description& model) {
+    const Node& given = block.settings;
+    const ColumnNoise stated{.variance = std::pow(for_column(given["sd"], name, NAN), 2),
+                             .relative = for_column(given["relative_sd"], name, 0)};
+    if (!std::isnan(stated.variance)) return stated;
+    if (stated.relative > 0) {
+        throw InputError(given["relative_sd"].where(),
+                         "'relative_sd' needs an 'sd' for '" + name +
+                             "' too: the noise near zero. Without it, the smallest values "
+                             "would seem the most exact.");
+    }
+    if (const Assessment* fit = knowledge.assessment()) {
+        const bool fractions = block.kind == Measurement::Kind::area_fractions;
+        if (auto found = fitted_noise(*fit, name, fractions, model.species)) return *found;
+    }
+    throw InputError(given.where(), "The data do not show how noisy '" + name +
+                                        "' would be. Give this block an 'sd'.");
+}
+
+/// That of the last area fractions in the data that have this column, or 1.
+double earlier_response_factor(const Study& study, const std::string& name) {
+    double factor = 1;
+    for (const Experiment& experiment : study.experiments) {
+        for (const ValuesBlock& block : experiment.values) {
+            const std::size_t place = position(block.columns, name);
+            if (block.area_fractions && place < block.response_factors.size())
+                factor = block.response_factors[place];
+        }
+    }
+    return factor;
+}
+
 void read_columns(Measurement& block, const PlannedRun& run, const Knowledge& knowledge) {
     const Node& given = block.settings;
     const Description& model = run.experiment().dynamics->describe();
     const std::vector<std::string> names =
         given.has("columns") ? given["columns"].texts() : model.species;
     check_names(given, names, run.outputs());
+    std::vector<ColumnNoise> noises;
     for (const std::string& name : names) {
-        Measurement::Column column{name, std::pow(for_column(given["sd"], name, NAN), 2),
-                                   for_column(given["relative_sd"], name, 0),
-                                   for_column(given["response_factors"], name, 1)};
-        if (std::isnan(column.variance) && column.relative_deviation > 0) {
-            throw InputError(given["relative_sd"].where(),
-                             "'relative_sd' needs an 'sd' for '" + name +
-                                 "' too: the noise near zero. Without it, the smallest values "
-                                 "would seem the most exact.");
-        }
-        if (std::isnan(column.variance))
-            column.variance = fitted_variance(knowledge, block, name, model).value_or(NAN);
-        if (std::isnan(column.variance)) {
-            throw InputError(given.where(), "The data do not show how noisy '" + name +
-                                                "' would be. Give this block an 'sd'.");
-        }
-        block.columns.push_back(std::move(column));
+        block.columns.push_back(
+            {name, for_column(given["response_factors"], name,
+                              earlier_response_factor(knowledge.study(), name))});
+        noises.push_back(read_column_noise(block, name, knowledge, model));
     }
+    block.noise = PlannedNoise(std::move(noises));
 }
 
 void check_times(const Measurement& block, const PlannedRun& run) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "framework/decision/design/planned_noise.hpp"
 #include "framework/decision/planned_run.hpp"
 
 namespace kinest::decision {
@@ -15,8 +16,6 @@ struct Measurement {
 
     struct Column {
         std::string name;
-        /// The variance of a value m is `variance` + (`relative_deviation` m)^2.
-        double variance = 0, relative_deviation = 0;
         double response_factor = 1;
     };
 
@@ -34,6 +33,7 @@ struct Measurement {
     Node settings;
     /// Empty for spectra.
     std::vector<Column> columns;
+    PlannedNoise noise;
     /// How many times are to be chosen; 0 where they are settled.
     std::size_t samples = 0;
     std::optional<ChoiceFormula> start, end, spacing;

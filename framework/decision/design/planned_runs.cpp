@@ -17,6 +17,36 @@ constexpr int written_digits = 6;
 
 double rounded(double value) { return parse_json(to_text(value, written_digits)).number(); }
 
+void write_stated_noise(Node& out, const std::string& name, const ColumnNoise& noise,
+                        const Study& study) {
+    if (noise.relative > 0) {
+        if (out["sd"].is_boolean()) out.erase("sd");
+        out.member("sd").set(name, "sqrt(" + to_text(noise.variance, written_digits) + " + (" +
+                                       to_text(noise.relative, written_digits) + "*value)^2)");
+    } else {
+        out.member("variance").set(name, rounded(noise.variance));
+    }
+    if (study.settings["estimation"].has("noise")) out.set("noise", "constant");
+}
+
+/// As the block of that series was told its noise.
+void write_fitted_noise(Node& out, const std::string& name, const Series& series,
+                        const Study& study) {
+    const ValuesBlock& block = *series.block;
+    const Node& entry =
+        study.experiments[series.experiment].conditions.experiment["data"].items().at(block.index);
+    for (const char* key : {"noise", "variance_group"}) {
+        if (entry.has(key)) out.set(key, entry[key]);
+    }
+    const ValuesNoise& noise = noise_of(block);
+    if (!std::isnan(block.variances[series.column]))
+        out.member("variance").set(name, rounded(block.variances[series.column]));
+    if (noise.uses_deviations && !out.has("sd")) out.set("sd", true);
+    if (!noise.formulas.empty() && !noise.formulas[series.column].is_null() &&
+        !out["sd"].is_boolean())
+        out.member("sd").set(name, noise.formulas[series.column]);
+}
+
 /// The measurement as a block of `data`, with the noise and the treatment that the design assumed.
 Node data_block(const Measurement& block, const Study& study, const std::string& stem) {
     Node out = Node::object({{"type", block.settings["type"]}, {"file", stem + ".csv"}});
@@ -32,13 +62,17 @@ Node data_block(const Measurement& block, const Study& study, const std::string&
         }
         return out;
     }
-    for (const Measurement::Column& column : block.columns) {
-        if (block.settings.has("sd") && !block.settings.has("relative_sd"))
-            out.member("variance").set(column.name, rounded(column.variance));
-        if (block.settings.has("response_factors"))
-            out.member("response_factors").set(column.name, column.response_factor);
+    for (std::size_t k = 0; k < block.columns.size(); ++k) {
+        const auto& [name, response_factor] = block.columns[k];
+        const ColumnNoise& noise = block.noise.columns()[k];
+        if (block.kind == Measurement::Kind::area_fractions && response_factor != 1)
+            out.member("response_factors").set(name, response_factor);
+        if (noise.series != nullptr) {
+            write_fitted_noise(out, name, *noise.series, study);
+        } else {
+            write_stated_noise(out, name, noise, study);
+        }
     }
-    if (block.settings.has("relative_sd")) out.set("noise", "two_component");
     return out;
 }
 

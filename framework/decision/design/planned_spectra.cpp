@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "framework/decision/information.hpp"
+#include "framework/estimation/spectra/noise/spectra_noise.hpp"
 #include "framework/estimation/spectra/spectra_assessment.hpp"
+#include "kinest/toolkit/eigen.hpp"
 #include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
@@ -46,6 +48,32 @@ void discount_model_noise(Matrix& gram, const SpectraSource& source, const Varia
     for (std::size_t k = 0; k < ratios.size(); ++k) inner(k, k) += ratios[k];
     if (Cholesky factor; factor.factor(inner))
         add_scaled(gram.values(), -1, cross(links, multiply(factor.inverse(), links)).values());
+}
+
+/// S' inv(V) S for the columns S of `spectra`, at a device variance of 1. Shared noise counts with
+/// its whole variance, as if it had no memory.
+Matrix weighted_gram(Matrix spectra, const SpectraSource& source) {
+    const SpectraNoise* noise = source.learned_noise();
+    if (noise == nullptr) return cross(spectra, spectra);
+    Matrix shared(spectra.rows(), noise->processes.size());
+    for (std::size_t j = 0; j < shared.columns(); ++j) {
+        add_scaled(shared.column(j), std::sqrt(noise->processes[j].variance()),
+                   noise->directions.column(j));
+    }
+    for (std::size_t l = 0; l < spectra.rows(); ++l) {
+        const double root = std::sqrt(source.mask().weight(l));
+        view(spectra).row(Eigen::Index(l)) *= root;
+        view(shared).row(Eigen::Index(l)) *= root;
+    }
+    Matrix gram = cross(spectra, spectra);
+    if (shared.empty()) return gram;
+    // Woodbury's identity.
+    Matrix inner = cross(shared, shared);
+    view(inner).diagonal().array() += 1;
+    const Matrix links = cross(shared, spectra);
+    if (Cholesky factor; factor.factor(inner))
+        add_scaled(gram.values(), -1, cross(links, multiply(factor.inverse(), links)).values());
+    return gram;
 }
 
 class GeometricMean {
@@ -105,7 +133,7 @@ void PlannedSpectra::find_coordinates() {
                          "these spectra do not show their noise, so none can be planned like them");
     }
     deviation_ = std::sqrt(variances.device);
-    Matrix gram = cross(all, all);
+    Matrix gram = weighted_gram(std::move(all), source);
     discount_model_noise(gram, source, variances);
     auto [squares, directions] = symmetric_eigensystem(gram);
     std::vector<std::size_t> kept;
@@ -122,8 +150,8 @@ void PlannedSpectra::find_coordinates() {
     }
 }
 
-/// A drift, learned weights and slow disturbances are not in the rows. They are taken to cost a
-/// planned run the same share of its information that they cost the measured ones.
+/// A drift, the memory of a baseline and slow disturbances are not in the rows. They are taken to
+/// cost a planned run the same share of its information that they cost the measured ones.
 void PlannedSpectra::calibrate() {
     const Knowledge& knowledge = *rivals_.front().knowledge;
     const Assessment& fit = *knowledge.assessment();
@@ -140,7 +168,8 @@ void PlannedSpectra::calibrate() {
         widening.add(fit.covariance().standard_error(index) /
                      std::sqrt(fit.response()(index, index)));
     }
-    weight_ = std::sqrt(kept.value()) / std::max(widening.value(), 1.0);
+    widening_ = std::max(widening.value(), 1.0);
+    weight_ = std::sqrt(kept.value()) / widening_;
 }
 
 void PlannedSpectra::add_spectrum(std::size_t rival, ConstSpan concentrations,

@@ -12,7 +12,7 @@ namespace kinest::decision {
 ///
 /// A change of the pure spectra matters to the kinetics only within their span. So a spectrum
 /// counts as a few coordinates in that span, scaled to unit noise, and each uncalibrated pure
-/// spectrum as that many unknowns. docs/decisions.md has the derivation.
+/// spectrum as that many unknowns. docs/decision-methods.md has the derivation.
 class PlannedSpectra {
 public:
     /// Throws InputError at `where` if the data hold no spectra.
@@ -31,6 +31,8 @@ public:
     [[nodiscard]] bool has_background() const { return background_; }
     /// The standard deviation of one absorbance.
     [[nodiscard]] double deviation() const { return deviation_; }
+    /// The factor by which slow disturbances have widened the errors of the measured spectra.
+    [[nodiscard]] double widening() const { return widening_; }
 
     /// Adds one spectrum to `rows` (unknowns x coordinates). `gradients` is unknowns x species, and
     /// those of the pure spectra begin at `first`.
@@ -59,7 +61,7 @@ private:
 
     std::vector<Rival> rivals_;
     bool background_ = false;
-    double deviation_ = 0;
+    double deviation_ = 0, widening_ = 1;
     /// The factor on every row, by which the measured spectra come out with the errors of the fit.
     double weight_ = 1;
 };

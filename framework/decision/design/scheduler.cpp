@@ -39,6 +39,11 @@ struct Grid {
     [[nodiscard]] std::size_t place(double share) const {
         return std::size_t(std::ranges::lower_bound(shares, share) - shares.begin());
     }
+    [[nodiscard]] std::vector<std::size_t> places() const {
+        std::vector<std::size_t> out;
+        for (const double share : samples) out.push_back(place(share));
+        return out;
+    }
     [[nodiscard]] bool has_room(std::size_t sample, double share) const {
         for (std::size_t other = 0; window.spacing > 0 && other < samples.size(); ++other) {
             if (other != sample &&
@@ -123,24 +128,33 @@ public:
 
 private:
     void take(Grid grid, DesignModel::BlockRows rows) {
-        if (grid.samples.empty()) {
-            for (const Matrix& each : rows) add_rows(information_, 1, each);
-            return;
-        }
-        for (const double share : grid.samples) add_rows(information_, 1, rows[grid.place(share)]);
+        if (grid.samples.empty()) return rows.add_to(information_);
+        rows.add_to(information_, 1, grid.places());
         grid.rows = std::move(rows);
         grids_.push_back(std::move(grid));
+    }
+
+    /// With the sample at `place`, where `moving` ends with it and is not in the information.
+    double loss_with(const Grid& grid, std::vector<std::size_t>& moving, std::size_t place) {
+        if (grid.rows.additive()) return criterion_.loss(information_, grid.rows.rows[place]);
+        moving.back() = place;
+        Matrix trial = information_;
+        grid.rows.add_to(trial, 1, moving);
+        return criterion_.loss(trial);
     }
 
     /// With a `phase` the sample also tries far places, and the phase says which.
     double move(Grid& grid, std::size_t sample, std::optional<std::size_t> phase) {
         std::size_t best = grid.place(grid.samples[sample]);
-        add_rows(information_, -1, grid.rows[best]);
-        double least = criterion_.loss(information_, grid.rows[best]);
+        // Under noise with a memory, what a sample adds depends on all the others.
+        std::vector<std::size_t> moving = grid.rows.additive() ? std::vector{best} : grid.places();
+        if (!grid.rows.additive()) std::swap(moving[sample], moving.back());
+        grid.rows.add_to(information_, -1, moving);
+        double least = loss_with(grid, moving, best);
         const auto improves = [&](std::size_t place) {
             if (place >= grid.shares.size() || !grid.has_room(sample, grid.shares[place]))
                 return false;
-            const double loss = criterion_.loss(information_, grid.rows[place]);
+            const double loss = loss_with(grid, moving, place);
             if (!(loss < least - least_gain)) return false;
             least = loss;
             best = place;
@@ -152,7 +166,8 @@ private:
             improves(place);
         while (improves(best + 1) || improves(best - 1)) {
         }
-        add_rows(information_, 1, grid.rows[best]);
+        moving.back() = best;
+        grid.rows.add_to(information_, 1, moving);
         grid.samples[sample] = grid.shares[best];
         return least;
     }
@@ -219,9 +234,7 @@ std::optional<Matrix> total_information(const DesignModel& model, ConstSpan all_
         if (!times) return std::nullopt;
         const auto rows = model.rows(run, choices_of(model, all_choices, run), *times, fault);
         if (!rows) return std::nullopt;
-        for (const DesignModel::BlockRows& block : *rows) {
-            for (const Matrix& each : block) add_rows(information, 1, each);
-        }
+        for (const DesignModel::BlockRows& block : *rows) block.add_to(information);
     }
     return information;
 }

@@ -2,7 +2,7 @@
 
 import {charts} from "./figure.js";
 import {INK, PALETTE} from "./result.js";
-import {element, interval, number, rounded, textTable, toError, whole} from "./text.js";
+import {element, interval, isNumber, number, rounded, textTable, toError, whole} from "./text.js";
 
 const MOST_PAIRS = 6;
 /** The first columns count the chains and their draws. */
@@ -16,7 +16,8 @@ function histogram(result, {name, y}) {
   const bins = d3.layout.histogram().bins(40)(sorted.filter(draw => draw >= low && draw <= high));
   return {
     title: `Posterior of ${name}`,
-    caption: `The solid line is the best fit, and dashed lines end the ${result.level} interval.`,
+    caption:
+      ends && `The solid line is the best fit, and dashed lines end the ${result.level} interval.`,
     x: {label: result.parameterLabel(name), padded: true},
     y: {label: "Share of the draws (%)", zero: true},
     layers: [
@@ -27,7 +28,7 @@ function histogram(result, {name, y}) {
         x: bins.map(bin => bin.x + bin.dx / 2),
         y: bins.map(bin => (100 * bin.y) / y.length),
       },
-      {type: "rules", x: [value], color: INK, width: 1.5},
+      {type: "rules", x: isNumber(value) ? [value] : [], color: INK, width: 1.5},
       {type: "rules", dashed: true, color: INK, x: ends ?? []},
     ],
   };

@@ -17,7 +17,7 @@ if(NOT pybind11_FOUND)
 endif()
 
 set(package "${PROJECT_BINARY_DIR}/python/kinest")
-pybind11_add_module(python_module NO_EXTRAS src/module.cpp src/calls.cpp)
+pybind11_add_module(python_module NO_EXTRAS src/module.cpp src/calls.cpp src/tables.cpp)
 target_link_libraries(python_module PRIVATE kinest_framework)
 set_target_properties(python_module PROPERTIES OUTPUT_NAME _core INSTALL_RPATH "$ORIGIN/lib"
                       LIBRARY_OUTPUT_DIRECTORY "${package}")

@@ -1,10 +1,20 @@
 #include "framework/runtime/progress.hpp"
 
+#include <atomic>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
 
 namespace kinest {
+namespace {
+
+void show_on_terminal(const std::string& line) { std::fprintf(stderr, "\r%s\033[K", line.c_str()); }
+
+std::atomic<void (*)(const std::string&)> show_line = show_on_terminal;
+
+}  // namespace
+
+void redirect_progress(void (*show)(const std::string& line)) { show_line = show; }
 
 std::string progress_line(const std::string& label, std::size_t ended, std::size_t count,
                           double seconds) {
@@ -44,9 +54,9 @@ void ProgressBar::draw(const std::string& label, std::size_t count) {
     if (closing_.wait_for(lock, 300ms, closed)) return;
     do {
         const double seconds = duration<double>(steady_clock::now() - began).count();
-        std::fprintf(stderr, "\r%s\033[K", progress_line(label, ended_, count, seconds).c_str());
+        show_line.load()(progress_line(label, ended_, count, seconds));
     } while (!closing_.wait_for(lock, 100ms, closed));
-    std::fputs("\r\033[K", stderr);
+    show_line.load()("");
 }
 
 }  // namespace kinest

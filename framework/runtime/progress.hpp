@@ -12,6 +12,10 @@ namespace kinest {
 std::string progress_line(const std::string& label, std::size_t ended, std::size_t count,
                           double seconds);
 
+/// From now on, bars go to `show` in place of standard error: each state as a line, and "" at the
+/// end. It is called from a thread of the bar's own.
+void redirect_progress(void (*show)(const std::string& line));
+
 /// A bar on standard error, which appears only once the work has lasted, and leaves no trace.
 /// A thread of its own draws it, so that it shows while the first task is still running.
 class ProgressBar {

@@ -25,6 +25,7 @@ from ._commands import (
 )
 from ._errors import Error, InputError, PluginError, ResultWarning
 from ._result import Result
+from ._starters import import_study, init
 
 __version__ = _core.version()
 
@@ -40,6 +41,8 @@ __all__ = [
     "estimability",
     "fit",
     "identify",
+    "import_study",
+    "init",
     "inspect",
     "load",
     "optimize",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._errors import InputError, ResultWarning
+from ._progress import choose_display
 from ._result import Path, Result
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ Args:
     folder: Where the relative paths of a dict start. By default the working directory.
     threads: The most threads to use. By default all cores.
     plugin_dirs: Further folders with plugins.
+    progress: Whether long work shows a bar. By default it does in a terminal or a notebook.
 
 Raises:
     InputError: For a fault in the study or its data.
@@ -33,14 +35,14 @@ Raises:
 """
 
 
-def _build_call(
+def build_call(
     name: str,
     study: Any,
-    data: Mapping[str, Data] | None,
-    overrides: Mapping[str, Any] | None,
-    folder: Path | None,
-    threads: int | None,
-    plugin_dirs: Sequence[Path],
+    data: Mapping[str, Data] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    folder: Path | None = None,
+    threads: int | None = None,
+    plugin_dirs: Sequence[Path] = (),
 ) -> _core.Call:
     from ._study import CallBuilder
 
@@ -54,8 +56,8 @@ def _build_call(
     return call
 
 
-def _run(call: _core.Call) -> Result:
-    result = Result(call.run())
+def _run(call: _core.Call, progress: bool | None) -> Result:
+    result = Result(call.run(choose_display(progress)))
     for doubt in result["warnings"]:
         warnings.warn(f"{doubt['code']}: {doubt['message']}", ResultWarning, stacklevel=3)
     return result
@@ -78,8 +80,10 @@ class Command:
         folder: Path | None = None,
         threads: int | None = None,
         plugin_dirs: Sequence[Path] = (),
+        progress: bool | None = None,
     ) -> Result:
-        return _run(_build_call(self.__name__, study, data, overrides, folder, threads, plugin_dirs))
+        call = build_call(self.__name__, study, data, overrides, folder, threads, plugin_dirs)
+        return _run(call, progress)
 
 
 check = Command("check")
@@ -103,6 +107,7 @@ def compare(
     folder: Path | None = None,
     threads: int | None = None,
     plugin_dirs: Sequence[Path] = (),
+    progress: bool | None = None,
 ) -> Result:
     """Ranks rival studies of the same data. Give each dict a "name".
 
@@ -112,8 +117,8 @@ def compare(
         raise TypeError("`compare` takes a list of studies.")
     call = _core.Call("compare")
     for study in studies:
-        call.add_rival(_build_call("compare", study, data, overrides, folder, threads, plugin_dirs))
-    return _run(call)
+        call.add_rival(build_call("compare", study, data, overrides, folder, threads, plugin_dirs))
+    return _run(call, progress)
 
 
 def load(folder: Path) -> Result:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import importlib.util
 import io
 import json
 import os
@@ -12,6 +13,7 @@ from . import _core
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -58,11 +60,18 @@ class Result:
         return self._estimates("constants")
 
     @property
+    def prediction(self) -> pd.DataFrame:
+        """The same for the end of the run that `predict` or `optimize` worked on."""
+        return self._estimates("prediction")
+
+    @property
     def warnings(self) -> pd.DataFrame:
-        """The code and the message of each doubt about the result."""
+        """The code, message and severity of each doubt about the result, and what to do."""
         import pandas as pd
 
-        return pd.DataFrame(self.document["warnings"], columns=["code", "message"])
+        advice = {kind["code"]: kind["advice"] for kind in json.loads(_core.warning_kinds())}
+        rows = [each | {"advice": advice.get(each["code"])} for each in self["warnings"]]
+        return pd.DataFrame(rows, columns=["code", "message", "severity", "advice"])
 
     @property
     def tables(self) -> list[tuple[str, str | None, int | None]]:
@@ -91,7 +100,9 @@ class Result:
         """The posterior by parameter, each as an array of chains x draws: what ArviZ takes."""
         frame = self.table("posterior")
         chains = frame.index.nunique()
-        return {name: each.to_numpy().reshape(chains, -1) for name, each in frame.iloc[:, 1:].items()}
+        return {
+            name: each.to_numpy().reshape(chains, -1) for name, each in frame.iloc[:, 1:].items()
+        }
 
     @property
     def files(self) -> dict[str, str]:
@@ -109,6 +120,17 @@ class Result:
             for name, text in self.files.items()
             if name in made
         }
+
+    def plot(self, experiment: str | None = None) -> Figure:
+        """Draws the data, the fit and the residuals, of one experiment or of all.
+
+        It needs matplotlib, which the extra `plot` installs.
+        """
+        if importlib.util.find_spec("matplotlib") is None:
+            raise ImportError("plot() needs matplotlib. Run `pip install matplotlib`.")
+        from ._plot import plot
+
+        return plot(self, experiment)
 
     def report(self) -> str:
         """The text of report.html."""
@@ -160,9 +182,11 @@ class Result:
 def _estimate_row(entry: dict[str, Any]) -> dict[str, Any]:
     """Intervals become two columns, and a number that does not exist becomes NaN."""
     numbers: dict[str, Any] = {
-        key: entry[key] for key in ("value", "standard_error") if key in entry
+        key: entry[key]
+        for key in ("value", "standard_error", "lower_limit", "spread")
+        if key in entry
     }
-    for prefix in ("", "profile_", "bootstrap_", "posterior_"):
+    for prefix in ("", "profile_", "bootstrap_", "posterior_", "next_run_"):
         if f"{prefix}interval" in entry:
             low, high = entry[f"{prefix}interval"] or (None, None)
             numbers |= {f"{prefix}low": low, f"{prefix}high": high}

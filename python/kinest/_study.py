@@ -27,7 +27,8 @@ class CallBuilder:
 
     def __init__(self, command: str) -> None:
         self._call = _core.Call(command)
-        self._takes_bare_data = command == "inspect"
+        self._takes_bare_data = command in ("inspect", "init")
+        self._study_suffixes = () if command == "init" else (b".json", b".jsonc", b".yaml", b".yml")
 
     def build(
         self, study: Any, folder: Path | None, data: Mapping[str, Any], overrides: Mapping[str, Any]
@@ -51,7 +52,7 @@ class CallBuilder:
             self._call.json = json.dumps(self._plain(study, []))
         elif isinstance(study, str | os.PathLike):
             file = os.fsencode(study)
-            if self._takes_bare_data and not file.lower().endswith((b".json", b".jsonc")):
+            if self._takes_bare_data and not file.lower().endswith(self._study_suffixes):
                 self._call.data_file = file
             else:
                 self._call.file = file

@@ -17,6 +17,8 @@ AXIS_NAME = re.compile(
     r"(?i:time|elapsed|^date|^wave)|^t *($|[(\[/])|^(t_)?(s|sec|seconds|min|minutes|h|hours)$"
     r"|^Unnamed: 0$"
 )
+# A column that is not the first must say so plainly: "Residence time" is a condition of a run.
+TIME_NAME = re.compile(r"(?i) *time *($|[(\[/])")
 
 
 def _names_axis(label: Any) -> bool:
@@ -65,6 +67,9 @@ def _index_by_time(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     bare = _counts_columns(frame.columns) and frame.index.dtype.kind == "i" and not frame.index.name
     if _names_axis(first) or bare:
         return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0)
+    named = [label for label in frame.columns if _names_axis(label)]
+    if _counts_rows(frame.index) and len(named) == 1 and TIME_NAME.match(named[0]):
+        return frame.set_index(named[0])
     if _counts_rows(frame.index) or _may_be_sliced(frame):
         raise InputError(
             f"{name}: Cannot tell where the times are. If they are a column, use "
@@ -108,30 +113,32 @@ def _times(index: pd.Index, name: str) -> tuple[list[float], str]:
         ) from None
 
 
-def _numbers(column: pd.Series, name: str) -> tuple[Any, str]:
-    """The column as numbers, and a message about its first cell that is none, or ""."""
-    if column.dtype.kind not in "biuf":
-        numbers = pd.to_numeric(column.astype("string").astype(object), errors="coerce")
-        if not (bad := column[numbers.isna().to_numpy() & column.notna().to_numpy()]).empty:
-            return np.nan, (
-                f"{name}: '{bad.iloc[0]}' in the column '{column.name}', at time {bad.index[0]}, "
-                "is not a number."
-            )
-        column = numbers
-    return column.to_numpy(dtype=float, na_value=np.nan), ""
+def _numbers(column: pd.Series) -> tuple[Any, list[int]]:
+    """The column as numbers, and the rows whose cells hold text instead."""
+    if column.dtype.kind in "biuf":
+        return column.to_numpy(dtype=float, na_value=np.nan), []
+    numbers = pd.to_numeric(column.astype("string").astype(object), errors="coerce")
+    texts = numbers.isna().to_numpy() & column.notna().to_numpy()
+    return numbers.to_numpy(dtype=float, na_value=np.nan), np.flatnonzero(texts).tolist()
 
 
 def to_table(data: Any, name: str) -> _core.DataTable:
-    """A column that holds text is a fault only if the study uses it."""
+    """Text may be a measurement, as "<0.1" is. Other text is a fault only in a fitted column."""
     frame, labelled = _to_frame(data, name)
     times, clock = _times(frame.index, name)
-    faults = [""] * frame.shape[1]
+    texts = []
     if all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in frame.dtypes):
         values = frame.to_numpy(dtype=float)
     else:
         values = np.empty(frame.shape, order="F")
-        for j in range(frame.shape[1]):
-            values[:, j], faults[j] = _numbers(frame.iloc[:, j], name)
+        for j, (label, column) in enumerate(frame.items()):
+            values[:, j], rows = _numbers(column)
+            for i, (time, cell) in zip(rows, column.iloc[rows].items(), strict=True):
+                fault = (
+                    f"{name}: '{cell}' in the column '{label}', at time {time}, is not a number."
+                )
+                texts.append((i, j, str(cell).strip(), fault))
     time_header = frame.index.name if isinstance(frame.index.name, str) else ""
     headers = [str(label) for label in frame.columns] if labelled else []
-    return _core.DataTable(times, clock, time_header, headers, values.tobytes("F"), faults)
+    cells = values.tobytes("F")
+    return _core.DataTable(times, clock, time_header, headers, cells, frame.shape[1], texts)

@@ -8,6 +8,7 @@
 #include "framework/commands/import.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/registry/registry.hpp"
+#include "framework/starter/starter.hpp"
 #include "framework/study/reader.hpp"
 
 namespace kinest::python {
@@ -56,9 +57,23 @@ Study study_of(const Call& call, const StudyDocument& document, const StudyOptio
     return study;
 }
 
+Result starter_of(const Call& call) {
+    const Starter starter = starter_study({.file = call.data_file,
+                                           .reactions = call.reactions,
+                                           .initial = call.initial,
+                                           .overrides = call.overrides},
+                                          options_of(call));
+    Result result = begin_result("init", "study");
+    for (const Warning& warning : starter.warnings) result.warn(warning);
+    result.files.emplace_back("study.json", to_json(parse_json(starter.text)));
+    return result;
+}
+
 }  // namespace
 
 Result run(const Call& call) {
+    if (call.command == "init") return starter_of(call);
+    if (call.command == "import") return import_file(call.file, "study.json", options_of(call));
     if (call.command == "compare") {
         std::vector<Study> studies;
         for (const Call& rival : call.rivals) {

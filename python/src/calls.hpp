@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -14,8 +15,11 @@ struct Call {
     std::string command;
     /// The study's file; or its text, whose paths start from `folder`.
     std::string file, json, folder;
-    /// For `inspect`, in place of a study.
+    /// For `inspect` and `init`, in place of a study.
     std::string data_file;
+    /// For `init`.
+    std::string reactions;
+    std::map<std::string, double> initial;
     /// As after --set.
     std::vector<std::string> overrides;
     MemoryTables tables;
@@ -26,7 +30,7 @@ struct Call {
     std::vector<Call> rivals;
 };
 
-/// Throws InputError or PluginError.
+/// `init` and `import` give their study as the file "study.json". Throws InputError or PluginError.
 Result run(const Call& call);
 
 /// What the command line prints of a result, apart from the warnings.

@@ -4,15 +4,19 @@
 
 #include <chrono>
 #include <future>
+#include <mutex>
 #include <thread>
 
 #include "framework/commands/command_table.hpp"
 #include "framework/output/packing.hpp"
 #include "framework/output/result_folder.hpp"
+#include "framework/output/warning_table.hpp"
 #include "framework/report/report.hpp"
 #include "framework/runtime/files.hpp"
+#include "framework/runtime/progress.hpp"
 #include "framework/runtime/tasks.hpp"
 #include "python/src/calls.hpp"
+#include "python/src/tables.hpp"
 
 // Numbers cross as bytes, column by column, so the module suits every version of NumPy.
 namespace kinest::python {
@@ -33,18 +37,18 @@ void copy_numbers(std::string_view bytes, Span numbers) {
     bytes.copy(reinterpret_cast<char*>(numbers.data()), bytes.size());
 }
 
-/// `unreadable` has a message or "" for each column.
 DataTable make_table(Vector times, const std::string& clock, std::string time_header, Words headers,
-                     std::string_view values, const Words& unreadable) {
+                     std::string_view values, std::size_t columns,
+                     const std::vector<TextCell>& texts) {
     DataTable table{.times = std::move(times),
                     .clock = clock == "dated"     ? DataTable::Clock::dated
                              : clock == "elapsed" ? DataTable::Clock::elapsed
                                                   : DataTable::Clock::none,
                     .time_header = std::move(time_header),
                     .headers = std::move(headers)};
-    table.values.reset(table.times.size(), unreadable.size());
+    table.values.reset(table.times.size(), columns);
     copy_numbers(values, table.values.values());
-    for (const std::string& message : unreadable) table.unreadable.push_back({{}, message});
+    add_text_cells(table, texts);
     return table;
 }
 
@@ -88,17 +92,67 @@ private:
     static inline std::optional<std::thread::id> exiting;
 };
 
+/// Takes the library's progress bar from the thread that draws it to a function in Python. Lives
+/// and works under the GIL, and leaves an error of that function pending.
+class ProgressRelay {
+public:
+    /// With None it does nothing.
+    explicit ProgressRelay(py::object display) : display_(std::move(display)) {
+        if (display_.is_none()) return;
+        ++watchers;
+        show_progress(true);
+    }
+    ProgressRelay(const ProgressRelay&) = delete;
+    ProgressRelay& operator=(const ProgressRelay&) = delete;
+    ~ProgressRelay() {
+        if (display_.is_none()) return;
+        if (--watchers == 0) show_progress(false);
+        const py::error_scope keep_pending_error;
+        show("");
+    }
+
+    /// May be called from any thread.
+    static void receive(const std::string& line) {
+        const std::lock_guard lock(mutex);
+        latest = line;
+    }
+
+    void pass_on() {
+        if (display_.is_none()) return;
+        std::unique_lock lock(mutex);
+        const std::string line = latest;
+        lock.unlock();
+        show(line);
+    }
+
+private:
+    void show(const std::string& line) {
+        if (line == shown_) return;
+        shown_ = line;
+        Py_XDECREF(PyObject_CallFunction(display_.ptr(), "s", line.c_str()));
+    }
+
+    static inline std::mutex mutex;
+    static inline std::string latest;
+    static inline int watchers = 0;
+    py::object display_;
+    std::string shown_;
+};
+
 /// Works in another thread, while this one lets Python run its signal handlers. The library has one
 /// flag for stopping, so an interrupt ends every call under way, and none returns half an answer.
-Result run_interruptibly(const Call& call) {
+Result run_interruptibly(const Call& call, py::object display) {
     const Busy busy;
+    ProgressRelay progress(std::move(display));
     std::future<Result> work = std::async(std::launch::async, run, std::cref(call));
     const auto finished = [&] {
         const py::gil_scoped_release released;
         return work.wait_for(poll_interval) == std::future_status::ready;
     };
-    while (!finished())
-        if (!PyErr_Occurred() && PyErr_CheckSignals() != 0) set_interrupted(true);
+    while (!finished()) {
+        if (!PyErr_Occurred() && PyErr_CheckSignals() == 0) progress.pass_on();
+        if (PyErr_Occurred()) set_interrupted(true);
+    }
     if (interrupted() && !PyErr_Occurred())
         PyErr_SetNone(Busy::must_leave() ? PyExc_SystemExit : PyExc_KeyboardInterrupt);
     if (PyErr_Occurred()) throw py::error_already_set();
@@ -145,6 +199,8 @@ void bind_call(py::module_& module) {
         .def_readwrite("json", &Call::json)
         .def_readwrite("folder", &Call::folder)
         .def_readwrite("data_file", &Call::data_file)
+        .def_readwrite("reactions", &Call::reactions)
+        .def_readwrite("initial", &Call::initial)
         .def_readwrite("overrides", &Call::overrides)
         .def_readwrite("plugin_folders", &Call::plugin_folders)
         .def_readwrite("threads", &Call::threads)
@@ -186,9 +242,11 @@ PYBIND11_MODULE(_core, module) {
     py::register_local_exception_translator(python::translate);
     py::module_::import("atexit").attr("register")(py::cpp_function(python::Busy::stop_all));
     pthread_atfork(nullptr, nullptr, python::Busy::forget_all);
+    redirect_progress(python::ProgressRelay::receive);
     python::bind_call(module);
     python::bind_result(module);
     module.def("load", read_result, py::call_guard<python::Busy, py::gil_scoped_release>())
+        .def("warning_kinds", [] { return to_json(describe_warnings()); })
         .def("version", version)
         .def("summary", [](const std::string& command) { return find_command(command).summary; })
         .def("installation_folder", [] { return py::bytes(installation_folder()); });

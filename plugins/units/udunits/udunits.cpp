@@ -1,9 +1,12 @@
+#include <dlfcn.h>
 #include <udunits2.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <clocale>
 #include <cmath>
+#include <cstdlib>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -85,11 +88,24 @@ void refuse_bare_degree(const std::string& unit, const Location& where) {
                                  "the numbers as they are.");
 }
 
+/// The database that a wheel carries. Empty where there is none, or the user has named another.
+std::string carried_database() {
+    static const char within_plugin = 0;
+    Dl_info plugin{};
+    if (secure_getenv("UDUNITS2_XML_PATH") != nullptr || dladdr(&within_plugin, &plugin) == 0)
+        return "";
+    const std::string library = plugin.dli_fname;
+    const std::string path =
+        library.substr(0, library.rfind('/') + 1) + "../../../share/kinest/udunits/udunits2.xml";
+    return access(path.c_str(), R_OK) == 0 ? path : "";
+}
+
 ut_system* database() {
     static const std::unique_ptr<ut_system, decltype(&ut_free_system)> system = [] {
         ut_set_error_message_handler(ut_ignore);
-        return std::unique_ptr<ut_system, decltype(&ut_free_system)>(ut_read_xml(nullptr),
-                                                                     ut_free_system);
+        const std::string path = carried_database();
+        return std::unique_ptr<ut_system, decltype(&ut_free_system)>(
+            ut_read_xml(path.empty() ? nullptr : path.c_str()), ut_free_system);
     }();
     if (!system) {
         throw PluginError(

@@ -10,7 +10,7 @@ install_packages root
 make_root() {
     [ -f "$1/.complete" ] && return 0
     rm -rf "$1"
-    debootstrap --variant=minbase ${3:+--include="$3"} "$2" "$1" >"$1.log" 2>&1 || {
+    debootstrap --variant=minbase ${3:+--include="$3"} "$2" "$1" >"$1.log" 2>&1 && rm "$1.log" || {
         tail "$1.log" >&2
         exit 3
     }

@@ -51,7 +51,10 @@ class _Painter:
         for kind, run, block in keys:
             charts: list[Callable[..., None]] = []
             if kind in ("values", "area_fractions"):
-                charts = [self._values, self._value_residuals]
+                rows += [
+                    (run, [partial(self._values, kind, run, part), partial(self._residuals, part)])
+                    for part in self._by_quantity(self._table(kind, run, block))
+                ]
             elif kind == "residuals":
                 charts = [self._concentrations, self._pure_spectra, self._residual_map]
             elif kind == "prediction" or (kind == "profiles" and run not in measured):
@@ -68,6 +71,11 @@ class _Painter:
         present = (kind, run, block) in self._result.tables
         return self._result.table(kind, run, block) if present else pd.DataFrame()
 
+    def _by_quantity(self, values: pd.DataFrame) -> list[pd.DataFrame]:
+        """Species share an axis. Any other column, such as a temperature, needs its own."""
+        quantities = ["" if name in self._species else name for name in values.index]
+        return [part for _, part in values.groupby(np.array(quantities), sort=False)]
+
     def _curve(self, axes: Axes, curves: pd.DataFrame, bands: pd.DataFrame, name: str) -> None:
         color = self._color(name)
         axes.plot(curves.index.to_numpy(), curves[name].to_numpy(), color=color, label=name)
@@ -83,8 +91,7 @@ class _Painter:
         title = "Prediction" if kind == "prediction" else "Profiles"
         axes.set(title=title, xlabel=self._time, ylabel=self._concentration)
 
-    def _values(self, kind: str, run: str, block: int, axes: Axes) -> None:
-        table = self._table(kind, run, block)
+    def _values(self, kind: str, run: str | None, table: pd.DataFrame, axes: Axes) -> None:
         curves, bands = self._table("profiles", run), self._table("profile_bands", run)
         for name, cells in table.groupby(level=0, sort=False):
             color, times = self._color(name), cells["time"].to_numpy()
@@ -99,15 +106,14 @@ class _Painter:
             else:
                 fitted = cells.set_index("time").sort_index()[["fitted"]].set_axis([name], axis=1)
                 self._curve(axes, fitted, pd.DataFrame(), name)
-        label = self._concentration if set(table.index) <= set(self._species) else "Value"
+        label = self._concentration if table.index[0] in self._species else table.index[0]
         axes.set(
             title="Measured and fitted",
             xlabel=self._time,
             ylabel="Area fraction" if kind == "area_fractions" else label,
         )
 
-    def _value_residuals(self, kind: str, run: str, block: int, axes: Axes) -> None:
-        table = self._table(kind, run, block)
+    def _residuals(self, table: pd.DataFrame, axes: Axes) -> None:
         scaled = "sd" in table and bool((table["sd"][table["residual"].notna()] > 0).all())
         axes.axhline(0, color="gray", linewidth=0.8)
         for name, cells in table.groupby(level=0, sort=False):
@@ -182,7 +188,5 @@ def plot(result: Result, experiment: str | None) -> Figure:
                 if 0 < len(axes.get_legend_handles_labels()[1]) <= MOST_LEGEND_ENTRIES:
                     axes.legend(frameon=False, fontsize="small")
         if len(rows) > len(shown):
-            figure.suptitle(
-                f"{len(shown)} of {len(rows)} blocks. Name an experiment to see its own."
-            )
+            figure.suptitle(f"{len(shown)} of {len(rows)} rows. Name an experiment to see its own.")
     return figure

@@ -41,6 +41,11 @@ def test_area_fractions_are_drawn_against_fitted_fractions(examples):
     assert list(curve.get_ydata()) == list(result.table("area_fractions").loc["B", "fitted"])
 
 
+def test_a_temperature_has_an_axis_of_its_own(examples):
+    figure = kinest.fit(examples / "heat_balance/study.json").plot()
+    assert [axes.get_ylabel().split()[0] for axes in figure.axes[::2]] == ["Concentration", "T"]
+
+
 def test_a_plot_shows_one_experiment_or_says_why_not(examples):
     result = kinest.predict(examples / "predict/study.json")
     assert "Prediction" in drawn(result)

@@ -42,3 +42,8 @@ def test_the_table_and_the_sources_have_the_same_codes():
 def test_every_code_is_named_by_a_test():
     tests = text_of(["tests"], (".cpp", ".hpp", ".py"))
     assert [code for code in codes() if not re.search(rf"\b{code}\b", tests)] == []
+
+
+def test_every_warning_that_the_manual_names_is_in_the_table():
+    named = re.findall(r"\bwarn(?:s|ing)\s+`([a-z_]+)`", text_of(["docs", "examples"], (".md",)))
+    assert set(named) - set(codes()) == set()

@@ -150,7 +150,11 @@ std::vector<std::string> notes_of(const DataTable& table) {
 
 bool is_unnamed(const DataTable& table) {
     const std::vector<Heading> headings = read_headings(table);
-    return headings.size() == 1 && headings.front().name.empty() && !headings.front().run.empty();
+    // The mean and deviation over all runs may follow.
+    return !headings.empty() && headings.front().name.empty() && !headings.front().run.empty() &&
+           std::all_of(headings.begin() + 1, headings.end(), [](const Heading& heading) {
+               return heading.name.empty() && heading.run.empty();
+           });
 }
 
 }  // namespace

@@ -16,6 +16,9 @@ namespace {
 using Names = std::vector<std::string>;
 using Indices = std::vector<std::size_t>;
 
+constexpr const char* advice_on_areas =
+    R"( Peak areas are read by a block with "type": "area_fractions" and "normalize": true.)";
+
 bool contains(const Names& names, const std::string& name) {
     return std::ranges::count(names, name) > 0;
 }
@@ -103,11 +106,12 @@ public:
         std::string hint;
         for (std::size_t j = 0; j < table_.headers.size(); ++j) {
             if (!is_left_over(j)) continue;
-            unmatched.push_back(full_heading(j));
+            unmatched.push_back(heading(j).empty() ? "unheaded column " + std::to_string(j + 1)
+                                                   : full_heading(j));
             if (hint.empty() && !contains(names_, choice_.headings()[j].name))
                 hint = did_you_mean(split_label(heading(j)).name, names_);
         }
-        if (columns_.empty()) refuse(unmatched, hint);
+        if (columns_.empty()) refuse(unmatched, has_areas() ? advice_on_areas : hint);
         choice_.require_one_run(columns_);
         if (!unmatched.empty())
             warn("unmatched_column", "nothing in the model matches " + listing(unmatched) +
@@ -220,7 +224,20 @@ private:
         }
     }
 
+    [[nodiscard]] bool has_areas() const {
+        return std::ranges::any_of(choice_.headings(), [&](const Heading& each) {
+            return each.quantity == Heading::Quantity::area && contains(names_, each.name);
+        });
+    }
+
     [[noreturn]] void refuse(const Names& unmatched, const std::string& hint) const {
+        const Node& values_heading = table_.reading["values_heading"];
+        if (values_heading.is_text() && find_heading(names_, values_heading.text()))
+            throw InputError({table_.path},
+                             "Its rows were read as a time, a name and a value, but the names (" +
+                                 listing(unmatched) +
+                                 R"() are not the model's. If they label )"
+                                 R"(the rows, set "reader": {"layout": "table"}.)");
         Names runs;
         for (const Heading& each : choice_.headings())
             if (!each.run.empty() && !contains(runs, each.run)) runs.push_back(each.run);

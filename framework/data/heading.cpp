@@ -172,6 +172,10 @@ std::string add_group(const std::string& text, const Names& names, Heading& own)
     } else if (!is_name && (is_molar_unit(own.name) || own.name == "%")) {
         own.unit = std::exchange(own.name, "");
     }
+    if (names_calculation(text) && !own.name.empty() && std::ranges::count(names, text) == 0) {
+        own.name = text + " " + own.name;
+        return "";
+    }
     const bool names_it = own.name.empty();
     if (names_it)
         own.name = group.name;
@@ -215,7 +219,10 @@ std::vector<Heading> read_headings(const DataTable& table, const Names& names) {
     std::vector<Heading> headings(table.values.columns());
     Names contexts(headings.size());
     for (std::size_t j = 0; j < table.headers.size(); ++j) {
-        const HeadingReader read(table.headers[j], names);
+        // In "Mean, SD, N" under one name, N counts the replicates.
+        const bool counts = table.headers[j] == "N" && j > 0 && headings[j - 1].is_spread() &&
+                            !table.groups.empty() && std::ranges::count(names, "N") == 0;
+        const HeadingReader read(counts ? "n" : table.headers[j], names);
         headings[j] = read.heading;
         // Under "A ± SD", the cells may hold both.
         if (headings[j].is_spread() && !table.deviations.empty() &&
@@ -224,7 +231,8 @@ std::vector<Heading> read_headings(const DataTable& table, const Names& names) {
         contexts[j] = read.source;
         if (!table.groups.empty() && !table.groups[j].empty())
             contexts[j] += add_group(table.groups[j], names, headings[j]);
-        if (j > 0) follow(headings[j - 1], headings[j]);
+        if (j > 0 && j + table.columns_before_time != headings.size())
+            follow(headings[j - 1], headings[j]);
     }
     mark_runs(contexts, headings);
     return headings;

@@ -65,6 +65,16 @@ bool names_source(std::string_view phrase) {
                      "hplc", "uplc", "gc", "nmr", "qnmr", "lc"});
 }
 
+bool names_calculation(std::string_view phrase) {
+    const Names words = words_of(phrase);
+    return !words.empty() &&
+           is_among(words.front(),
+                    {"model", "modelled", "modeled", "fit", "fitted", "predicted", "simulated",
+                     "theory", "theoretical", "residual", "residuals"}) &&
+           std::ranges::none_of(words,
+                                [](const std::string& word) { return is_digit(word.front()); });
+}
+
 bool labels_run(std::string_view phrase) {
     const Names words = words_of(phrase);
     if (words.size() == 2 && is_run_word(words[0]) &&

@@ -23,4 +23,7 @@ bool labels_run(std::string_view phrase);
 /// Whether it is one or two digits, as the number of a replicate is.
 bool is_count(std::string_view text);
 
+/// Whether a heading such as "Model" or "Fitted values" stands over what was not measured.
+bool names_calculation(std::string_view phrase);
+
 }  // namespace kinest

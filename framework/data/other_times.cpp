@@ -94,13 +94,59 @@ bool holds_day_fractions(const DataTable& table) {
 
 /// A column "Unit" just after the times gives each its own.
 void apply_time_units(DataTable& table) {
-    if (table.headers.empty() || !lower_case(table.headers.front()).starts_with("unit")) return;
+    if (table.headers.empty() || !has_word(table.headers.front(), {"unit", "units"})) return;
     const Texts units = texts_in(table, 0);
     if (!std::ranges::all_of(units, [](const auto& unit) { return seconds_in(unit).has_value(); }))
         return;
     table.time_unit = units.back();
     for (std::size_t i = 0; i < units.size(); ++i)
         table.times[i] *= *seconds_in(units[i]) / *seconds_in(table.time_unit);
+    table.reading.set("times_with", Node::list({table.headers.front()}));
+}
+
+/// The seconds in what a heading such as "Hours" or "Time (min)" counts; else 0.
+double counted_by(const std::string& heading) {
+    if (const auto seconds = seconds_in(heading); seconds && has_time_unit(heading))
+        return *seconds;
+    return names_time(heading) ? seconds_in(split_label(heading).unit).value_or(0) : 0;
+}
+
+/// Whether `fine` begins again whenever `coarse` has counted one more of it, as minutes do.
+bool carries_over(ConstSpan coarse, ConstSpan fine, double ratio) {
+    bool begins_again = false;
+    for (std::size_t i = 0; i < fine.size(); ++i) {
+        if (coarse[i] != std::floor(coarse[i]) || !(fine[i] >= 0 && fine[i] < ratio)) return false;
+        begins_again =
+            begins_again || (i > 0 && coarse[i] > coarse[i - 1] && fine[i] <= fine[i - 1]);
+    }
+    return begins_again;
+}
+
+/// Adds up times that stand in parts: hours beside minutes, or a count of days beside a clock.
+void add_time_parts(DataTable& table) {
+    const bool clocked = table.clock == Clock::elapsed;
+    double coarsest = clocked ? 1 : counted_by(table.time_header), finest = coarsest;
+    const double unit = coarsest;
+    std::vector<Node> used;
+    for (std::size_t j = 0; j < table.headers.size() && unit > 0; ++j) {
+        const double own = is_digit(table.headers[j][0]) ? 0 : counted_by(table.headers[j]);
+        if (own == 0 || (clocked && own != day)) continue;
+        const ConstSpan column = table.values.column(j);
+        Vector counts = table.times;
+        for (double& count : counts) count = std::round(count * unit / finest);
+        if (own > coarsest ? !carries_over(column, table.times, own / unit)
+                           : own >= finest || !carries_over(counts, column, finest / own) ||
+                                 (used.empty() && counts != table.times))
+            continue;
+        for (std::size_t i = 0; i < column.size(); ++i) table.times[i] += column[i] * own / unit;
+        coarsest = std::max(coarsest, own);
+        finest = std::min(finest, own);
+        used.emplace_back(table.headers[j]);
+    }
+    if (used.empty()) return;
+    table.reading.set("times_with", Node::list(used));
+    // "Day 1, 09:00" is a moment, and no length of time.
+    if (clocked && table.times.front() >= hour) table.clock = Clock::dated;
 }
 
 Texts split_at(std::string_view text, std::string_view marks) {
@@ -184,6 +230,8 @@ void read_calendar(DataTable& table, const Node& entry, const Units& units) {
         return;
     if (table.clock == Clock::none) apply_time_units(table);
     if (!table.time_unit.empty()) return;
+    if (!entry["reader"].has("time_column")) add_time_parts(table);
+    if (table.reading.has("times_with")) return;
     if (table.clock == Clock::none && !holds_day_numbers(table) && holds_day_fractions(table)) {
         for (double& time : table.times) time = std::round(time * day);
         table.clock = Clock::elapsed;

@@ -10,8 +10,8 @@ namespace kinest {
 /// In seconds.
 inline constexpr double hour = 3600, day = 24 * hour;
 
-/// Makes dates of a spreadsheet's day numbers, and joins clock times to the dates in another
-/// column. `entry` is the study's, which may say that the numbers are meant otherwise.
+/// Makes dates of a spreadsheet's day numbers, and joins times to their dates, units or other parts
+/// in further columns. `entry` is the study's, which may say that the numbers are meant otherwise.
 void read_calendar(DataTable& table, const Node& entry, const Units& units);
 
 /// Whether the entry's `reader` has an `interval` or `times`.

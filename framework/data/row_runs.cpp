@@ -27,6 +27,25 @@ Texts labels_in(const DataTable& table, std::size_t column) {
     return labels;
 }
 
+/// Controls, blanks and standards are no samples of the reaction.
+bool marks_controls(const Texts& cells) {
+    const auto is_control = [](const std::string& cell) {
+        const std::string word = lower_case(cell);
+        return word == "control" || word == "blank" || word == "standard";
+    };
+    return std::ranges::any_of(cells, is_control);
+}
+
+bool has_few_values(ConstSpan column) {
+    std::set<double> values;
+    for (const double value : column) {
+        if (std::isnan(value)) return false;
+        values.insert(value);
+        if (values.size() * least_rows > column.size()) return false;
+    }
+    return values.size() > 1;
+}
+
 RowRuns partition(const Texts& labels, const Indices& rows) {
     RowRuns runs;
     std::map<std::string, std::size_t> places;
@@ -42,11 +61,16 @@ class RunFinder {
 public:
     explicit RunFinder(const DataTable& table) : table_(table) {
         const std::size_t count = table.headers.size();
+        // Where times repeat, any column may be what differs between runs, such as a pressure.
+        const bool repeats =
+            count <= columns_at_each_end &&
+            std::ranges::adjacent_find(table.times, std::greater_equal()) != table.times.end();
         for (std::size_t j = 0; j < count; ++j) {
             if (j >= columns_at_each_end && j + columns_at_each_end < count) continue;
             const std::string& heading = table.headers[j];
             const bool words = !table.unreadable.empty() && !table.unreadable[j].message.empty();
-            if (words || names_counter(heading) || names_condition(heading))
+            if (words || names_counter(heading) || names_condition(heading) ||
+                (repeats && !numbered_label(heading) && has_few_values(table.values.column(j))))
                 columns_.push_back({heading, labels_in(table, j)});
         }
     }
@@ -57,7 +81,7 @@ public:
         if (table_.lines.size() == table_.times.size() && !std::ranges::is_sorted(table_.lines))
             std::ranges::stable_sort(runs[0].rows, {}, [&](auto row) { return table_.lines[row]; });
         for (const Labels& column : columns_)
-            if (names_run(column.heading))
+            if (names_run(column.heading) || marks_controls(column.cells))
                 refine(runs, [&](const Indices& rows) { return by_run(column, rows); });
         for (const Labels& column : columns_)
             if (!names_replicate(column.heading))

@@ -16,6 +16,8 @@ namespace {
 using Indices = std::vector<std::size_t>;
 
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+/// Ocean Optics writes the milliseconds since 1970 beside the time of day.
+constexpr double least_stamp = 1e9;
 
 Vector pick(const Vector& values, const Indices& indices) {
     Vector picked;
@@ -68,8 +70,10 @@ Indices spectral_columns(const FileTable& table, const Vector& wavelengths, Tabl
             columns.push_back(j);
         else if (!table.headers[j].empty())
             others.push_back(table.headers[j]);
-        else if (j == 0 && table.clock == DataTable::Clock::dated)
-            others.emplace_back("the column after the date");
+        else if (j == 0 &&
+                 (table.clock == DataTable::Clock::dated ||
+                  (table.clock != DataTable::Clock::none && table.values(0, 0) > least_stamp)))
+            others.emplace_back("the column after the times");
         else if (std::ranges::any_of(table.values.column(j),
                                      [](double x) { return !std::isnan(x); }))
             throw InputError({table.path}, "Column " + std::to_string(j + 1) +

@@ -7,6 +7,7 @@
 #include "framework/data/other_times.hpp"
 #include "framework/data/row_runs.hpp"
 #include "framework/data/table_parts.hpp"
+#include "framework/data/time_doubts.hpp"
 #include "framework/registry/registry.hpp"
 #include "framework/runtime/files.hpp"
 #include "kinest/toolkit/headings.hpp"
@@ -172,6 +173,7 @@ bool FileTable::is_label(std::size_t column) const {
     const std::string& heading = headers[column];
     const bool has_runs = reading.has("run") || reading.has("runs_pooled");
     return reading["dates_from"] == Node(heading) ||
+           std::ranges::count(reading["times_with"].items(), Node(heading)) > 0 ||
            (has_runs && (names_run(heading) || names_condition(heading)));
 }
 
@@ -301,7 +303,10 @@ FileTable TableFiles::read(const Node& entry, Source::Use use) {
         require_one_run_of_spectra(table);
         drop_labels(table);
     }
-    if (use != Source::Use::spectrum) apply_given_times(table, *this);
+    if (use != Source::Use::spectrum) {
+        apply_given_times(table, *this);
+        warn_of_doubtful_times(table, *this);
+    }
     for (const Warning& warning : table.warnings) warn(warning);
     return table;
 }

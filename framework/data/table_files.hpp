@@ -28,7 +28,7 @@ struct FileTable : DataTable {
     /// For each row, whether the column's cell has a percent sign, and so is a fraction by now.
     [[nodiscard]] std::vector<bool> percent_cells(std::size_t column) const;
 
-    /// Whether a column has served to tell runs or days apart.
+    /// Whether a column has served to tell runs apart, or to complete the times.
     [[nodiscard]] bool is_label(std::size_t column) const;
 
     /// Throws InputError if one of these columns has a cell that is no number.

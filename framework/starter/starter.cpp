@@ -19,6 +19,20 @@ using Names = std::vector<std::string>;
 using Origin = Guesses::Initial::Origin;
 using Runs = std::vector<StarterRun>;
 
+bool are_wells(const Names& names) {
+    constexpr std::size_t longest_chain = 6;
+    return names.size() > longest_chain && std::ranges::all_of(names, [](const std::string& name) {
+               const auto label = numbered_label(name);
+               return label && label->prefix.size() == 1 && label->suffix.empty();
+           });
+}
+
+/// A plate's wells are runs of their own, and no steps of one reaction.
+std::string step_of_well(const std::string& well, const ValuesBlock& block) {
+    const ConstSpan signal = block.values.column(position(block.columns, well));
+    return signal.back() > signal.front() ? "substrate -> " + well : well + " -> products";
+}
+
 /// One step fewer than the data has columns, or components.
 std::string chain_for(const Blocks& data) {
     if (data.spectra.empty()) {
@@ -29,6 +43,7 @@ std::string chain_for(const Blocks& data) {
                    word == "conversion" || word == "yield" || word == "total";
         };
         if (!std::ranges::all_of(names, labels)) std::erase_if(names, labels);
+        if (are_wells(names)) return step_of_well(names.front(), data.values.front());
         return names.size() > 1 ? join(names, " -> ") : names.front() + " -> products";
     }
     Names names{"A", "B", "C", "D"};

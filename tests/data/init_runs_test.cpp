@@ -120,3 +120,15 @@ TEST_CASE("inspect shows each of the runs that stand side by side") {
     CHECK(shown["data"].items().at(0)["sum"] == Node(3));
     CHECK(shown["data"].items().at(1)["sum"] == Node(7));
 }
+
+TEST_CASE("init does not chain a plate's wells") {
+    const TemporaryFolder folder;
+    folder.write("data",
+                 "Time,A1,A2,A3,A4,B1,B2,B3,B4\n0,0,0,0,0,0,0,0,0\n5,2,1,1,1,1,1,1,1\n"
+                 "10,3,2,2,2,2,2,2,2\n");
+    const Finished init = run_kinest({"init", "data"}, folder.path());
+    REQUIRE_MESSAGE(init.status == 0, init.err);
+    const Node reactions = parse_json(folder.read("study.json"))["model"]["reactions"];
+    REQUIRE(reactions.size() == 1);
+    CHECK(reactions.items()[0]["equation"] == Node("substrate -> A1"));
+}

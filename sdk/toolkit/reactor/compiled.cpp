@@ -172,8 +172,26 @@ private:
         return jump;
     }
 
+    /// A state that changes at a constant rate, as in a ramp of temperature, is time in disguise.
+    Replacements ramps() {
+        Replacements found;
+        for (const State& state : equations_.states) {
+            if (state.algebraic || state.rate == Graph::zero ||
+                graph_.depends(state.rate, formula::on_time | formula::on_state | formula::on_mode))
+                continue;
+            const Term elapsed = graph_.subtract(equations_.time, graph_.number(equations_.start));
+            found.emplace_back(state.variable,
+                               graph_.add(state.initial, graph_.multiply(state.rate, elapsed)));
+        }
+        return found;
+    }
+
     void watch_time() {
-        result_.pulses = PulseFinder(graph_, rates_, switches_, parameters_);
+        const Replacements clocks = ramps();
+        const std::vector<Term> rates = graph_.substitute(rates_, clocks),
+                                switches = graph_.substitute(switches_, clocks);
+        result_.pulses = PulseFinder(graph_, rates, switches, parameters_);
+        result_.driven_by_ramps = rates != rates_;
         result_.driven_by_time = std::ranges::any_of(
             rates_, [&](Term rate) { return graph_.depends(rate, formula::on_time); });
     }

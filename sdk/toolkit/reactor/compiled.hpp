@@ -47,6 +47,8 @@ struct Compiled {
     std::vector<Speciation> speciations;
     PulseFinder pulses;
     bool driven_by_time = false;
+    /// The rates use a state that changes at a constant rate.
+    bool driven_by_ramps = false;
     std::vector<Input> inputs;
     /// The times at which any input changes piece, ascending.
     Vector knots;

@@ -26,6 +26,7 @@ Replacements Builder::read_settings(const Node& settings, const std::string& wha
         }
         jump.emplace_back(state->variable, value);
         record_setting(*state, value);
+        if (state == volume_) volume_->lower = std::max(volume_->lower, 0.0);
         // Drawing off a sample leaves the density as it is.
         if (state == volume_ && by_mass() && !settings.has("mass")) {
             jump.emplace_back(mass_->variable, graph_.multiply(density(), value));

@@ -81,7 +81,8 @@ public:
     }
 
     Vector survey(double from, double to) override {
-        if (!compiled_->driven_by_time && layout().switches == 0) return {};
+        if (!compiled_->driven_by_time && !compiled_->driven_by_ramps && layout().switches == 0)
+            return {};
         const ConstSpan parameters = ConstSpan(registers_).subspan(states_, time_ - states_);
         Vector stops = compiled_->pulses.stops(parameters, from, to);
         probes_ = stops;

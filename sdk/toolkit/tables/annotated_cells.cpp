@@ -79,6 +79,13 @@ std::optional<CellParts> split_cell(std::string_view cell) {
         if (parts.deviation.empty() || (!parts.unit.empty() && !cell.empty() && cell != parts.unit))
             return std::nullopt;
     }
+    // "0.82 (0.03)" has a deviation. "0.82 (3)" may count digits or replicates.
+    if (!parts.below && parts.deviation.empty() && cell.starts_with('(') && cell.ends_with(')') &&
+        cell.find_first_of(".,") != std::string::npos) {
+        cell = cell.substr(1, cell.size() - 2);
+        parts.deviation = take_number(cell);
+        if (!cell.empty()) return std::nullopt;
+    }
     if (!cell.empty()) parts.unit = cell;
     if (parts.unit.empty())
         return parts.below || !parts.deviation.empty() ? std::optional(parts) : std::nullopt;

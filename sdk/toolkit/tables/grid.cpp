@@ -6,6 +6,7 @@
 #include "body.hpp"
 #include "kinest/toolkit/labels.hpp"
 #include "kinest/toolkit/linalg.hpp"
+#include "kinest/toolkit/text.hpp"
 #include "layouts.hpp"
 
 namespace kinest::tables {
@@ -81,7 +82,9 @@ private:
     /// The fast way, for a row of nothing but numbers after its first cell.
     [[nodiscard]] bool read_plain(std::string_view text, Span row) const {
         const char delimiter = outline_.dialect.delimiter, decimal = outline_.dialect.decimal;
-        if (outline_.key != 0 || !outline_.dialect.missing_numbers.empty()) return false;
+        if (outline_.key != 0 || !outline_.references.empty() ||
+            !outline_.dialect.missing_numbers.empty())
+            return false;
         // A decimal comma among commas counts only in quotes, which the slow way sees to.
         if (delimiter == decimal) return false;
         if (delimiter == ' ') text = trim(text);
@@ -201,12 +204,33 @@ std::string time_part(const std::string& corner) {
     return corner;
 }
 
+/// The spectra's headings, or a line such as JASCO's "YUNITS, TRANSMITTANCE", may say so.
+void warn_of_transmittance(const Outline& outline, std::vector<Warning>& warnings) {
+    const auto says_so = [](const std::string& text) {
+        return is_one_of(lower_case(text),
+                         {"%t", "t%", "% t", "t (%)", "transmittance", "transmittance (%)",
+                          "% transmittance", "yunits, transmittance"});
+    };
+    if ((names_wavelength(outline.corner()) && says_so(outline.header[outline.columns.front()])) ||
+        std::ranges::any_of(outline.notes, says_so))
+        warnings.push_back(
+            {"not_absorbance", outline.file +
+                                   ": the values are transmittances, which are not "
+                                   "proportional to concentration. Save them as absorbance."});
+}
+
 }  // namespace
 
 void read_grid(const Outline& outline, const TableOptions& options, Source::Use use,
                std::size_t threads, DataTable& table) {
     Rows rows = list_rows(outline, options, table);
     const bool across = time_runs_across(outline, rows.keys, options, use, table.warnings);
+    if (!outline.references.empty())
+        table.warnings.push_back(
+            {"unmatched_column", outline.file + ": '" + join(outline.references, "', '") +
+                                     "' is no part of the series, and is not used. Subtract a "
+                                     "blank beforehand, or give the "
+                                     R"(block "unwanted": "constant".)"});
     std::vector<std::string> header;
     if (!outline.header.empty())
         for (const std::size_t j : outline.columns) header.push_back(outline.header[j]);
@@ -233,6 +257,7 @@ void read_grid(const Outline& outline, const TableOptions& options, Source::Use 
     if (outline.header.empty() && table.columns_before_time == 0)
         drop_empty_last_columns(found.odd, table);
     record_odd_cells(std::move(found.odd), table);
+    if (use != Source::Use::values) warn_of_transmittance(outline, table.warnings);
     if ((!across || outline.named_rows) && settle_untimed(outline, options, use, table)) return;
     if (!across && use != Source::Use::spectrum && !options.times_given)
         require_time_evidence(outline, options, table.warnings);

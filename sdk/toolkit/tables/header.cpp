@@ -139,6 +139,10 @@ void take_header(const SampleRow& row, const Extent& extent, Outline& outline) {
         (lacks_corner(row, extent) && corner != "0"))
         outline.header.insert(outline.header.begin(), "");
     outline.width = std::max(outline.header.size(), outline.key + 1);
+    // In "t,A,,,B,," the last name stands over three columns too.
+    if (outline.key + 2 < row.cells.size() && row.cell(outline.key + 2).empty() &&
+        row.kind(outline.key + 1) == CellKind::text && row.written <= extent.numbers)
+        outline.width = std::max(outline.width, row.written);
     outline.header.resize(outline.width);
     outline.first_heading = outline.header[outline.key];
 }
@@ -150,6 +154,17 @@ bool is_title(const SampleRow& row, std::size_t key) {
            ((row.cells.size() == key + 1 && std::ranges::any_of(first, is_digit) &&
              !is_unit(first)) ||
             (is_run_title(first) && std::ranges::none_of(row.cells, names_axis)));
+}
+
+/// False unless the one row has names, and the other their units.
+bool take_names_and_units(const Sample& sample, std::size_t names, std::size_t units,
+                          const Extent& extent, Outline& outline) {
+    if (!holds_units(sample[names], sample[units], outline.key, extent.numbers)) return false;
+    take_header(sample[names], extent, outline);
+    for (std::size_t j = 0; j < outline.width; ++j)
+        if (j == outline.key || kind_of(outline.header[j]) == CellKind::text)
+            add_unit(outline.header[j], sample[units].cell(j));
+    return true;
 }
 
 /// Takes the header from the rows above the data. False if none of them is one.
@@ -170,11 +185,14 @@ bool take_rows_above(const Sample& sample, std::size_t start, const Extent& exte
         corner = std::string(sample[row].cell(key)) + (names_axis(corner) ? "\\" + corner : "");
         return true;
     }
-    if (upper != none && holds_units(sample[upper], sample[row], key, extent.numbers)) {
-        take_header(sample[upper], extent, outline);
-        for (std::size_t j = 0; j < outline.width; ++j)
-            if (j == key || kind_of(outline.header[j]) == CellKind::text)
-                add_unit(outline.header[j], sample[row].cell(j));
+    if (upper != none && take_names_and_units(sample, upper, row, extent, outline)) return true;
+    // Origin writes a row of comments under the units.
+    if (const std::size_t top = upper == none ? none : row_above(sample, upper);
+        top != none && sample[row].cell(key).empty() &&
+        sample[row].count(CellKind::number, key) == 0 && seconds_in(sample[upper].cell(key)) &&
+        take_names_and_units(sample, top, upper, extent, outline)) {
+        outline.groups = labels_of(sample[row]);
+        outline.groups.resize(outline.width);
         return true;
     }
     for (const std::size_t candidate : {row, start - 1}) {

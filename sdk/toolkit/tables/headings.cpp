@@ -1,5 +1,7 @@
 #include "kinest/toolkit/headings.hpp"
 
+#include <array>
+
 #include "cells.hpp"
 #include "kinest/toolkit/labels.hpp"
 
@@ -19,8 +21,8 @@ bool is_letter(char c) { return is_lower(c) || is_upper(c) || (c & 0x80) != 0; }
 Words subject_of(std::string_view heading) {
     Words words = words_of(heading);
     std::erase_if(words, [](const std::string& word) {
-        return is_one_of(
-            word, {"no", "nr", "num", "number", "nummer", "id", "name", "label", "code", "nº"});
+        return is_one_of(word, {"no", "nr", "num", "number", "nummer", "id", "name", "label",
+                                "code", "nº", "№"});
     });
     return words;
 }
@@ -89,7 +91,24 @@ bool names_counter(std::string_view heading) {
 
 bool has_time_unit(std::string_view heading) {
     return (seconds_in(split_label(heading).unit) || (heading.size() > 2 && seconds_in(heading))) &&
-           lower_case(heading) != "std" && !names_retention(heading) && !names_wavelength(heading);
+           lower_case(heading) != "std" && !names_retention(heading) &&
+           !names_wavelength(heading) && !names_function(heading);
+}
+
+bool names_lesser_time(std::string_view heading) {
+    return heading.starts_with("Δ") || heading.starts_with("∆") ||
+           std::ranges::any_of(words_of(heading), [](const std::string& word) {
+               return is_one_of(word, {"nominal", "planned", "target", "scheduled", "step",
+                                       "interval", "delta", "increment"});
+           });
+}
+
+bool names_function(std::string_view heading) {
+    const std::string text = lower_case(trim(heading));
+    // A logger's "Log time" is a time.
+    return std::ranges::any_of(
+        std::array{"ln ", "ln(", "log(", "log (t", "log10", "sqrt", "√", "1/"},
+        [&](const char* start) { return text.starts_with(start); });
 }
 
 bool names_date(std::string_view heading) {
@@ -114,7 +133,8 @@ bool names_condition(std::string_view heading) {
     return names_temperature(heading) || !charged_species(heading).empty() ||
            lower_case(trim(heading)) == "ph" ||
            std::ranges::any_of(words, [](const std::string& word) {
-               return is_one_of(word, {"catalyst", "solvent", "loading", "ligand", "treatment"});
+               return is_one_of(
+                   word, {"catalyst", "solvent", "loading", "ligand", "treatment", "stirring"});
            });
 }
 

@@ -31,9 +31,10 @@ std::size_t opening_bracket(std::string_view text) {
 }
 
 bool is_time_word(std::string_view word) {
-    return is_one_of(word, {"timepoint", "timepoints", "timestep", "zeitpunkt", "zeitstempel",
-                            "reaktionszeit", "messzeit", "laufzeit", "dauer", "duration", "runtime",
-                            "elapsedtime", "reactiontime", "durée", "время", "시간"}) ||
+    return is_one_of(word,
+                     {"timepoint", "timepoints", "timestep", "zeitpunkt", "zeitstempel",
+                      "reaktionszeit", "messzeit", "laufzeit", "dauer", "duration", "runtime",
+                      "elapsedtime", "reactiontime", "durée", "время", "Время", "시간", "age"}) ||
            is_one_of(word,
                      {"time",    "times",   "timestamp", "datetime", "elapsed", "zeit", "uhrzeit",
                       "temps",   "tiempo",  "tempo",     "tijd",     "tid",     "czas", "delay",
@@ -112,7 +113,7 @@ std::optional<double> seconds_in(std::string_view unit) {
     std::string word = lower_case(trim(unit));
     if (word.ends_with('.')) word.pop_back();
     if (is_one_of(word, {"s", "sec", "secs", "second", "seconds", "sek", "sekunden"})) return 1;
-    if (is_one_of(word, {"min", "mins", "minute", "minutes", "minuten"})) return 60;
+    if (is_one_of(word, {"min", "mins", "minute", "minutes", "minuten", "мин"})) return 60;
     if (is_one_of(word, {"h", "hr", "hrs", "hour", "hours", "std", "stunden"})) return 3600;
     if (is_one_of(word, {"d", "day", "days", "tage"})) return 86400;
     if (is_one_of(word, {"ms", "msec", "millisecond", "milliseconds"})) return 1e-3;
@@ -134,7 +135,8 @@ bool names_time(std::string_view label) {
     // Tables side by side number their times, as in "t2 (min)" or "t_A (min)".
     const bool subscripted = words.size() == 2 && parts.name.starts_with('t') &&
                              words.front() == "t" && seconds_in(parts.unit);
-    return (subscripted || std::ranges::any_of(words, is_time_word)) && !names_retention(label);
+    return (subscripted || std::ranges::any_of(words, is_time_word)) && !names_retention(label) &&
+           !names_function(label);
 }
 
 bool names_wavelength(std::string_view label) {

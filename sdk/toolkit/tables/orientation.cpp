@@ -93,6 +93,15 @@ bool time_runs_across(const Outline& outline, const TimeAxis& keys, const TableO
                                    conflict + ". To settle it, set " + cure + "."});
         return counted == Direction::across;
     }
+    if (named == Direction::across && counts_up(across) && !options.times_given &&
+        !names_time(outline.corner()))
+        warnings.push_back(
+            {"ambiguous_file",
+             outline.file + ": the header, from " + exact_text(across.front()) + " to " +
+                 exact_text(across.back()) +
+                 R"(, was taken for times. If it counts the spectra, give the reader's "interval" )"
+                 R"(or "times". If not, confirm it with )" +
+                 option_text("time", R"("across")") + "."});
     if (named != Direction::unknown) return named == Direction::across;
     if (use == Source::Use::values || counted == Direction::down) return false;
     const bool falls = keys.times.size() > 2 && keys.times.front() > keys.times.back() &&

@@ -49,6 +49,7 @@ std::size_t find_named_rows(const Sample& sample, std::size_t key, const TableOp
             is_one_of(lower_case(row.cell(key)), {"", "species", "compound", "component", "name"});
         // So many digits are a date in an unknown form, and no name.
         if (!row.comment && times_follow && headed && next.kind(key) == CellKind::text &&
+            next.cell(key) != row.cell(key) &&
             (next.numerics(key) > 0 || is_annotated(next.cell(key + 1))) &&
             std::ranges::count_if(next.cell(key), is_digit) < 8)
             return i + 1;
@@ -62,6 +63,13 @@ std::size_t find_named_rows(const Sample& sample, std::size_t key, const TableOp
     for (const std::string_view cell : last.cells)
         if (is_formula(cell))
             throw InputError({file, last.record.line}, unreadable_message(cell, {}));
+    for (std::size_t i = 0; i + 1 < sample.size(); ++i)
+        for (std::size_t j = key + 1; j < sample[i].cells.size(); ++j)
+            if (names_time(sample[i].cell(j)) && last.is_data(j) && sample[i + 1].cell(j).empty() &&
+                sample[i + 1].numerics(j) > 0)
+                throw InputError({file, sample[i + 1].record.line},
+                                 "This row has values but no time. Begin such rows, as those of "
+                                 "standards and blanks, with #.");
     if (last.kind(key) == CellKind::text && last.numerics(key) > 0)
         throw InputError({file, last.record.line},
                          quoted(last.cell(key)) +
@@ -91,6 +99,20 @@ void choose_columns(Outline& outline) {
             outline.columns.push_back(j);
     if (outline.columns.empty())
         throw InputError({outline.file, first.record.line}, "There are times, but no values.");
+}
+
+/// A series with a spectrum in each column may begin with the blank or the lamp's.
+void leave_out_references(Outline& outline) {
+    if (!names_wavelength(outline.corner())) return;
+    std::vector<std::size_t>& columns = outline.columns;
+    const auto series = std::ranges::find_if_not(columns, [&](std::size_t j) {
+        return is_one_of(lower_case(outline.header[j]), {"blank", "baseline", "background", "dark",
+                                                         "ref", "reference", "solvent"});
+    });
+    if (columns.end() - series < 2) return;
+    for (auto j = columns.begin(); j != series; ++j)
+        outline.references.push_back(outline.header[*j]);
+    columns.erase(columns.begin(), series);
 }
 
 }  // namespace
@@ -139,6 +161,7 @@ Outline find_outline(const Records& records, const Dialect& dialect, const Table
     outline.body = outline.rows.front().from;
     outline.first_data_line = outline.rows.front().record.line;
     choose_columns(outline);
+    if (use == Source::Use::spectra || use == Source::Use::unknown) leave_out_references(outline);
     return outline;
 }
 

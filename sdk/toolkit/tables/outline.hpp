@@ -35,6 +35,8 @@ struct Outline {
     std::vector<std::string> notes;
     /// The places of the measured columns: those after the key, then the named ones before it.
     std::vector<std::size_t> columns;
+    /// The headings of blanks and references, which are not among `columns`.
+    std::vector<std::string> references;
     /// The first data rows.
     Sample rows;
 
@@ -51,7 +53,11 @@ std::vector<std::string> notes_in(Records records, int end, char delimiter);
 std::size_t find_key(const Sample& sample, const TableOptions& options, Source::Use use,
                      const std::string& file);
 
-/// Throws InputError if the heading of the column that was taken for time says otherwise.
+/// Whether numbers go up by 1 from 0 or 1, as those of rows or scans do.
+bool counts_up(const Vector& numbers);
+
+/// Throws InputError if the heading of the column that was taken for time says otherwise, and warns
+/// if its numbers do.
 void require_time_evidence(const Outline& outline, const TableOptions& options,
                            std::vector<Warning>& warnings);
 

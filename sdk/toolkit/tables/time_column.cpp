@@ -26,7 +26,7 @@ bool heads_times(const Sample& sample, std::size_t row, std::size_t column) {
 }
 
 /// From the least to the most likely to be the time of the reaction.
-enum class Likeness { constant, stamp, count, elapsed };
+enum class Likeness { constant, stamp, count, lesser, elapsed };
 
 Likeness likeness_of(const Sample& sample, std::size_t row, std::size_t column) {
     constexpr double first_day = 36'526, last_day = 54'789;  // The years 2000 to 2050.
@@ -51,7 +51,8 @@ Likeness likeness_of(const Sample& sample, std::size_t row, std::size_t column) 
         return Likeness::stamp;
     const bool counts = heading.find("point") != none || heading.find("step") != none ||
                         heading.find("punkt") != none;
-    return counts && !has_time_unit(heading) ? Likeness::count : Likeness::elapsed;
+    if (counts && !has_time_unit(heading)) return Likeness::count;
+    return names_lesser_time(sample[row].cell(column)) ? Likeness::lesser : Likeness::elapsed;
 }
 
 /// A column with times below a heading that passes `test`, in the last row that has one.
@@ -100,6 +101,14 @@ bool names_spectra(const Sample& sample, std::size_t first) {
     return spectral && several_times;
 }
 
+bool names_measurement(std::string_view heading) {
+    return std::ranges::any_of(words_of(heading), [](const std::string& word) {
+        return is_one_of(
+            word, {"conc", "concentration", "abs", "absorbance", "area", "height", "intensity",
+                   "conversion", "yield", "mass", "volume", "pressure", "amount", "signal"});
+    });
+}
+
 /// Whether a heading says that its column holds something else than times.
 bool says_otherwise(std::string_view heading) {
     if (heading.empty() || names_time(heading) || has_time_unit(heading)) return false;
@@ -110,11 +119,7 @@ bool says_otherwise(std::string_view heading) {
            lower_case(heading) == "ph" || (is_unit(label.unit) && label.unit != "-") ||
            (label.name.starts_with('[') && label.name.ends_with(']') &&
             !seconds_in(label.name.substr(1, label.name.size() - 2))) ||
-           std::ranges::any_of(words_of(heading), [](const std::string& word) {
-               return is_one_of(word, {"conc", "concentration", "abs", "absorbance", "area",
-                                       "height", "intensity", "conversion", "yield", "mass",
-                                       "volume", "pressure", "amount", "signal"});
-           });
+           names_function(heading) || names_measurement(heading);
 }
 
 /// The first column of clock times, dates or cells such as "5 min".
@@ -182,16 +187,41 @@ bool names_coordinate(std::string_view heading) {
                      {"z", "x", "l", "length", "distance", "position", "w/f", "reactor volume"});
 }
 
-/// Sampling times begin at 0, and a count that does goes up by 1.
-bool is_like_sampling(const Outline& outline) {
+Vector first_keys(const Outline& outline) {
     Vector keys;
     for (const SampleRow& row : outline.rows)
         if (const auto key = read_either_number(row.cell(outline.key))) keys.push_back(*key);
+    return keys;
+}
+
+/// Sampling times begin at 0, and a count that does goes up by 1.
+bool is_like_sampling(const Vector& keys) {
     return keys.size() > 2 && keys.front() == 0 && std::ranges::is_sorted(keys) &&
            keys.back() > double(keys.size());
 }
 
+/// Whether the columns are headed by wavelengths, so that the corner may speak of all cells.
+bool heads_spectra(const Outline& outline) {
+    return outline.columns.size() > 2 && !outline.header.empty() &&
+           read_either_number(outline.header[outline.columns.front()]);
+}
+
+/// Whether the first numbers speak against times, where no heading speaks for them.
+bool is_doubtful(const Outline& outline, const Vector& keys) {
+    if (keys.size() < 3) return false;
+    if (std::ranges::is_sorted(keys, std::greater()) && keys.front() > keys.back()) return true;
+    if (outline.header.empty()) return false;
+    return counts_up(keys) ||
+           (!outline.corner().empty() && keys.front() != 0 && !heads_spectra(outline));
+}
+
 }  // namespace
+
+bool counts_up(const Vector& numbers) {
+    for (std::size_t i = 1; i < numbers.size(); ++i)
+        if (numbers[i] != numbers[i - 1] + 1) return false;
+    return numbers.size() > 2 && (numbers.front() == 0 || numbers.front() == 1);
+}
 
 std::size_t find_key(const Sample& sample, const TableOptions& options, Source::Use use,
                      const std::string& file) {
@@ -223,22 +253,29 @@ std::size_t find_key(const Sample& sample, const TableOptions& options, Source::
 
 void require_time_evidence(const Outline& outline, const TableOptions& options,
                            std::vector<Warning>& warnings) {
-    if (!options.time_column.is_null() || options.time == "down" || outline.header.empty() ||
+    if (!options.time_column.is_null() || options.time == "down" ||
         outline.rows.front().kind(outline.key) == CellKind::time)
         return;
     const Location where{outline.file, outline.header_line};
     const std::string corner = outline.corner();
     if (names_time(corner) || has_time_unit(corner)) return;
-    for (std::size_t j = 0; j < outline.key; ++j)
+    for (std::size_t j = 0; j < outline.key && !outline.header.empty(); ++j)
         if (names_time(outline.header[j]))
             throw InputError(where, "The column " + quoted(outline.header[j]) + " holds no times.");
-    if (!says_otherwise(corner) || names_wavelength(corner)) return;
-    const std::string confirm = option_text("time_column", std::to_string(outline.key + 1));
-    if ((names_counter(corner) && is_like_sampling(outline)) || names_coordinate(corner)) {
-        warnings.push_back({"ambiguous_file", outline.file + ": the column " + quoted(corner) +
-                                                  " was taken for the times. If it holds them, "
-                                                  "confirm this with " +
-                                                  confirm + "."});
+    if (names_wavelength(corner) || names_date(corner)) return;
+    const Vector keys = first_keys(outline);
+    const bool contrary =
+        says_otherwise(corner) && !(names_measurement(corner) && heads_spectra(outline) &&
+                                    !keys.empty() && keys.front() == 0);
+    if (!contrary && !is_doubtful(outline, keys)) return;
+    if (!contrary || (names_counter(corner) && is_like_sampling(keys)) ||
+        names_coordinate(corner)) {
+        warnings.push_back(
+            {"ambiguous_file",
+             outline.file + ": no column is headed as time, so " +
+                 (corner.empty() ? "column " + std::to_string(outline.key + 1) : quoted(corner)) +
+                 " was taken for it. If it holds the times, confirm this with " +
+                 option_text("time_column", std::to_string(outline.key + 1)) + "."});
         return;
     }
     throw InputError(where, "No column is headed as time, and " + quoted(corner) +

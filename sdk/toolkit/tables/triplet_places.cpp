@@ -56,8 +56,18 @@ bool labels_rows(const Outline& outline, const TripletPlaces& places) {
     if (names_run(heading) || names_condition(heading) || names_date(heading)) return true;
     return !names_any_value(outline.header[places.value]) &&
            (names_counter(heading) || (heading.empty() && places.name < outline.key) ||
-            is_one_of(lower_case(heading), {"unit", "units", "note", "notes", "comment", "comments",
-                                            "remark", "remarks", "statistic", "stat", "operator"}));
+            is_one_of(lower_case(heading),
+                      {"unit", "units", "note", "notes", "comment", "comments", "remark", "remarks",
+                       "statistic", "stat", "operator", "type", "sample type", "group", "flask",
+                       "vessel", "set"}));
+}
+
+/// Whether a unit such as bar or mM shows that three columns are no wavelength and its signal.
+bool has_unit_of_values(const Outline& outline) {
+    if (outline.header.empty()) return false;
+    const std::string& second = outline.header[outline.columns[0]];
+    return is_molar_unit(split_label(outline.header[outline.columns[1]]).unit) ||
+           (is_unit(split_label(second).unit) && !names_axis(second));
 }
 
 /// Finds the further columns that say something of each value.
@@ -95,7 +105,8 @@ std::optional<TripletPlaces> by_headings(const Outline& outline) {
     // A table of peaks lists the areas beside the concentrations.
     if (values.size() > 1)
         std::erase_if(values, [&](std::size_t j) {
-            return !lower_case(outline.header[j]).starts_with("conc");
+            const std::string heading = lower_case(outline.header[j]);
+            return !heading.starts_with("conc") && !heading.starts_with("amount");
         });
     if (names.size() != 1 || values.size() != 1) return std::nullopt;
     TripletPlaces places{names.front(), values.front()};
@@ -127,6 +138,7 @@ std::optional<TripletPlaces> find_triplets(const Outline& outline, const TableOp
     if (labels || use == Source::Use::values || use == Source::Use::spectrum ||
         (!outline.header.empty() && numbered_label(outline.header[places.value])))
         return std::nullopt;
+    if (use != Source::Use::spectra && has_unit_of_values(outline)) return std::nullopt;
     if (repeats_like_a_grid(outline, places.name) ||
         (use == Source::Use::spectra && !names_wavelength(outline.corner()) &&
          repeats_at_all(outline, places.name)))

@@ -276,6 +276,7 @@ void read_triplets(const Outline& outline, const TripletPlaces& places, const Ta
     if (use != Source::Use::spectrum && settle_triplet_axes(outline, options, table)) return;
     table.time_header = outline.corner();
     if (outline.header.empty()) return;
+    table.reading.set("values_heading", outline.header[places.value]);
     if (use != Source::Use::spectrum) require_time_evidence(outline, options, table.warnings);
     for (const std::size_t j : outline.columns)
         if (j != places.name && j != places.value && j != places.unit && j != places.deviation &&

@@ -37,6 +37,12 @@ bool names_counter(std::string_view heading);
 /// Whether a heading such as "Day" or "Age (h)" is, or has, a unit of time.
 bool has_time_unit(std::string_view heading);
 
+/// Whether a heading such as "Nominal time" or "Time step" yields to any other heading of time.
+bool names_lesser_time(std::string_view heading);
+
+/// Whether a heading such as "ln(t)", "sqrt time" or "1/t" stands over a function of something.
+bool names_function(std::string_view heading);
+
 bool names_date(std::string_view heading);
 
 bool names_temperature(std::string_view heading);

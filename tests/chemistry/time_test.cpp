@@ -128,6 +128,7 @@ TEST_CASE("faulty events are refused with their cause") {
         {R"({"when": "0 < A < 1", "set": {"A": 1}})", "'and'"},
         {R"({"when": "A < 1", "set": {"a": 1}})", "Did you mean 'A'?"},
         {R"({"when": "A < 1", "set": {"V": 0}})", "be positive"},
+        {R"({"when": "A < 0.5", "set": {"V": "V - 2"}})", "lower bound of 0"},
     };
     for (const char* discretizer : discretizers) {
         for (const auto& [events, message] : cases)
@@ -157,6 +158,13 @@ TEST_CASE("no pulse is stepped over, whatever its shape, and whatever else is th
                         "A", area, 1e-5);
         }
     }
+}
+
+TEST_CASE("nor is a pulse in a state that rises evenly") {
+    check_final(study_of(R"x("species": {"A": 0}, "states": {"x": 300}, "reactions": [],
+                             "derivatives": {"x": 2, "A": "exp(-((x - 1014)/0.02)^2)/0.01"})x",
+                         R"("end": 1000)"),
+                "A", std::sqrt(std::numbers::pi), 1e-5);
 }
 
 }  // namespace

@@ -81,8 +81,8 @@ TEST_CASE("controls and standards are not pooled with the samples in silence") {
     CHECK_CONTAINS(values_in("Time,Kind,A" + rows, R"("reader": {"layout": "table"})"),
                    "!several_runs");
     const std::string samples = "Sample,0,9\nSample,2,7\nSample,4,6\n";
-    CHECK_CONTAINS(values_in("Kind,Time,A\nStd,,1\nStd,,5\nStd,,9\n" + samples), "with #");
-    CHECK(values_in("Kind,Time,A\n#Std,,1\n#Std,,5\n#Std,,9\n" + samples)
+    CHECK_CONTAINS(values_in("Type,Time,A\nStd,,1\nStd,,5\nStd,,9\n" + samples), "with #");
+    CHECK(values_in("Type,Time,A\n#Std,,1\n#Std,,5\n#Std,,9\n" + samples)
               .starts_with("A | 0: 9 | 2: 7 | 4: 6"));
 }
 

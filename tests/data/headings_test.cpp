@@ -155,6 +155,6 @@ TEST_CASE("replicates and their summaries may be rows") {
 
 TEST_CASE("a unit may stand in a column of its own, and a percent sign must be clear") {
     CHECK(values_in("t,A,Unit\n0,5,mM\n1,400,uM\n") == "A | 0: 5 | 1: 0.4 !unmatched_column");
-    CHECK(values_in("t,Unit,A\n30,s,5\n1,min,4\n") == "A | 0.5: 5 | 1: 4 !unmatched_column");
+    CHECK(values_in("t,Unit,A\n30,s,5\n1,min,4\n") == "A | 0.5: 5 | 1: 4");
     CHECK_CONTAINS(values_in("t,A\n0,5 ± 2%\n"), "or only its deviation");
 }

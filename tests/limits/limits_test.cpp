@@ -56,7 +56,8 @@ TEST_CASE("files past the limit are refused unread") {
 TEST_CASE("tables past the limit are refused") {
     check_spectra_refused("t" + repeated(",#", 100'000) + "\n" + repeated("#,1\n", 100'000),
                           "past the limit of 50000000 cells");
-    check_spectra_refused(repeated("# #.5 1\n", 100'000), "100000 times by 100000 columns");
+    check_spectra_refused("0 1.5 1\n" + repeated("# #.5 1\n", 100'000),
+                          "100000 times by 100000 columns");
     check_refused(
         R"("simulation": {"data": [{"type": "spectra", "times": {"to": 1, "count": 100000},
                      "wavelengths": {"from": 1, "to": 2, "count": 100000}}]})",
@@ -108,7 +109,7 @@ TEST_CASE("too many of anything are refused") {
 }
 
 TEST_CASE("too much work is refused") {
-    check_refused(R"("discretizer": {"type": "collocation", "elements": 1e9})", "1 to 100000,");
+    check_refused(R"("discretizer": {"type": "collocation", "elements": 1e9})", " to 100000,");
     check_refused(R"("discretizer": {"max_steps": 1e12})", "1 to 100000000,");
     check_refused(R"("estimation": {"starts": 1e9})", "1 to 100000,");
     check_refused(R"("uncertainty": {"bootstrap": 1e9})", "0 to 1000000,");

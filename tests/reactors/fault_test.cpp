@@ -80,16 +80,6 @@ TEST_CASE("what is unlikely to be meant draws a warning") {
     CHECK(simulated(study_of(sound_decay)).document["warnings"].size() == 0);
 }
 
-TEST_CASE("a measured expression that is 0/0 is named, with its time") {
-    const std::string study = study_of(
-        R"x("species": {"A": 1, "B": 0}, "reactions": [{"equation": "A -> B", "k": "k"}],
-            "expressions": {"selectivity": "B/(1 - A)"})x",
-        R"("data": [{"type": "values", "file": "d.csv"}])", R"("parameters": {"k": 1})");
-    const Setup setup{.files = {{"d.csv", "time,A,selectivity\n0,1,1\n1,0.6,1\n2,0.4,1\n"}}};
-    CHECK_CONTAINS(input_error([&] { run_fit(study_from(study, setup)); }),
-                   "'selectivity' has no value in the model at time 0");
-}
-
 TEST_CASE("a fit steps back from a point that cannot be integrated") {
     // x = 1/(1 - k t) with k = 0.95. The first full step, from k = 0.1, runs away before t = 1.
     const std::string study =

@@ -59,7 +59,7 @@ bool labels_rows(const Outline& outline, const TripletPlaces& places) {
             is_one_of(lower_case(heading),
                       {"unit", "units", "note", "notes", "comment", "comments", "remark", "remarks",
                        "statistic", "stat", "operator", "type", "sample type", "group", "flask",
-                       "vessel", "set"}));
+                       "vessel", "time unit", "set"}));
 }
 
 /// Whether a unit such as bar or mM shows that three columns are no wavelength and its signal.

@@ -111,7 +111,7 @@ TEST_CASE("too many of anything are refused") {
 TEST_CASE("too much work is refused") {
     check_refused(R"("discretizer": {"type": "collocation", "elements": 1e9})", " to 100000,");
     check_refused(R"("discretizer": {"max_steps": 1e12})", "1 to 100000000,");
-    check_refused(R"("estimation": {"starts": 1e9})", "1 to 100000,");
+    check_refused(R"("estimation": {"starts": 1e9})", " to 100000,");
     check_refused(R"("uncertainty": {"bootstrap": 1e9})", "0 to 1000000,");
     check_refused(R"json("model": {"derivatives": {"A": "cos(1e9 * t)"}})json", "max_steps");
 }

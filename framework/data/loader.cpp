@@ -93,10 +93,13 @@ struct DataLoader::State {
                        std::ranges::upper_bound(axis, bounds.to);
             };
             if (!axes.empty() && std::ranges::none_of(axes, reaches))
-                files.warn({"unused_bounds",
-                            "No measured wavelength lies between " + to_text(bounds.from, 6) +
-                                " and " + to_text(bounds.to, 6) + ", where the spectrum of '" +
-                                bounds.species + "' is bounded."});
+                files.warn(
+                    {"unused_bounds",
+                     "No measured wavelength lies between " + to_text(bounds.from, 6) + " and " +
+                         to_text(bounds.to, 6) + ", where " +
+                         (bounds.species.empty() ? "every spectrum"
+                                                 : "the spectrum of '" + bounds.species + "'") +
+                         " is bounded."});
         }
     }
 

@@ -70,7 +70,7 @@ void shift_and_scale(const Work& work, const Vector& shifts, const Vector& scale
     for (std::size_t i = 0; i < spectra.rows(); ++i)
         if (!(std::abs(scales[i]) > 0))
             throw work.refusal("cannot scale the flat spectrum at time " +
-                               to_text(work.grid.times[i]) + ". Leave it out with 'time_range'");
+                               to_text(work.grid.times[i]) + ". Leave it out with 'exclude'");
     if (std::ranges::any_of(spectra.values(), [](double x) { return std::isnan(x); }))
         work.files.warn(
             {"scaled_with_gaps",

@@ -70,7 +70,7 @@ Shape area_fractions_shape() {
 
 Shape spectra_block_shape() {
     return Shape::record(timed_options(
-        {type("spectra"), response_option(),
+        {type("spectra"), response_option(), excluded_times_option(),
          Option("saturation", Shape::number(), "Cells at or above this level are left out."),
          Option("preprocess", Shape::list(preprocessing_step_shape()), "Steps, applied in order."),
          Option("unwanted", Shape::choice({"none", "constant", "drift"}),
@@ -97,7 +97,7 @@ Shape spectra_shape() {
     std::vector<Option> known = file_options();
     known.emplace_back("column", Shape::text(), "The column's heading; by default the species.");
     const Shape bounds = Shape::record(
-        {Option("species", Shape::text(), "Whose spectrum is bounded.").required(),
+        {Option("species", Shape::text(), "Whose spectrum is bounded; by default every species'."),
          Option("range", open_pair(), "The first and last wavelength; by default all."),
          Option("bounds", open_pair(), "The lower and upper bound; null is open.").required()});
     return Shape::record(

@@ -6,6 +6,7 @@
 
 #include "framework/data/preprocess.hpp"
 #include "framework/data/timeline.hpp"
+#include "framework/data/values_selection.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -40,6 +41,13 @@ Vector covering_row(const SpectraGrid& grid, std::size_t k, const ReferenceSpect
     return row;
 }
 
+DataBlock axis_of(const SpectraGrid& grid, const FileTable& table) {
+    DataBlock axis;
+    axis.file = table.file;
+    axis.times = grid.times;
+    return axis;
+}
+
 /// Two ends, of which null is open.
 std::pair<double, double> read_pair(const Node& pair, const std::string& key, Faults& faults) {
     if (pair.size() == 2)
@@ -53,6 +61,7 @@ std::pair<double, double> read_pair(const Node& pair, const std::string& key, Fa
 SpectraBlock make_spectra(FileTable table, const std::vector<ReferenceSpectrum>& known,
                           double start, TableFiles& files) {
     SpectraGrid grid = make_grid(table, files);
+    const Units& units = files.sources().units;
     SpectraBlock block;
     const auto drop_empty = [&] {
         const std::size_t times = grid.times.size(), wavelengths = grid.wavelengths.size();
@@ -67,9 +76,20 @@ SpectraBlock make_spectra(FileTable table, const std::vector<ReferenceSpectrum>&
     };
     drop_empty();
     grid.known = on_grid(known, grid.wavelengths);
+    const auto exclude = [&] {
+        if (!table.entry.has("exclude")) return;
+        grid.keep_times(rows_not_excluded(axis_of(grid, table), table.entry, units));
+        drop_empty();
+    };
+    require_matches(axis_of(grid, table), table.entry, units);
+    // As early as possible, but so that thinning keeps the same spectra as without `exclude`.
+    const auto thins = [](const Node& step) { return step["type"] == Node("every_time"); };
+    auto thinnings = std::ranges::count_if(table.entry["preprocess"].items(), thins);
+    if (thinnings == 0) exclude();
     for (const Node& step : table.entry["preprocess"].items()) {
         preprocess(grid, step, files);
         if (block.missing_cells > 0) drop_empty();
+        if (thins(step) && --thinnings == 0) exclude();
         table.reading.member("preprocess").push(step);
     }
     require_from_start(grid.times, start, table);
@@ -110,8 +130,8 @@ SpectraSettings make_spectra_settings(const Node& section, const std::vector<std
     for (const std::string& name : settings.known)
         check_absorbs(name, section["known"][name].where());
     for (const Node& entry : section["bounds"].items()) {
-        const std::string& name = entry["species"].text();
-        check_absorbs(name, entry.where());
+        const std::string name = entry.has("species") ? entry["species"].text() : "";
+        if (entry.has("species")) check_absorbs(name, entry.where());
         if (section["known"].has(name))
             faults.add(entry.where(),
                        "The spectrum of '" + name + "' is known, so it takes no bounds.");

@@ -31,6 +31,12 @@ Shape time_step_shape() {
 
 }  // namespace
 
+Option excluded_times_option() {
+    const Shape range = Shape::list(Shape::either({measure(), Shape::null()}));
+    return {"exclude", Shape::list(Shape::either({Shape::number(), range, measure().parts.back()})),
+            "Times and ranges [from, to] whose spectra are left out."};
+}
+
 Shape noise_shape() { return Shape::either({Shape::text(), Shape::map(Shape::any())}); }
 
 std::vector<Option> values_options(std::vector<Option> own) {

@@ -39,7 +39,7 @@ TimeRange range_of(const Node& item, const Units& units) {
     return {time.items()[0], time.items()[1], units};
 }
 
-std::string span_of(const ValuesBlock& block) {
+std::string span_of(const DataBlock& block) {
     return block.file + " runs from " + to_text(block.times.front(), 8) + " to " +
            to_text(block.times.back(), 8);
 }
@@ -72,8 +72,9 @@ std::size_t excluded_column(const Node& name, const ValuesBlock& block) {
                                        did_you_mean(name.text(), block.columns));
 }
 
-/// A mistyped time would leave the sample in, in silence.
-void require_matches(const ValuesBlock& block, const Node& entry, const Units& units) {
+}  // namespace
+
+void require_matches(const DataBlock& block, const Node& entry, const Units& units) {
     for (const Node& item : entry["exclude"].items()) {
         const TimeRange range = range_of(item, units);
         if (std::ranges::any_of(block.times, [&](double time) { return range.holds(time); }))
@@ -87,7 +88,18 @@ void require_matches(const ValuesBlock& block, const Node& entry, const Units& u
     }
 }
 
-}  // namespace
+Rows rows_not_excluded(const DataBlock& block, const Node& entry, const Units& units) {
+    Rows rows(block.times.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    for (const Node& item : entry["exclude"].items()) {
+        const TimeRange range = range_of(item, units);
+        std::erase_if(rows, [&](std::size_t row) { return range.holds(block.times[row]); });
+    }
+    if (rows.empty())
+        throw InputError(entry["exclude"].where(),
+                         "'exclude' leaves nothing: " + span_of(block) + ".");
+    return rows;
+}
 
 Matrix excluded_cells(const ValuesBlock& block, const Node& entry, const Units& units) {
     Matrix excluded(block.times.size(), block.columns.size());

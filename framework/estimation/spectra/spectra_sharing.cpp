@@ -111,12 +111,14 @@ void bound_spectra(const SpectraSettings& settings, const std::vector<SpectraSou
     for (std::size_t l = 0; l < set.wavelengths.size(); ++l) {
         if (nonnegative) std::fill_n(set.lower.column(l).begin(), set.species.size(), 0.0);
         for (const SpectrumBounds& bounds : settings.bounds) {
-            const std::size_t k = position(set.species, bounds.species);
-            if (k == set.species.size()) continue;
             if (set.wavelengths[l] < bounds.from || set.wavelengths[l] > bounds.to) continue;
-            set.upper(k, l) = std::min(set.upper(k, l), bounds.upper);
-            if (std::isfinite(bounds.lower)) set.lower(k, l) = bounds.lower;
-            set.lower(k, l) = std::min(set.lower(k, l), set.upper(k, l));
+            for (std::size_t k = 0; k < set.species.size(); ++k) {
+                // A bound that names no species holds for all.
+                if (!bounds.species.empty() && bounds.species != set.species[k]) continue;
+                set.upper(k, l) = std::min(set.upper(k, l), bounds.upper);
+                if (std::isfinite(bounds.lower)) set.lower(k, l) = bounds.lower;
+                set.lower(k, l) = std::min(set.lower(k, l), set.upper(k, l));
+            }
         }
     }
     for (std::size_t known = 0; known < settings.known.size(); ++known) {

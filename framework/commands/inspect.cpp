@@ -74,13 +74,15 @@ void add_component_tables(const std::string& experiment, const SpectraBlock& blo
 
 Node inspect_spectra(const std::string& experiment, const SpectraBlock& block,
                      std::optional<std::size_t> expected, Result& result) {
-    const Components found = principal_components(*block.absorbance);
+    const CountedComponents found = count_components(block);
     result.tables.push_back(processed_table(experiment, block));
     add_component_tables(experiment, block, found, result);
     const bool single = block.times.size() == 1;
     return summarise(experiment, block, "spectra", *block.absorbance)
         .set("wavelength_range", Vector{block.wavelengths.front(), block.wavelengths.back()})
-        .set("singular_values", found.singular_values)
+        .set("singular_values", found.plain_singular_values)
+        .set("weighted", found.weighted)
+        .set("outliers", found.outliers)
         .set("noise", single ? Node() : Node(found.noise))
         .set("rank", found.rank)
         .set("expected_rank", expected ? Node(*expected) : Node())

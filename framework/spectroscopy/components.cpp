@@ -4,6 +4,9 @@
 #include <limits>
 #include <numeric>
 
+#include "framework/estimation/spectra/noise/columns.hpp"
+#include "framework/estimation/spectra/noise/free_fit.hpp"
+#include "framework/estimation/spectra/noise/outliers.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
@@ -13,6 +16,19 @@ using Indices = std::vector<std::size_t>;
 
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t most_components = 20;
+/// Up to this shorter side, and this much work, the decomposition is exact.
+constexpr std::size_t exact_side = 400, exact_work = 400'000'000;
+/// Of the first singular value: a smaller one is rounding.
+constexpr double rounding_share = 1e-6;
+/// How far a component must lie above the reach of white noise; and, unless it is smooth, the next.
+constexpr double above_noise = 1.2, above_next = 2.5;
+/// The autocorrelation of a smooth score is this many standard errors, but within these limits.
+constexpr double smooth_errors = 3.5, least_smooth = 0.4, clearly_smooth = 0.7;
+/// The noise is uneven where its upper tail is this many times its lower one, beyond chance.
+constexpr double uneven_tail = 0.03, uneven_ratio = 1.5, uneven_errors = 5;
+/// The upper quartile of the absolute second difference of values of unit variance.
+constexpr double upper_quartile = 0.75, quartile_bend = 2.818;
+constexpr std::size_t least_bends = 8, sampled_bends = 200;
 
 Indices first_indices(std::size_t count) {
     Indices indices(count);
@@ -23,7 +39,7 @@ Indices first_indices(std::size_t count) {
 /// Exact while that is cheap. Beyond, values at the level of the noise come out a little low.
 Svd leading_terms(const Matrix& data) {
     const std::size_t side = std::min(data.rows(), data.columns());
-    if (side > 400 || data.values().size() * side > 400'000'000)
+    if (side > exact_side || data.values().size() * side > exact_work)
         return truncated_svd(data, most_components);
     if (data.rows() < data.columns()) {
         Svd terms = leading_terms(transpose(data));
@@ -51,6 +67,20 @@ double noise_after(const Components& found, std::size_t rank) {
                      cells);
 }
 
+/// The autocorrelation from which a score counts as smooth. The last components show that of the
+/// noise. An instrument whose noise is uneven or has a memory also wanders a little.
+double smooth_limit(const Components& found) {
+    const auto times = double(found.scores.rows());
+    const double chance =
+        std::clamp(smooth_errors / std::sqrt(times), least_smooth, clearly_smooth);
+    const ConstSpan last =
+        ConstSpan(found.autocorrelations).last(found.autocorrelations.size() / 2);
+    const double memory =
+        last.size() < most_components / 2 ? 0 : median({last.begin(), last.end()});
+    if (memory > chance / 2) return memory + (1 - memory) * clearly_smooth;
+    return found.weighted ? clearly_smooth : chance;
+}
+
 /// White noise reaches sd (sqrt(T) + sqrt(W)). Uneven or smoothed noise reaches further, so a
 /// component must also run smoothly in time, or stand well apart from the next.
 bool stands_out(const Components& found, std::size_t k) {
@@ -58,20 +88,22 @@ bool stands_out(const Components& found, std::size_t k) {
     const auto times = double(found.scores.rows()), wavelengths = double(found.loadings.rows());
     const double reach = noise_after(found, k + 1) *
                          (std::sqrt(times - double(k)) + std::sqrt(wavelengths - double(k)));
-    if (values[k] <= 1e-6 * values.front() || values[k] < 1.2 * reach) return false;
-    if (found.autocorrelations[k] > std::clamp(3.5 / std::sqrt(times), 0.4, 0.7)) return true;
+    if (values[k] <= rounding_share * values.front() || values[k] < above_noise * reach)
+        return false;
+    if (found.autocorrelations[k] > smooth_limit(found)) return true;
     // A few noisy wavelengths give a cluster of rough components, the last of which stands apart.
-    if (found.rank < k && autocorrelation(found.loadings.column(k)) < 0.7) return false;
+    if (found.rank < k && autocorrelation(found.loadings.column(k)) < clearly_smooth) return false;
     return k + 1 < values.size() && 2 * double(k + 1) <= std::min(times, wavelengths) &&
-           values[k] > 2.5 * values[k + 1];
+           values[k] > above_next * values[k + 1];
 }
 
-Components decompose(const Matrix& data) {
+Components decompose(const Matrix& data, bool weighted) {
     Svd terms = leading_terms(data);
     Components found{.singular_values = std::move(terms.values),
                      .scores = std::move(terms.left),
                      .loadings = std::move(terms.right),
-                     .total_squares = squared_norm(data.values())};
+                     .total_squares = squared_norm(data.values()),
+                     .weighted = weighted};
     const std::size_t count = found.singular_values.size();
     for (std::size_t k = 0; k < count; ++k) {
         const Span score = found.scores.column(k), loading = found.loadings.column(k);
@@ -101,11 +133,11 @@ void bridge_gaps(Span trace) {
 
 /// The rank grows a step at a time, so that the errors of the first filling do not become a
 /// component of their own.
-Components fill_and_decompose(const Matrix& data) {
+Components fill_and_decompose(const Matrix& data, bool weighted) {
     constexpr int rounds_per_rank = 8;
     Matrix filled = data;
     for (std::size_t j = 0; j < filled.columns(); ++j) bridge_gaps(filled.column(j));
-    Components found = decompose(filled);
+    Components found = decompose(filled, weighted);
     for (std::size_t rank = 1; rank <= found.rank; ++rank) {
         for (int round = 0; round < rounds_per_rank; ++round) {
             const Matrix basis = leading_subspace(filled, rank + 2, 1);
@@ -119,7 +151,7 @@ Components fill_and_decompose(const Matrix& data) {
                         filled(i, j) += left(i, k) * small.values[k] * small.right(j, k);
                 }
         }
-        found = decompose(filled);
+        found = decompose(filled, weighted);
     }
     return found;
 }
@@ -131,9 +163,7 @@ Matrix spread_rows(const Matrix& part, const Indices& rows, std::size_t count) {
     return whole;
 }
 
-}  // namespace
-
-Components principal_components(const Matrix& data) {
+Components components_of(const Matrix& data, bool weighted) {
     Indices rows = first_indices(data.rows()), columns;
     for (std::size_t j = 0; j < data.columns(); ++j) {
         if (!std::isnan(squared_norm(data.column(j))))
@@ -141,18 +171,92 @@ Components principal_components(const Matrix& data) {
         else
             std::erase_if(rows, [&](std::size_t i) { return std::isnan(data(i, j)); });
     }
-    if (columns.size() == data.columns()) return decompose(data);
+    if (columns.size() == data.columns()) return decompose(data, weighted);
     const std::size_t by_columns = columns.size() * data.rows(),
                       by_rows = rows.size() * data.columns();
-    if (2 * std::max(by_columns, by_rows) <= data.values().size()) return fill_and_decompose(data);
+    if (2 * std::max(by_columns, by_rows) <= data.values().size())
+        return fill_and_decompose(data, weighted);
     if (by_columns >= by_rows) {
-        Components found = decompose(select_columns(data, columns));
+        Components found = decompose(select_columns(data, columns), weighted);
         found.loadings = spread_rows(found.loadings, columns, data.columns());
         return found;
     }
-    Components found = decompose(select_rows(data, rows));
+    Components found = decompose(select_rows(data, rows), weighted);
     found.scores = spread_rows(found.scores, rows, data.rows());
     return found;
+}
+
+/// Each wavelength's noise over the typical one, from second differences in time; none where it is
+/// even.
+Vector uneven_deviations(const Matrix& data) {
+    if (data.rows() < least_bends + 2) return {};
+    const Indices rows = spread_indices(data.rows() - 2, sampled_bends);
+    Vector deviations, live;
+    for (std::size_t l = 0; l < data.columns(); ++l) {
+        Vector bends;
+        for (const std::size_t t : rows) {
+            const double bend = std::abs(data(t, l) - 2 * data(t + 1, l) + data(t + 2, l));
+            if (!std::isnan(bend)) bends.push_back(bend);
+        }
+        deviations.push_back(
+            bends.size() < least_bends ? 0 : quantile(bends, upper_quartile) / quartile_bend);
+        if (deviations.back() > 0) live.push_back(deviations.back());
+    }
+    const double quiet = quantile(live, uneven_tail), typical = median(live);
+    const double chance = std::exp(uneven_errors / std::sqrt(double(rows.size())));
+    if (!(quantile(live, 1 - uneven_tail) > uneven_ratio * chance * quiet)) return {};
+    for (double& value : deviations) value = value > 0 ? std::max(value, quiet) / typical : 1;
+    return deviations;
+}
+
+/// A block's spectra as they are counted.
+struct Screened {
+    Matrix values;
+    Indices rows;
+    Vector deviations;
+    std::size_t outliers = 0;
+
+    explicit Screened(const SpectraBlock& block) {
+        std::vector<Outlier> found = find_outliers(block, *block.absorbance);
+        if (too_many(found, block)) found.clear();
+        outliers = found.size();
+        rows = good_rows(found, block.times.size());
+        values = *without_outliers(block, found, nullptr).absorbance;
+        deviations = uneven_deviations(values);
+        if (weighted()) scale_columns(values, reciprocals(deviations));
+    }
+
+    [[nodiscard]] bool weighted() const { return !deviations.empty(); }
+};
+
+}  // namespace
+
+Components principal_components(const Matrix& data) {
+    return components_of(data, /*weighted=*/false);
+}
+
+CountedComponents count_components(const SpectraBlock& block) {
+    const Screened screened(block);
+    CountedComponents out{components_of(screened.values, screened.weighted())};
+    out.outliers = screened.outliers;
+    out.plain_singular_values = out.weighted || out.outliers > 0
+                                    ? principal_components(*block.absorbance).singular_values
+                                    : out.singular_values;
+    out.scores = spread_rows(out.scores, screened.rows, block.times.size());
+    if (out.weighted) scale_rows(out.loadings, screened.deviations);
+    return out;
+}
+
+std::size_t rank_beyond_baseline(const SpectraBlock& block) {
+    Screened screened(block);
+    Matrix shapes =
+        side_by_side(Matrix(block.wavelengths.size(), 1, 1), as_column(block.wavelengths));
+    if (screened.weighted()) scale_rows(shapes, reciprocals(screened.deviations));
+    shapes = orthonormal_range(shapes);
+    for (std::size_t l = 0; block.missing_cells > 0 && l < shapes.rows(); ++l)
+        bridge_gaps(screened.values.column(l));
+    add_outer(screened.values, -1, multiply(screened.values, shapes), shapes);
+    return components_of(screened.values, screened.weighted()).rank;
 }
 
 }  // namespace kinest

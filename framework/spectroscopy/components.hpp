@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "kinest/matrix.hpp"
+#include "framework/data/blocks.hpp"
 
 namespace kinest {
 
@@ -20,10 +20,27 @@ struct Components {
     std::size_t rank = 0;
     /// The standard deviation of what these leave; NaN where they leave nothing.
     double noise = 0;
+    /// Each wavelength was divided by its own noise, over the typical one.
+    bool weighted = false;
 };
 
 /// Where cells are NaN, the complete wavelengths or times are used if they are the greater part.
 /// Otherwise the gaps are filled from the components.
 Components principal_components(const Matrix& data);
+
+/// As the noise of a spectrometer allows them to be counted.
+struct CountedComponents : Components {
+    /// Those of the data as they are.
+    Vector plain_singular_values;
+    /// The bad spectra and spikes that were left out.
+    std::size_t outliers = 0;
+};
+
+/// Without bad spectra and spikes, and with the wavelengths weighted where their noise is uneven.
+/// The loadings are in the data's unit again, so that they still rebuild it.
+CountedComponents count_components(const SpectraBlock& block);
+
+/// The rank that is left where each spectrum may have any offset and slope.
+std::size_t rank_beyond_baseline(const SpectraBlock& block);
 
 }  // namespace kinest

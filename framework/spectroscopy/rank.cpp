@@ -17,16 +17,21 @@ std::string finding(const Components& found) {
     if (found.rank == 0) return "No component stands above the noise";
     return (found.rank == found.singular_values.size() ? "At least " : "") +
            counted(found.rank, "component") + (found.rank == 1 ? " stands" : " stand") +
-           " above the noise";
+           " above the noise" +
+           (found.weighted ? ", with each wavelength weighted by its own" : "");
 }
 
-std::string advice_for_more(std::size_t excess, const SpectraBlock& block) {
-    if (excess > 1 || block.unwanted == Unwanted::drift)
-        return "Look for a missing species or reaction in the scores and loadings. Bands that "
-               "shift with temperature, and a detector past its linear range, also add components.";
-    return std::string("One more suggests a drifting or constant background: try \"unwanted\": ") +
-           (block.unwanted == Unwanted::none ? R"("drift" or "constant")" : R"("drift")") +
-           " in this block. If the residuals keep a pattern, a species is missing from the scheme.";
+std::string advice_for_more(const Components& found, std::size_t explained,
+                            const SpectraBlock& block) {
+    if (rank_beyond_baseline(block) <= explained)
+        return "Beyond an offset and a slope of each spectrum nothing is left over, so this is a "
+               "baseline that moves, which the variance method `auto` allows for.";
+    const std::string others =
+        "Look for a missing species or reaction in the scores and loadings. Bands that shift with "
+        "temperature, and a detector past its linear range, also add components.";
+    if (found.rank > explained + 1 || block.unwanted != Unwanted::none) return others;
+    return others + R"( If the loading is that of the solvent or the cell, set "unwanted" to )"
+                    R"("constant" in this block, or to "drift" if its amount changes.)";
 }
 
 }  // namespace
@@ -71,7 +76,7 @@ std::string interpret_rank(const Components& found, std::optional<std::size_t> e
         return seen + ", but " + scheme + " explains only " + std::to_string(most) +
                ". The largest of the others is " +
                to_text(100 * found.singular_values[most] / found.singular_values.front(), 2) +
-               "% of the first. " + advice_for_more(found.rank - most, block);
+               "% of the first. " + advice_for_more(found, most, block);
     if (found.rank < least)
         return seen + ", but " + scheme + " allows " + std::to_string(least) +
                ". If a species does not absorb here, list it under spectra.non_absorbing. "

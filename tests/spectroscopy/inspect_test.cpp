@@ -66,11 +66,30 @@ TEST_CASE("uneven noise, smoothing, gaps and the lack of noise add no components
     CHECK(gappy["missing_cells"].number() > 200);
 }
 
+TEST_CASE("components are counted after weighting, and without bad spectra") {
+    Random random(6);
+    const Node noisy_end =
+        inspected(mixture([&](double, double j) { return j > 31 ? random.normal() : 0; }));
+    CHECK(noisy_end["rank"] == Node(3));
+    CHECK(noisy_end["weighted"] == Node(true));
+
+    Table bubble = mixture();
+    for (std::size_t j = 1; j < bubble.values.columns(); ++j) bubble.values(20, j) += 0.3;
+    const Node cleaned = inspected(bubble);
+    CHECK(cleaned["rank"] == Node(3));
+    CHECK(cleaned["outliers"] == Node(1));
+    CHECK(cleaned["weighted"] == Node(false));
+}
+
 TEST_CASE("the sentence says what to try") {
     const auto sentence = [](const Table& data, const std::vector<std::string>& overrides = {}) {
         return inspected(data, overrides)["interpretation"].text();
     };
-    CHECK_CONTAINS(sentence(mixture(drift)), R"(try "unwanted": "drift")");
+    CHECK_CONTAINS(sentence(mixture(drift)), "a baseline that moves");
+    const auto band = [](double time, double j) {
+        return 0.05 * std::sin(time) * std::exp(-std::pow((j - 30) / 3, 2));
+    };
+    CHECK_CONTAINS(sentence(mixture(band)), R"(set "unwanted" to "constant")");
     CHECK_CONTAINS(sentence(mixture(drift), {"experiments.0.data.0.unwanted=drift"}), "predicts");
     CHECK_CONTAINS(sentence(mixture(drift), {R"(spectra.non_absorbing=["B"])"}),
                    "missing species or");

@@ -79,7 +79,8 @@ export function dataCharts(result) {
 
 export function componentCharts(result) {
   return result.tables("singular_values").map(table => {
-    const {rank, singular_values: all} = blockOf(result, table),
+    const {rank} = blockOf(result, table),
+      all = table.column("singular_value"),
       shown = Math.max(15, rank + 5);
     const scree = (x, y, title, axis, caption) => {
       const part = (name, color, wanted) => ({

@@ -35,6 +35,14 @@ Matrix Bins::means(const Matrix& series) const {
     return out;
 }
 
+Matrix Bins::scaled_means(const Matrix& series) const {
+    Matrix out = means(series);
+    Vector roots;
+    for (std::size_t bin = 0; bin < size(); ++bin) roots.push_back(std::sqrt(double(length(bin))));
+    scale_rows(out, roots);
+    return out;
+}
+
 /// A correlation across bins is a product: to the end of the one, over those between, and from
 /// the start of the other.
 Matrix Bins::covariance(ConstSpan links) const {

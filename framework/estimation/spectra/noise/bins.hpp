@@ -21,7 +21,9 @@ public:
 
     /// The mean of each column over each stretch.
     [[nodiscard]] Matrix means(const Matrix& series) const;
-    /// The covariance of those means, for a process of unit variance with these links.
+    /// Those times the root of each length, which white noise passes with its variance unchanged.
+    [[nodiscard]] Matrix scaled_means(const Matrix& series) const;
+    /// The covariance of the means, for a process of unit variance with these links.
     [[nodiscard]] Matrix covariance(ConstSpan links) const;
 
 private:

@@ -1,3 +1,4 @@
+#include <array>
 #include <cmath>
 
 #include "framework/commands/commands.hpp"
@@ -109,6 +110,29 @@ std::string noise_models(const Node& entries) {
     return text.empty() ? "" : "\n" + text;
 }
 
+/// One line for what the blocks of spectra showed beyond even, independent noise.
+std::string spectra_noise(const Node& entries) {
+    static const std::array<std::pair<const char*, const char*>, 9> words{
+        {{"weights", "uneven wavelengths"},
+         {"neighbours", "smoothing"},
+         {"shared", "noise that wavelengths share"},
+         {"baseline", "a moving baseline"},
+         {"uneven_in_time", "noise that changes over time"},
+         {"memory", "a detector with a memory"},
+         {"gain", "a wandering gain"},
+         {"pace", "a wandering pace"},
+         {"other", "other slow patterns"}}};
+    std::vector<std::string> found;
+    for (const auto& word : words) {
+        const auto has_it = [&](const Node& entry) {
+            return entry["type"] == Node("learned") && entry["parts"].has(word.first);
+        };
+        if (std::ranges::any_of(entries.items(), has_it)) found.emplace_back(word.second);
+    }
+    if (found.empty()) return "";
+    return "\n" + wrap("The fit allows for " + join(found) + ".", 2) + "\n";
+}
+
 std::string bootstrap_summary(const Node& bootstrap) {
     if (bootstrap.is_null()) return "";
     return "\nBootstrap: " + cell(bootstrap["converged"], 10) + " of " +
@@ -193,9 +217,9 @@ std::string print_fit(const Result& result) {
     return estimates(document, "parameters", "parameter") +
            estimates(document, "constants", "constant") + spreads(document["parameters"]) +
            summary(document["fit"]) + "\n" + print_variances(result) +
-           noise_models(document["noise"]) + strong_correlations(document["correlations"]) +
-           search_summary(document) + bootstrap_summary(document["bootstrap"]) +
-           print_posterior(document["posterior"]);
+           noise_models(document["noise"]) + spectra_noise(document["noise"]) +
+           strong_correlations(document["correlations"]) + search_summary(document) +
+           bootstrap_summary(document["bootstrap"]) + print_posterior(document["posterior"]);
 }
 
 }  // namespace kinest

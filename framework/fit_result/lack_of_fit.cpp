@@ -21,6 +21,8 @@ constexpr std::size_t least_cells = 5, most_named = 5;
 struct Squares {
     const DataBlock* block = nullptr;
     double residual = 0, measured = 0;
+    /// Noisy wavelengths that the fit gives no weight say nothing against the model.
+    double weighted_percent = HUGE_VAL;
 
     [[nodiscard]] double percent() const { return 100 * std::sqrt(residual / measured); }
 };
@@ -61,6 +63,11 @@ void add_lack_of_fit(Result& result, const Assessment& assessment) {
         const SpectraSource& source = problem.spectra().sources[index];
         blocks[{source.experiment, source.block->index}] = {source.block, fit.device_squares(),
                                                             fit.source().absorbance->squares()};
+        if (source.mask().weighted()) {
+            blocks[{source.experiment, source.block->index}].weighted_percent =
+                100 *
+                std::sqrt(fit.chi_square() * fit.device() / source.absorbance->weighted_squares());
+        }
     }
     for (const auto& [place, squares] : blocks) {
         experiment_entry(result, problem.study().experiments[place.first])
@@ -68,7 +75,8 @@ void add_lack_of_fit(Result& result, const Assessment& assessment) {
             .push(Node::object({{"block", place.second},
                                 {"file", squares.block->file},
                                 {"lack_of_fit", squares.percent()}}));
-        if (squares.percent() > poor_lack_of_fit && squares.measured > 0)
+        if (std::min(squares.percent(), squares.weighted_percent) > poor_lack_of_fit &&
+            squares.measured > 0)
             poor.push_back(squares.block->file + " (" + to_text(squares.percent(), 3) + "%)");
     }
     if (poor.empty()) poor = missed;

@@ -32,6 +32,7 @@ import {
   residualMaps,
   snapshotCharts,
 } from "./spectra_charts.js";
+import {spectraNoiseSection} from "./spectra_noise.js";
 import {summarySection, summaryWarnings} from "./summary.js";
 import {button, element, plural} from "./text.js";
 import {
@@ -74,7 +75,7 @@ const ANSWERS = new Map(
     inspect: ["Data", inspectionAnswer],
     optimize: ["The best choices", optimumAnswer],
     predict: ["Prediction", predictionAnswer],
-    variances: ["Noise", varianceTable],
+    variances: ["Variances", varianceTable],
     wavelengths: ["Wavelengths", wavelengthAnswer],
   }),
 );
@@ -130,7 +131,10 @@ function sectionsOf({command, fit, studies}) {
     ["Posterior", posteriorSection],
     ["Sensitivities", result => charts(sensitivityCharts(result))],
     ["States and inputs", result => [fit && finalTable(result), charts(stateCharts(result))]],
-    command !== "variances" && ["Noise", varianceTable],
+    [
+      "Noise",
+      result => [command !== "variances" && varianceTable(result), spectraNoiseSection(result)],
+    ],
     [
       "Variance method",
       result => charts(varianceCharts(result), command === "variances" && modelNoiseChart(result)),

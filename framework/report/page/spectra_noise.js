@@ -22,7 +22,7 @@ const share = size => percent(Number((100 * size).toPrecision(2)));
 /** For each part: its name, and how to write its size. */
 const PARTS = new Map(
   entries({
-    fast: ["From one spectrum to the next", absorbance],
+    fast: ["Fast noise", absorbance],
     model: ["Model noise", absorbance],
     weights: ["Uneven over the wavelengths", factor],
     neighbours: ["Shared with neighbouring wavelengths", correlation],

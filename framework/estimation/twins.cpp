@@ -7,7 +7,7 @@
 #include "framework/estimation/spectra/noise/columns.hpp"
 #include "framework/estimation/spectra/noise/spectra_noise.hpp"
 
-// See "Minima that tie" in docs/noise.md.
+// See "Minima that tie" in docs/spectra-noise.md.
 namespace kinest {
 namespace {
 

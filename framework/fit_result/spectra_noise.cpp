@@ -100,10 +100,9 @@ private:
         Matrix sizes(block_.wavelengths.size(), 2);
         const double level = noise != nullptr ? noise->own_variance : variances_.device;
         for (std::size_t l = 0; l < sizes.rows(); ++l) {
-            double shared = model_variance(l);
-            for (std::size_t j = 0; noise != nullptr && j < noise->processes.size(); ++j)
-                shared +=
-                    level * noise->processes[j].variance() * std::pow(noise->directions(l, j), 2);
+            const double shared = noise != nullptr && !noise->shared_variances.empty()
+                                      ? noise->shared_variances[l]
+                                      : model_variance(l);
             sizes(l, 0) = std::sqrt(level / fit_.source().mask().weight(l));
             sizes(l, 1) = std::sqrt(shared);
         }

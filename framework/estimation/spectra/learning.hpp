@@ -6,7 +6,7 @@
 #include "framework/estimation/fit_point.hpp"
 #include "framework/estimation/problem.hpp"
 
-// From a study's spectra to the same spectra with their noise: see docs/noise.md.
+// From a study's spectra to the same spectra with their noise: see docs/spectra-noise.md.
 namespace kinest {
 
 /// The parts to learn: none where the variance method asks for none, or the blocks have theirs.

@@ -7,7 +7,7 @@
 #include "framework/estimation/spectra/noise/widening.hpp"
 #include "framework/estimation/spectra/profile_derivatives.hpp"
 
-// See "The errors" in docs/noise.md.
+// See "The errors" in docs/spectra-noise.md.
 namespace kinest {
 namespace {
 

@@ -4,7 +4,7 @@
 #include "framework/estimation/term.hpp"
 
 // B, K and the terms of the covariance are derived under "Eliminating the spectra" in
-// docs/methods.md.
+// docs/spectra-noise.md.
 namespace kinest {
 namespace {
 

@@ -11,7 +11,7 @@ namespace kinest {
 /// small Gram matrix per wavelength, and K, what the concentrations can absorb, acts only through
 /// S' dS. Conjugate gradients preconditioned by B therefore end within species^2 steps.
 /// Shared noise adds to K, and acts through F' dS for its few directions F. The derivation is under
-/// "Eliminating the spectra" in docs/methods.md.
+/// "Eliminating the spectra" in docs/spectra-noise.md.
 /// All matrices here have the shape of the spectra, wavelengths x columns.
 class SpectraHessian {
 public:

@@ -4,7 +4,7 @@
 
 #include "framework/estimation/spectra/noise/columns.hpp"
 
-// See "Baselines" in docs/noise.md.
+// See "Baselines" in docs/spectra-noise.md.
 namespace kinest {
 namespace {
 
@@ -17,6 +17,9 @@ constexpr double faint_spectrum = 20;
 constexpr double least_distinct = 0.02;
 /// The deviance that a baseline must gain, and that its memory must gain beyond that.
 constexpr double least_evidence = 15, least_memory_evidence = 4;
+/// Where the spectra all but hide a second baseline, what is seen of it beside them must not speak
+/// against it by more than this deviance.
+constexpr double tolerated_loss = 2;
 /// It must also raise the variance of a long mean by this factor.
 constexpr double least_excess = 1.5;
 /// In standard errors: where neither variance nor serial correlation stands out so, none is sought.
@@ -59,6 +62,24 @@ std::optional<Baseline> test_series(const ProcessSample& sample, const BaselineS
     return Baseline{.process = process, .evidence = std::max(evidence, 0.0)};
 }
 
+/// What moves the one of offset and slope mostly moves the other. So a second `direction` is
+/// measured along itself, where misfit shows too, and its `gauged` series need only agree.
+std::optional<Baseline> test_hidden(ConstSpan direction, const Baseline& first,
+                                    const ProcessSample& gauged, const BaselineSearch& search) {
+    const Matrix beside =
+        orthogonal_part(as_column(direction), orthonormal_range(as_column(first.direction)));
+    const Matrix series = multiply(search.residuals, orthonormal_range(beside));
+    std::optional<Baseline> found = test_series({series, gauged.fixed, gauged.times}, search);
+    if (!found) return std::nullopt;
+    Process& process = found->process;
+    process.white /= squared_norm(beside.values());
+    process.slow /= squared_norm(beside.values());
+    const Process both{search.own.white + process.white, search.own.slow + process.slow,
+                       search.own.slow > process.slow ? search.own.memory : process.memory};
+    if (gauged.deviance(both) > gauged.deviance(search.own) + tolerated_loss) return std::nullopt;
+    return found;
+}
+
 }  // namespace
 
 std::vector<Baseline> find_baselines(const FreeFit& fit, const BaselineSearch& search) {
@@ -79,17 +100,11 @@ std::vector<Baseline> find_baselines(const FreeFit& fit, const BaselineSearch& s
     std::vector<Baseline> found;
     for (std::size_t j = count; j-- > 0;) {
         const Matrix series = as_column(multiply(search.residuals, gauges.column(j)));
-        if (getenv("DBG")) {
-            ProcessSample s{series, fit.basis, fit.times};
-            auto p = s.fit();
-            fprintf(stderr, "B s=%g %g var %g r %g fit %g %g %g ev %g sv", distinct.values[0],
-                    distinct.values[1], s.fit_white().white, s.serial_correlation(), p.white,
-                    p.slow, p.memory.length, s.deviance(search.own) - s.deviance(p));
-            for (double v : svd(orthogonal_part(search.loadings, shapes)).values)
-                fprintf(stderr, " %g", v);
-            fprintf(stderr, " m %zu\n", shapes.rows());
-        }
-        if (auto baseline = test_series({series, fit.basis, fit.times}, search)) {
+        const ProcessSample sample{series, fit.basis, fit.times};
+        std::optional<Baseline> baseline = test_series(sample, search);
+        if (!baseline && !found.empty())
+            baseline = test_hidden(directions.column(j), found.front(), sample, search);
+        if (baseline) {
             baseline->direction.assign(directions.column(j).begin(), directions.column(j).end());
             baseline->gauge.assign(gauges.column(j).begin(), gauges.column(j).end());
             found.push_back(std::move(*baseline));

@@ -9,7 +9,7 @@
 #include "framework/estimation/spectra/noise/white_part.hpp"
 #include "framework/estimation/spectra/noise/widening.hpp"
 
-// docs/noise.md follows the steps of this file.
+// docs/spectra-noise.md follows the steps of this file.
 namespace kinest {
 namespace {
 
@@ -21,12 +21,14 @@ constexpr double smoothing_doubt = 1.5;
 constexpr double inner_factor_margin = 1.3;
 /// The variance of a factor's slow course over that of its steps, which white noise stays below.
 constexpr double steady_factor = 1.7;
-/// The deviance that a slow disturbance must gain where all else is white, and where it is not.
-constexpr double first_evidence = 10, further_evidence = 6;
+/// The deviance that a slow disturbance must gain, and that where a detector's memory masks it.
+constexpr double open_evidence = 10, masked_evidence = 6;
 /// Beyond this deviance a disturbance is large enough to be a fault of the model.
 constexpr double misfit_evidence = 16;
 /// Lamps and detectors wander by up to this share.
 constexpr double usual_gain = 0.02;
+/// A smaller factor changes no weight by enough to be worth its cost.
+constexpr double least_factor_variance = 0.5;
 /// A drift is a factor of unlimited variance.
 constexpr double drift_variance = 1e12;
 /// A direction that the weights leave less of than this is out of the fit's sight.
@@ -59,6 +61,7 @@ public:
         note_own_noise();
         add_baselines();
         add_factors();
+        temper_factors();
         reduce();
         measure();
         add_slow_noise();
@@ -180,17 +183,49 @@ private:
     /// A factor's part along the spectra was seen in its steps. Its slow course may be misfit,
     /// which the fit must not carry into the spectra by that same ratio.
     void distrust_slow_factors() {
-        const Matrix means = bins_.means(residuals_);
+        const Matrix means = bins_.scaled_means(residuals_);
         for (std::size_t j = 0; j < factors_.columns(); ++j) {
             const std::size_t own_axis = fast_.span.columns() + j;
-            double slow = 0;
-            for (std::size_t bin = 0; bin < bins_.size(); ++bin)
-                slow += double(bins_.length(bin)) * std::pow(means(bin, own_axis), 2);
-            const double ratio = slow / double(bins_.size() - fit_.basis.columns()) /
+            const double ratio = squared_norm(means.column(own_axis)) /
+                                 double(bins_.size() - fit_.basis.columns()) /
                                  (squared_norm(steps_.column(own_axis)) / double(steps_.rows()));
             if (ratio > steady_factor)
                 scale(factors_.column(j).first(fast_.span.columns()),
                       std::pow(steady_factor / ratio, 2));
+        }
+    }
+
+    /// The largest variance that the residuals' slow course has beyond their steps along any one
+    /// direction, baselines aside.
+    [[nodiscard]] double slow_excess() const {
+        Matrix means = bins_.scaled_means(residuals_), steps = steps_;
+        if (!baselines_.empty()) {
+            const Matrix shapes = orthonormal_range(shapes_);
+            for (Matrix* series : {&means, &steps})
+                add_outer(*series, -1, multiply(*series, shapes), shapes);
+        }
+        const auto freedom = double(bins_.size() - fit_.basis.columns());
+        Matrix excess = cross(means, means);
+        scale(excess.values(), 1 / freedom);
+        const double chance = std::pow(1 + std::sqrt(double(axes_.columns()) / freedom), 2);
+        add_scaled(excess.values(), -chance, mean_products(steps).values());
+        return std::max(symmetric_eigensystem(excess).values.back(), 0.0);
+    }
+
+    /// Weighting by a factor shifts the fit to other directions, which helps only while those are
+    /// quieter. Misfit may lie along any of them, so a factor counts by its ratio to that.
+    void temper_factors() {
+        weighing_ = Matrix(axes_.columns(), 0);
+        if (variances_.empty() || drifts()) return;
+        const double level = parts_.shared == Inclusion::always ? 1 : 1 + slow_excess();
+        for (std::size_t j = 0; j < variances_.size(); ++j) {
+            const double size = squared_norm(factors_.column(j)), tempered = variances_[j] / level;
+            const bool weighs = level == 1 || tempered * size > least_factor_variance;
+            unweighed_ += (variances_[j] - tempered) * size / (1 + (weighs ? tempered * size : 0));
+            if (!weighs) continue;
+            weighing_ = side_by_side(weighing_, as_column(factors_.column(j)));
+            weighing_variances_.push_back(tempered);
+            if (j < fast_.variances.size()) ++weighing_outside_;
         }
     }
 
@@ -209,9 +244,9 @@ private:
 
     /// Finds the coordinates through which noise moves the weighted fit.
     void reduce() {
-        Matrix weighted = drifts() ? coordinates_of(fit_.drift_spectrum) : factors_;
-        Vector roots =
-            drifts() ? Vector{drift_variance / squared_norm(weighted.values())} : variances_;
+        Matrix weighted = drifts() ? coordinates_of(fit_.drift_spectrum) : weighing_;
+        Vector roots = drifts() ? Vector{drift_variance / squared_norm(weighted.values())}
+                                : weighing_variances_;
         for (double& root : roots) root = std::sqrt(root / own().variance());
         scale_columns(weighted, roots);
         const Svd terms = svd(weighted);
@@ -270,7 +305,7 @@ private:
                                          level * own().slow, own().memory});
             }
         }
-        const double spent = drifts() ? 0 : double(fast_.variances.size()) / fast_.freedom;
+        const double spent = double(weighing_outside_) / fast_.freedom;
         WhitePart white = measure_white_part(steps, explained, std::pow(1 - spent, -2), caution_);
         std::ranges::move(white.disturbances, std::back_inserter(out_.measured));
         if (white.uneven_in_time && parts_.weights != Inclusion::never)
@@ -279,15 +314,16 @@ private:
 
     void add_slow_noise() {
         if (reduced_.residuals.empty()) return;
-        const double evidence = out_.findings.empty() ? first_evidence : further_evidence;
-        for (auto& [found, gain] : find_slow_noise(reduced_, bins_, out_.measured,
-                                                   {.least_evidence = evidence + caution_,
-                                                   .forced = parts_.slow == Inclusion::always})) {
+        const double evidence = own().slow > 0 ? masked_evidence : open_evidence;
+        for (auto& [found, gain, likeliest] :
+             find_slow_noise(reduced_, bins_, out_.measured,
+                             {.least_evidence = evidence + caution_,
+                             .forced = parts_.slow == Inclusion::always})) {
             double size = std::sqrt(found.variance);
             // With one spectrum alone, any misfit looks like a gain.
             const bool lamp = found.part == NoisePart::gain && size < usual_gain &&
                               basis_.columns() > baselines_.size() + 1;
-            if (gain > misfit_evidence && !lamp) out_.misfit = true;
+            if (likeliest && gain > misfit_evidence && !lamp) out_.misfit = true;
             if (parts_.slow == Inclusion::never) continue;
             if (found.part == NoisePart::other) {
                 size = size_of(multiply(basis_, transpose(select_rows(found.pattern, {0}))),
@@ -325,6 +361,12 @@ private:
     /// The directions of the baselines and of the factors.
     Matrix shapes_, factors_;
     Vector variances_;
+    /// The factors by which the fit is weighted, of which the first lie outside the spectra.
+    Matrix weighing_;
+    Vector weighing_variances_;
+    std::size_t weighing_outside_ = 0;
+    /// The variance of the factors that the weights leave in.
+    double unweighed_ = 0;
     Matrix basis_, dual_;
     ReducedBlock reduced_;
     SpectraNoise out_;
@@ -351,7 +393,7 @@ void BlockLearner::write_weights() {
     // A drift already frees one direction, which moves with the fit.
     if (drifts()) return;
 
-    out_.directions = spectra_of(side_by_side(shapes_, factors_));
+    out_.directions = spectra_of(side_by_side(shapes_, weighing_));
     scale(out_.directions.values(), 1 / typical);
     out_.baselines = baselines_.size();
     for (const Baseline& baseline : baselines_) {
@@ -364,7 +406,8 @@ void BlockLearner::write_weights() {
         out_.assumed.push_back(
             {NoisePart::assumed, pattern, per_device * process.slow, process.memory});
     }
-    for (const double variance : variances_) out_.processes.push_back({.white = variance / total});
+    for (const double variance : weighing_variances_)
+        out_.processes.push_back({.white = variance / total});
 }
 
 void BlockLearner::write_inflations() {
@@ -378,6 +421,7 @@ void BlockLearner::write_inflations() {
         out_.slow_inflation +=
             dot(covariance.values(), identity(covariance.rows()).values()) / own().variance();
     }
+    out_.slow_inflation += unweighed_ / own().variance();
     out_.own_inflation = long_run / own().variance() * std::sqrt(fast_.smooth_variance);
 
     Vector roots;
@@ -385,6 +429,11 @@ void BlockLearner::write_inflations() {
     for (const double variance : variances_) roots.push_back(std::sqrt(variance));
     Matrix white = side_by_side(shapes_, factors_);
     scale_columns(white, roots);
+    out_.shared_variances = row_squares(spectra_of(white));
+    for (const Baseline& baseline : baselines_) {
+        add_scaled(out_.shared_variances, baseline.process.slow,
+                   row_squares(spectra_of(as_column(baseline.direction))));
+    }
     out_.regression_variances = row_squares(
         spectra_of(side_by_side(white, multiply(basis_, symmetric_power(shared, 0.5)))));
     for (std::size_t l = 0; l < fast_.deviations.size(); ++l)

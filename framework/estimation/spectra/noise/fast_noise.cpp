@@ -6,7 +6,7 @@
 #include "framework/estimation/spectra/noise/columns.hpp"
 #include "framework/estimation/spectra/noise/factors.hpp"
 
-// See "Weights and shared noise" in docs/noise.md.
+// See "Weights and shared noise" in docs/spectra-noise.md.
 namespace kinest {
 namespace {
 

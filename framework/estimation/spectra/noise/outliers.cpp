@@ -7,7 +7,7 @@
 
 #include "framework/estimation/spectra/noise/columns.hpp"
 
-// See "Bad spectra and spikes" in docs/noise.md.
+// See "Bad spectra and spikes" in docs/spectra-noise.md.
 namespace kinest {
 namespace {
 
@@ -91,7 +91,8 @@ public:
     std::vector<Outlier> find() {
         for (std::size_t l = 0; l < series_.columns(); ++l) find_spikes(l);
         gather_spectra();
-        for (std::size_t t = 0; t < rows_;) t += std::max<std::size_t>(find_stretch(t), 1);
+        // The row after a stretch has vouched for it, and so starts none itself.
+        for (std::size_t t = 0; t < rows_;) t += find_stretch(t) + 1;
         return merged();
     }
 
@@ -186,6 +187,11 @@ private:
         // What the run itself does meanwhile.
         const double change = before != after ? squared_norm(distance(after, before, before))
                                               : steps_[first > 0 ? before - 1 : after];
+        // Good spectra between two bad ones leave their neighbours and come back too.
+        if (end - first > 1 && before > 0 && after < steps_.size() && before != after &&
+            std::min(steps_[before - 1], steps_[after]) >
+                std::max(limit, steps_[before] / material_distance))
+            return false;
         std::vector<Outlier> found;
         for (std::size_t t = first; t < end; ++t) {
             const Vector away = distance(t, before, after);

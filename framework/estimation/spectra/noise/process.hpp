@@ -5,7 +5,7 @@
 #include "kinest/matrix.hpp"
 #include "kinest/toolkit/random.hpp"
 
-// Scalar noise over the spectra of a block. See "Noise with a memory" in docs/noise.md.
+// Scalar noise over the spectra of a block. See "Noise with a memory" in docs/spectra-noise.md.
 namespace kinest {
 
 /// Two values a distance d apart have the correlation exp(-d/length).

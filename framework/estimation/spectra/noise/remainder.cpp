@@ -22,11 +22,7 @@ constexpr double least_left_memory_evidence = 20;
 constexpr double correlation_per_factor = 0.01;
 
 Factors slow_factors(const FreeFit& fit, const FastNoise& fast, const Bins& bins) {
-    Matrix binned = bins.means(fit.residuals), profiles = bins.means(fit.basis);
-    Vector roots;
-    for (std::size_t bin = 0; bin < bins.size(); ++bin)
-        roots.push_back(std::sqrt(double(bins.length(bin))));
-    scale_rows(binned, roots);
+    Matrix binned = bins.scaled_means(fit.residuals);
     add_outer(binned, -1, multiply(binned, fast.span), fast.span);
     return find_factors(binned, {.free_rows = bins.size() - fit.basis.columns(),
                                  .free_columns = binned.columns() - fast.span.columns(),

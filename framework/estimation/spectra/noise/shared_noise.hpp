@@ -10,7 +10,7 @@ namespace kinest {
 
 /// Noise A F' that the wavelengths of a block share, with fixed directions F and amplitudes A that
 /// are integrated out. With scores Y = R W F of the residuals R, the weighted sum of squares falls
-/// by <Y, amplitudes(Y)>. See "Weighting the fit" in docs/noise.md.
+/// by <Y, amplitudes(Y)>. See "Weighting the fit" in docs/spectra-noise.md.
 class SharedNoise {
 public:
     /// Keeps a reference to `absorbance`.

@@ -5,8 +5,8 @@
 
 #include "framework/estimation/spectra/noise/columns.hpp"
 
-// See "Slow disturbances" in docs/noise.md. The binned residuals form one vector, coordinate after
-// coordinate, and a disturbance is constant within each bin.
+// See "Slow disturbances" in docs/spectra-noise.md. The binned residuals form one vector,
+// coordinate after coordinate, and a disturbance is constant within each bin.
 namespace kinest {
 namespace {
 
@@ -25,6 +25,8 @@ constexpr int most_variances = 60;
 constexpr double usual_wander = 0.04, wander_log_deviation = 0.35;
 /// With fewer, Student's quantile would be far wider than the posterior that it stands for.
 constexpr double least_freedom = 3;
+/// A less probable explanation is not listed.
+constexpr double least_probability = 0.1;
 /// Of the diagonal, so that noise-free directions leave the covariance definite.
 constexpr double covariance_ridge = 1e-11;
 
@@ -122,7 +124,8 @@ public:
             found_.push_back(std::move(*best));
         }
         if (found_.size() > 1) revise(options);
-        return std::move(found_);
+        if (options.forced || found_.empty()) return std::move(found_);
+        return with_rivals(named, options);
     }
 
 private:
@@ -298,6 +301,47 @@ private:
             } else {
                 found_.erase(found_.begin() + std::ptrdiff_t(j));
             }
+        }
+    }
+
+    /// A pace widens the errors far more than a gain that explains the residuals about as well, so
+    /// a narrow choice between them, or against both, must not decide.
+    std::vector<SlowComponent> with_rivals(const std::vector<NoiseComponent>& unused,
+                                           const SlowSearch& options) {
+        std::vector<SlowComponent> all;
+        for (std::size_t j = 0; j <= found_.size(); ++j) {
+            // The last round is that of a further disturbance against none.
+            std::vector<SlowComponent> rivals{
+                j < found_.size() ? found_[j]
+                                  : SlowComponent{{.variance = 0}, options.least_evidence}};
+            if (weigh(j)) {
+                std::vector<NoiseComponent> candidates = unused;
+                if (j < found_.size() && found_[j].disturbance.part != NoisePart::other)
+                    candidates.push_back(likeliest_direction());
+                for (const NoiseComponent& candidate : candidates) {
+                    if (auto rival = estimate(candidate, /*forced=*/false)) {
+                        rival->likeliest = false;
+                        rivals.push_back(std::move(*rival));
+                    }
+                }
+            }
+            share_out(std::move(rivals), all);
+        }
+        return all;
+    }
+
+    void share_out(std::vector<SlowComponent> rivals, std::vector<SlowComponent>& all) const {
+        Vector odds;
+        for (const SlowComponent& rival : rivals) odds.push_back(net_evidence(rival));
+        const double best = std::ranges::max(odds);
+        for (double& value : odds) {
+            value = std::exp((value - best) / 2);
+            if (value < least_probability) value = 0;
+        }
+        const double total = mean(odds) * double(odds.size());
+        for (std::size_t i = 0; i < rivals.size(); ++i) {
+            rivals[i].disturbance.variance *= odds[i] / total;
+            if (rivals[i].disturbance.variance > 0) all.push_back(std::move(rivals[i]));
         }
     }
 

@@ -28,9 +28,12 @@ struct SlowSearch {
 struct SlowComponent {
     NoiseComponent disturbance;
     double evidence = 0;
+    /// False for another explanation of the same residuals.
+    bool likeliest = true;
 };
 
 /// The disturbances that the residuals show beyond the `known` ones, by restricted likelihood.
+/// Where explanations compete, each has the share of its variance that its probability gives it.
 std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins& bins,
                                            const std::vector<NoiseComponent>& known,
                                            const SlowSearch& search);

@@ -7,7 +7,7 @@
 
 #include "framework/estimation/spectra/noise/process.hpp"
 
-// What a fit has learned about the noise of one block. docs/noise.md describes the model.
+// What a fit has learned about the noise of one block. docs/spectra-noise.md describes the model.
 namespace kinest {
 
 /// A bad spectrum, or a spike in one.
@@ -90,6 +90,8 @@ struct SpectraNoise {
     /// device variance of 1.
     std::vector<NoiseComponent> measured, assumed;
 
+    /// For each wavelength, the variance of all that it shares with others.
+    Vector shared_variances;
     /// For each wavelength: the variance of a regression on the profiles, over that for white
     /// noise of variance 1.
     Vector regression_variances;

@@ -4,7 +4,7 @@
 
 #include "framework/estimation/spectra/noise/spectra_noise.hpp"
 
-// What disturbances do to estimates and to data. See "The errors" in docs/noise.md.
+// What disturbances do to estimates and to data. See "The errors" in docs/spectra-noise.md.
 namespace kinest {
 
 /// The covariance that a disturbance gives to some scores. Each score is the inner product of its

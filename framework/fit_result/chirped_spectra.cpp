@@ -16,6 +16,8 @@ namespace {
 
 /// The serial correlation, over all cells, from which the errors are notably too small.
 constexpr double notable_correlation = 0.15;
+/// A baseline that jumps from shot to shot stays below this multiple of the usual scatter.
+constexpr double outlying_scatter = 6;
 constexpr int band_digits = 7, residual_digits = 4, wavelength_digits = 10;
 
 class BlockTables {
@@ -84,10 +86,19 @@ public:
         add("residuals", with_axis("time", block_.times, names, residuals)).digits =
             residual_digits;
         const double found = correlation.notable(notable_correlation);
-        if (found == 0 || member_.squares <= noise_free_squares * member_.signal) return;
-        warn_correlated(result_, block_.file, found,
-                        "Look for a missing species or reaction, or give the response's `center` "
-                        "a further power of the wavelength.");
+        if (member_.squares <= noise_free_squares * member_.signal) return;
+        warn_of_outlying_spectra();
+        const std::string advice =
+            "Look for a drift, or a missing species or reaction, or give the response's `center` a "
+            "further power of the wavelength.";
+        if (!part_.disturbances.empty() && member_.has_pattern())
+            result_.warn({"correlated_residuals",
+                          "The residuals of " + block_.file +
+                              " resemble their neighbours in time or in wavelength. A fit with a "
+                              "chirp cannot weight by that, so its errors were widened for it. " +
+                              advice});
+        else if (found > 0)
+            warn_correlated(result_, block_.file, found, advice);
     }
 
     void add_entries() {
@@ -110,6 +121,26 @@ public:
     }
 
 private:
+    void warn_of_outlying_spectra() {
+        const Matrix& residuals = member_.residuals;
+        Vector squares(residuals.rows());
+        for (std::size_t l = 0; l < residuals.columns(); ++l)
+            for (std::size_t i = 0; i < squares.size(); ++i)
+                squares[i] += std::pow(residuals(i, l), 2);
+        Vector sorted = squares;
+        std::ranges::sort(sorted);
+        const double size = std::sqrt(sorted.back() / sorted[sorted.size() / 2]);
+        if (!(size > outlying_scatter)) return;
+        const std::string time =
+            to_json(block_.times[std::size_t(std::ranges::max_element(squares) - squares.begin())]);
+        result_.warn(
+            {"outliers", "In " + block_.file + ", the spectrum at time " + time + " scatters " +
+                             to_text(size, 2) +
+                             " times as much as most. A fit with a chirp keeps it. If it is "
+                             "faulty, leave it out with \"exclude\": [" +
+                             time + "] in the block."});
+    }
+
     Table& add(const char* kind, Table table) {
         table.kind = kind;
         table.experiment = experiment_.name;

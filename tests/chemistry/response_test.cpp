@@ -103,6 +103,41 @@ TEST_CASE("chirped spectra give the kinetics, the chirp and the width") {
     CHECK(result.document["fit"]["observations"].number() == 239);
 }
 
+TEST_CASE("the errors of chirped spectra hold under a baseline that jumps from shot to shot") {
+    const std::string study = with_blocks(block("s", "t0 + c*wavelength"), R"(, "c": 0.02)");
+    constexpr int runs = 20;
+    double squares = 0;
+    for (int seed = 1; seed <= runs; ++seed) {
+        auto table = std::make_shared<DataTable>(*spectra(0.05, 1e-3, std::uint64_t(seed)));
+        Random random(std::uint64_t(100 + seed));
+        for (std::size_t i = 0; i < table->times.size(); ++i) {
+            const double jump = 5e-3 * random.normal();
+            for (std::size_t l = 0; l < table->values.columns(); ++l) table->values(i, l) += jump;
+        }
+        const Node fit = run_fit(study_from(study, {.tables = {{"s", table}}})).document;
+        CHECK(warns(fit, "correlated_residuals"));
+        squares += std::pow((value_of(fit, "k2") - k2) / value_of(fit, "k2", "standard_error"), 2);
+    }
+    // Errors for white noise would give about 4.
+    CHECK(squares / runs < 2);
+    CHECK(squares / runs > 0.4);
+}
+
+TEST_CASE("a faulty spectrum among chirped ones is named, and the advice leaves it out") {
+    auto table = std::make_shared<DataTable>(*spectra(0.05, 1e-4));
+    for (std::size_t l = 0; l < table->values.columns(); ++l) table->values(25, l) += 0.1;
+    const auto fit = [&](const std::string& more) {
+        return run_fit(
+                   study_from(with_blocks(block("s", "t0 + c*wavelength", more), R"(, "c": 0.02)"),
+                              {.tables = {{"s", table}}}))
+            .document;
+    };
+    CHECK_CONTAINS(to_json(fit("")["warnings"]), "spectrum at time 1.5 ");
+    const Node mended = fit(R"(, "exclude": [1.5])");
+    CHECK(mended["warnings"].size() == 0);
+    CHECK(value_of(mended, "k2") == near(k2, 1e-3));
+}
+
 TEST_CASE("a chirp of zero gives the values and errors of a plain response") {
     const Setup setup{.tables = {{"s", spectra(0, 2e-3)}, {"u", spectra(0, 6e-3, 2)}},
                       .overrides = {"variance.type=device_only", "spectra.nonnegative=false"}};

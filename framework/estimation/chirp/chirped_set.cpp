@@ -19,8 +19,14 @@ constexpr int most_rounds = 30;
 constexpr double least_curvature = 1e-11;
 /// A spectrum that its own regression returns to less than this share is not determined.
 constexpr double determined_share = 0.9;
+/// Residuals whose squares are less than this share of the signal's are errors of integration.
+constexpr double noise_free_share = 1e-12;
 
 }  // namespace
+
+bool ChirpedSet::Member::has_pattern() const {
+    return squares > noise_free_share * signal && !is_white(residuals);
+}
 
 ChirpedSet::ChirpedSet(const SpectraSet& set, std::vector<ChirpedBlock> blocks,
                        const Vector& variances)
@@ -150,7 +156,27 @@ ChirpedSet::Linearised ChirpedSet::linearise(const TermInput& input, Purpose pur
     for (std::size_t l = 0; l < traces_.size(); ++l) add_wavelength(l, purpose, out);
     for (std::size_t a = 0; purpose == Purpose::step && a < count; ++a)
         out.part.information(a, a) += least_curvature * out.part.gross[a];
+    if (purpose == Purpose::errors && estimated_ && count > 0 &&
+        std::ranges::any_of(members_, &Member::has_pattern))
+        out.part.disturbances.push_back(measure_pattern(out));
     return out;
+}
+
+Disturbance ChirpedSet::measure_pattern(const Linearised& out) {
+    ShiftedGradients gradients(parameters_.size());
+    for (std::size_t l = 0; l < traces_.size(); ++l) {
+        for (const Trace& trace : traces_[l]) {
+            Member& each = members_[trace.member];
+            const std::vector<std::size_t>& columns = each.model.source().columns;
+            const Matrix own =
+                each.model.jacobian(trace.wavelength, gather(spectra_.column(l), columns));
+            Matrix jacobian = multiply(trace.profiles, select_rows(out.responses[l], columns));
+            for (std::size_t a = 0; a < own.columns(); ++a)
+                add_scaled(jacobian.column(places_[trace.member][a]), -1, own.column(a));
+            gradients.add(jacobian, each.residuals.column(trace.wavelength), each.variance);
+        }
+    }
+    return gradients.beyond(out.part.information);
 }
 
 void ChirpedSet::add_wavelength(std::size_t wavelength, Purpose purpose, Linearised& out) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/estimation/chirp/chirped_block.hpp"
+#include "framework/estimation/chirp/patterned_noise.hpp"
 #include "framework/estimation/term.hpp"
 
 namespace kinest {
@@ -18,6 +19,9 @@ public:
         /// Times x wavelengths, zero where a cell is missing, and its sum of squares.
         Matrix residuals;
         double squares = 0;
+
+        /// Whether its residuals are more than rounding, and are not white.
+        [[nodiscard]] bool has_pattern() const;
     };
 
     /// Half the objective's derivatives, with the spectra following the parameters.
@@ -64,6 +68,8 @@ private:
     /// Returns the largest relative change of a variance.
     double set_residuals();
     void add_wavelength(std::size_t wavelength, Purpose purpose, Linearised& out);
+    /// `out` has the responses of all wavelengths.
+    Disturbance measure_pattern(const Linearised& out);
 
     const SpectraSet* set_;
     std::vector<Member> members_;

@@ -47,6 +47,16 @@ Vector given_variances(const Problem& problem, const SpectraLayout& layout) {
     return variances;
 }
 
+/// Residuals keep their pattern when they are moved in time, and turned over.
+void add_shifted(const Matrix& residuals, Random& random, Matrix& data) {
+    const std::size_t times = residuals.rows();
+    const auto shift = std::size_t(random.uniform() * double(times));
+    const double sign = std::copysign(1.0, random.normal());
+    for (std::size_t l = 0; l < residuals.columns(); ++l)
+        for (std::size_t i = 0; i < times; ++i)
+            data(i, l) += sign * residuals((i + shift) % times, l);
+}
+
 }  // namespace
 
 std::size_t chirped_cells(const Study& study) {
@@ -123,7 +133,10 @@ void ChirpedTerm::redraw(const TermInput& /*input*/, const std::vector<Part>& pa
             const SpectraSource& source = member.model.source();
             auto drawn = std::make_shared<Matrix>(*source.block->absorbance);
             add_scaled(drawn->values(), -1, member.residuals.values());
-            random.add_noise(drawn->values(), std::sqrt(factor * member.variance));
+            if (member.has_pattern())
+                add_shifted(member.residuals, random, *drawn);
+            else
+                random.add_noise(drawn->values(), std::sqrt(factor * member.variance));
             source.block_in(copy).absorbance = std::move(drawn);
         }
     }

@@ -112,6 +112,10 @@ TEST_CASE("the exports of Origin, Prism and chromatography programs are read") {
     CHECK_CONTAINS(values_in("Time,A area,B area\n0,900,0\n30,450,70\n"), "area_fractions");
 }
 
+TEST_CASE("a minus behind a number is no unit") {
+    CHECK_CONTAINS(values_in("Time,A\n0,1\n30,0.03-\n60,1\n"), "'0.03-' is not a number");
+}
+
 TEST_CASE("a blank is no spectrum of the series, and transmittance no absorbance") {
     CHECK(spectra_in("nm,Blank,0 s,30 s,90 s\n254,7,0.3,0.6,0.5\n252,7,0.9,0.2,-0.8\n"
                      "250,7,0.1,0.4,0.7\n") == usual_spectra + " !unmatched_column");

@@ -55,9 +55,9 @@ Disturbance ShiftedGradients::beyond(const Matrix& information) const {
             excess(a, b) = (excess(a, b) / shift_count - information(a, b)) / (sizes[a] * sizes[b]);
     // No error is narrowed.
     auto [values, vectors] = symmetric_eigensystem(excess);
-    for (double& value : values) value = std::sqrt(std::max(value, 0.0));
-    scale_columns(vectors, values);
-    scale_rows(vectors, sizes);
+    for (std::size_t b = 0; b < count; ++b)
+        for (std::size_t a = 0; a < count; ++a)
+            vectors(a, b) *= sizes[a] * std::sqrt(std::max(values[b], 0.0));
     return {"pattern", multiply(vectors, transpose(vectors)), pattern_freedom};
 }
 

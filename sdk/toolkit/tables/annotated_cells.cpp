@@ -89,8 +89,9 @@ std::optional<CellParts> split_cell(std::string_view cell) {
     if (!cell.empty()) parts.unit = cell;
     if (parts.unit.empty())
         return parts.below || !parts.deviation.empty() ? std::optional(parts) : std::nullopt;
-    // Times and wavelengths are axes, and "12%" is a plain number.
-    if (!is_unit(parts.unit) || seconds_in(parts.unit) || names_wavelength(parts.unit) ||
+    // Times and wavelengths are axes, "12%" is a plain number, and "0.3-" may be negative.
+    if (!is_unit(parts.unit) || parts.unit == "-" || seconds_in(parts.unit) ||
+        names_wavelength(parts.unit) ||
         (parts.unit.size() > 1 && parts.unit.find_first_of("0123456789") != std::string::npos &&
          parts.unit.find('%') != std::string::npos))
         return std::nullopt;

@@ -174,7 +174,8 @@ private:
         };
         if (!take(stamps.headings, "the headings") &&
             !take(stamps.acquired, "the #Acquired lines") &&
-            !take(stamps.names, "the file names") && !take(stamps.headings, "the headings", true))
+            !take(stamps.names, "the file names") &&
+            !take(stamps.headings, "the headings", /*numbers_count=*/true))
             throw InputError(
                 {source.name},
                 R"(Not every file gives a time of its own in its heading or its name. If the spectra are evenly spaced, set "reader": {"interval": 30} with the time between them.)");

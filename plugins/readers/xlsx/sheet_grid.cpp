@@ -50,7 +50,7 @@ std::string with_decimal_point(std::string_view cell, char decimal, bool given) 
     const std::string_view number = number_in(cell);
     const char own = decimal_in(number);
     if (number.empty() || decimal == 0 || (own != 0 && own != decimal))
-        return own == ',' ? with_decimal_point(cell, own, false) : text;
+        return own == ',' ? with_decimal_point(cell, own, /*given=*/false) : text;
     const char other = decimal == ',' ? '.' : ',';
     if (own == 0 && !given && std::ranges::count(number, other) == 1)
         return decimal == ',' ? text + " (as text)" : text;

@@ -61,7 +61,7 @@ void Builder::declare_input(const Signal& signal) {
         }
         equations_.inputs.push_back(std::move(input));
     }
-    scope_.define(signal.name, "a logged input", where, {term}, true);
+    scope_.define(signal.name, "a logged input", where, {term}, /*own=*/true);
 }
 
 Term Builder::passed(Term time) {

@@ -84,7 +84,9 @@ std::optional<double> read_either_number(std::string_view cell) {
 
 std::optional<double> read_number(std::string_view cell, const Dialect& dialect) {
     const auto number = read_number(cell, dialect.decimal, dialect.decimal_given);
-    if (number || dialect.decimal_given || read_number(cell, dialect.decimal, true)) return number;
+    if (number || dialect.decimal_given ||
+        read_number(cell, dialect.decimal, /*decimal_given=*/true))
+        return number;
     return read_either_number(cell);
 }
 
@@ -116,7 +118,7 @@ std::string unreadable_message(std::string_view cell, const Dialect& dialect) {
         return quoted(cell) +
                " is a formula that was never calculated. Open the file in a spreadsheet program, "
                "let it calculate, and save it.";
-    if (read_number(cell, dialect.decimal, true))
+    if (read_number(cell, dialect.decimal, /*decimal_given=*/true))
         return message + " as it stands: other cells have the decimal mark '" + mark +
                "'. If it has grouped thousands, set " + option_text("decimal", '"' + mark + '"') +
                ".";

@@ -65,7 +65,7 @@ struct Evidence {
 
     void weigh(std::string_view cell, char mark, int at) {
         if (cell.find(mark) == std::string_view::npos || !read_number(cell, mark)) return;
-        if (!read_number(cell, mark == '.' ? ',' : '.', true)) {
+        if (!read_number(cell, mark == '.' ? ',' : '.', /*decimal_given=*/true)) {
             ++certain;
         } else if (doubtful.empty()) {
             doubtful = cell;
@@ -87,7 +87,7 @@ std::optional<std::string_view> wrapped_line(std::string_view record) {
 
 std::optional<std::string> unwrap_lines(std::string_view text) {
     constexpr int enough = 8;
-    Records records(text, false);
+    Records records(text, /*has_quotes=*/false);
     Record record;
     for (int wrapped = 0, seen = 0; wrapped < enough; ++seen) {
         if (seen == most_lines || !records.next(record)) {
@@ -101,7 +101,7 @@ std::optional<std::string> unwrap_lines(std::string_view text) {
         ++wrapped;
     }
     std::string lines;
-    for (records = Records(text, false); records.next(record); lines += '\n') {
+    for (records = Records(text, /*has_quotes=*/false); records.next(record); lines += '\n') {
         const std::string_view line = wrapped_line(record.text).value_or(record.text);
         for (std::size_t i = 0; i < line.size(); ++i) {
             lines += line[i];

@@ -89,13 +89,14 @@ public:
         if (member_.squares <= noise_free_squares * member_.signal) return;
         warn_of_outlying_spectra();
         const std::string advice =
-            "Look for a drift, or a missing species or reaction, or give the response's `center` a "
+            "Look for a missing species or reaction, or give the response's `center` a "
             "further power of the wavelength.";
         if (!part_.disturbances.empty() && member_.has_pattern())
             result_.warn({"correlated_residuals",
                           "The residuals of " + block_.file +
                               " resemble their neighbours in time or in wavelength. A fit with a "
-                              "chirp cannot weight by that, so its errors were widened for it. " +
+                              "chirp cannot weight by that, so its errors were widened, though too "
+                              "little if the cause is a slow drift. " +
                               advice});
         else if (found > 0)
             warn_correlated(result_, block_.file, found, advice);

@@ -73,6 +73,22 @@ TEST_CASE("where a MAT file can be read in two ways, the advice settles it") {
     CHECK(spectra_in(unnamed, reader(R"("time_variable": "x")")) == wanted);
 }
 
+TEST_CASE("a matrix alone may hold its own times and wavelengths") {
+    const std::string values = mat_file({{"data", 3, {0, 30, 90, 1, 0.75, 0.5, 0, 0.25, -0.5}}});
+    const std::string names = R"("columns": ["A", "B"])";
+    CHECK(values_in(values, names) == usual_values + " !ambiguous_file");
+    CHECK(values_in(values, names + ", " + reader(R"("time": "down")")) == usual_values);
+
+    Array bordered{"M", 4, {0, 0, 30, 90}};
+    for (int j = 0; j < 20; ++j)
+        bordered.values.insert(bordered.values.end(), {400.0 + j, 1.0 + j, 21.0 + j, 41.0 + j});
+    CHECK_CONTAINS(spectra_in(mat_file({bordered})), "which side of 'M' is time");
+    const std::string read = spectra_in(mat_file({bordered}), reader(R"("time": "down")"));
+    CHECK(read.starts_with("400 401 "));
+    CHECK_CONTAINS(read, " 419 | 0: 1 2 ");
+    CHECK_CONTAINS(read, " 40 | 90: 41 42 ");
+}
+
 TEST_CASE("a damaged MAT file is refused") {
     const std::string file = mat_file({clock_times, wavelengths, down});
     CHECK_CONTAINS(spectra_in(file.substr(0, file.size() - 9)), "cut short");

@@ -158,12 +158,12 @@ ChirpedSet::Linearised ChirpedSet::linearise(const TermInput& input, Purpose pur
         out.part.information(a, a) += least_curvature * out.part.gross[a];
     if (purpose == Purpose::errors && estimated_ && count > 0 &&
         std::ranges::any_of(members_, &Member::has_pattern))
-        out.part.disturbances.push_back(measure_pattern(out));
+        out.part.disturbances = measure_pattern(out);
     return out;
 }
 
-Disturbance ChirpedSet::measure_pattern(const Linearised& out) {
-    ShiftedGradients gradients(parameters_.size());
+std::vector<Disturbance> ChirpedSet::measure_pattern(const Linearised& out) {
+    ReorderedGradients gradients(parameters_.size());
     for (std::size_t l = 0; l < traces_.size(); ++l) {
         for (const Trace& trace : traces_[l]) {
             Member& each = members_[trace.member];

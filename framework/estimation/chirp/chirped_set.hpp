@@ -69,7 +69,7 @@ private:
     double set_residuals();
     void add_wavelength(std::size_t wavelength, Purpose purpose, Linearised& out);
     /// `out` has the responses of all wavelengths.
-    Disturbance measure_pattern(const Linearised& out);
+    std::vector<Disturbance> measure_pattern(const Linearised& out);
 
     const SpectraSet* set_;
     std::vector<Member> members_;

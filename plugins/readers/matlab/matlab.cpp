@@ -16,6 +16,14 @@ namespace {
 
 using Variables = std::vector<const Variable*>;
 
+/// More columns than any scheme has species are channels of a spectrum.
+constexpr std::size_t most_species = 16;
+
+bool rises(const Vector& axis) {
+    return axis.size() > 2 && all_finite(axis) &&
+           std::ranges::adjacent_find(axis, std::greater_equal()) == axis.end();
+}
+
 /// Without the structure that holds it.
 std::string field_of(const Variable& variable) {
     return variable.name.substr(variable.name.rfind('.') + 1);
@@ -114,6 +122,9 @@ public:
         const Workspace workspace(source.files.front());
         const bool reference = source.use == Source::Use::spectrum;
         const Choice choice = choose(workspace, source);
+        if (choice.matrix != nullptr && choice.times == nullptr && choice.wavelengths == nullptr &&
+            !reference && !source.times_given)
+            if (auto table = with_own_axes(*choice.matrix, source)) return std::move(*table);
         const Variable* axis = reference ? choice.wavelengths : choice.times;
         if (axis == nullptr && (reference || choice.matrix == nullptr))
             throw workspace.refusal(reference ? R"(Name the reader's "wavelength_variable".)"
@@ -177,6 +188,36 @@ private:
         if (!std::ranges::all_of(matrices, misfits)) std::erase_if(matrices, misfits);
     }
 
+    /// A matrix alone may have its times in the first column, and wavelengths in the first row.
+    [[nodiscard]] std::optional<DataTable> with_own_axes(const Variable& matrix,
+                                                         const Source& source) const {
+        const Matrix values = time_ == "across" ? transpose(matrix.values) : matrix.values;
+        const Vector top = [&] {
+            const Matrix row = select_rows(values, {0});
+            return Vector(row.values().begin() + 1, row.values().end());
+        }();
+        const bool bordered =
+            top.size() > most_species && (rises(top) || rises({top.rbegin(), top.rend()}));
+        const ConstSpan side = values.column(0).subspan(std::size_t(bordered));
+        if (!matrix.is_matrix() || !rises({side.begin(), side.end()}) ||
+            (top.size() > most_species && (!bordered || time_ == "auto")))
+            return std::nullopt;
+        DataTable table{.times = {side.begin(), side.end()},
+                        .values = Matrix(side.size(), top.size())};
+        for (std::size_t j = 0; j < top.size(); ++j) {
+            std::ranges::copy(values.column(j + 1).last(side.size()),
+                              table.values.column(j).begin());
+            if (bordered) table.headers.push_back(exact_text(top[j]));
+        }
+        table.reading.set("variable", matrix.name).set("times_from", "the edge of the matrix");
+        if (time_ == "auto")
+            table.warnings.push_back(
+                {"ambiguous_file", source.name + ": the first column of '" + matrix.name +
+                                       R"(' was taken for the times. Confirm this with "reader": )"
+                                       R"({"time": "down"}, or give its "interval" or "times".)"});
+        return table;
+    }
+
     /// A column for each vector that is as long as the axis, under its name.
     static DataTable vectors_beside(const Variable& axis, const Workspace& workspace) {
         const Variables columns = workspace.all([&](const Variable& variable) {
@@ -216,8 +257,6 @@ private:
         const Matrix& values = choice.matrix->values;
         table.values = runs_down(choice, workspace) ? values : transpose(values);
         table.reading.set("variable", choice.matrix->name);
-        // More columns than any scheme has species are channels, which count from 1.
-        constexpr std::size_t most_species = 16;
         const std::size_t count = table.values.columns();
         if (choice.wavelengths != nullptr) {
             table.reading.set("wavelength_variable", choice.wavelengths->name);

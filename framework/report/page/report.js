@@ -22,6 +22,7 @@ import {estimabilityAnswer, estimabilityDetails} from "./estimability.js";
 import {charts} from "./figure.js";
 import {candidateSection, rateLawAnswer} from "./identify.js";
 import {componentCharts, dataCharts, inspectionAnswer} from "./inspect.js";
+import {methodsSection} from "./methods.js";
 import {modelNoiseChart, varianceCharts} from "./noise.js";
 import {posteriorSection} from "./posterior.js";
 import {optimumAnswer, predictionAnswer} from "./prediction.js";
@@ -140,6 +141,7 @@ function sectionsOf({command, fit, studies}) {
       result => charts(varianceCharts(result), command === "variances" && modelNoiseChart(result)),
     ],
     ["Synthetic data", syntheticTable],
+    ["Methods", methodsSection],
     ["Record", recordSection],
   ].filter(Boolean);
 }

@@ -33,7 +33,9 @@ void limit_resources(const char* path) {
 }
 
 /// After a fault libmatio would go on with what it has. Objects that it does not know do no harm.
-void stop_at_fault(int level, char* message) {
+/// `Char` is const in newer versions of libmatio.
+template <class Char>
+void stop_at_fault(int level, Char* message) {
     const bool fault = level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
     if (fault && std::strstr(message, "not a supported class") == nullptr) std::_Exit(EXIT_FAILURE);
 }

@@ -18,18 +18,22 @@ using namespace decision;
 constexpr double decisive_weight = 0.95;
 /// A dispersion below this changes no verdict.
 constexpr double notable_dispersion = 1.5;
+/// A third would let the simpler study win where a large dispersion leaves no evidence at all.
+constexpr double most_charged_freedoms = 2;
 constexpr std::size_t most_drawn_rivals = 6;
 
 struct Entrant {
+    /// Under the common noise.
     std::shared_ptr<const Fit> fit;
-    /// As `kinest fit` would give it.
+    Node statistics;
+    /// As `kinest fit` gives it. A rival's residuals would understate its errors.
     Result result;
+    bool converged = true;
     double score = 0, weight = 0;
 
     [[nodiscard]] const std::string& name() const { return fit->given().study().name; }
-    [[nodiscard]] const Node& statistics() const { return result.document["fit"]; }
     [[nodiscard]] double fitted() const {
-        return statistics()["aic"].number() / 2 + statistics()["log_likelihood"].number();
+        return statistics["aic"].number() / 2 + statistics["log_likelihood"].number();
     }
     [[nodiscard]] bool warns(const std::string& code) const {
         return std::ranges::any_of(result.document["warnings"].items(),
@@ -39,11 +43,15 @@ struct Entrant {
 
 std::vector<Entrant> enter(const Rivals& rivals) {
     std::vector<Entrant> entrants;
-    for (const std::shared_ptr<const Fit>& fit : rivals.fits) {
-        Entrant& entrant =
-            entrants.emplace_back(Entrant{fit, begin_result("compare", fit->given().study())});
-        add_fit(entrant.result, fit->estimate(), fit->assessment());
-        entrant.score = entrant.statistics()["aicc"].number_or(HUGE_VAL);
+    for (std::size_t i = 0; i < rivals.fits.size(); ++i) {
+        const Fit &common = *rivals.fits[i], &own = *rivals.own[i];
+        Result judged;
+        add_statistics(judged, common.estimate(), common.assessment());
+        Entrant& entrant = entrants.emplace_back(Entrant{
+            rivals.fits[i], judged.document["fit"], begin_result("compare", own.given().study()),
+            common.estimate().best().converged});
+        add_fit(entrant.result, own.estimate(), own.assessment());
+        entrant.score = entrant.statistics["aicc"].number_or(HUGE_VAL);
     }
     std::ranges::stable_sort(entrants, {}, &Entrant::score);
     if (std::isinf(entrants.front().score)) {
@@ -54,10 +62,26 @@ std::vector<Entrant> enter(const Rivals& rivals) {
     return entrants;
 }
 
+/// The ways in which a fit can follow a slow pattern: one per parameter and per pure spectrum.
+double slow_freedoms(const Assessment& fit) {
+    std::size_t count = fit.free().size();
+    for (const SpectraSet& set : fit.problem().spectra().sets) count += set.columns();
+    return double(count);
+}
+
+/// Turns each AICc into its quasi-likelihood form, and ranks by that: see "Comparisons" in
+/// docs/decision-methods.md.
 void weigh(std::vector<Entrant>& entrants, double dispersion) {
+    const double of_best = slow_freedoms(entrants.front().fit->assessment());
+    for (Entrant& entrant : entrants) {
+        const double more = std::clamp(slow_freedoms(entrant.fit->assessment()) - of_best,
+                                       -most_charged_freedoms, most_charged_freedoms);
+        entrant.score = (entrant.score + 2 * (dispersion - 1) * more) / dispersion;
+    }
+    std::ranges::stable_sort(entrants, {}, &Entrant::score);
     double total = 0;
     for (Entrant& entrant : entrants) {
-        entrant.weight = std::exp((entrants.front().score - entrant.score) / (2 * dispersion));
+        entrant.weight = std::exp((entrants.front().score - entrant.score) / 2);
         total += entrant.weight;
     }
     for (Entrant& entrant : entrants) entrant.weight /= total;
@@ -67,11 +91,11 @@ Node ranking_entry(const Entrant& entrant, const Entrant& leader) {
     const Node& document = entrant.result.document;
     Node entry = Node::object({{"study", entrant.name()}});
     for (const char* key : {"log_likelihood", "aic", "aicc", "bic"})
-        entry.set(key, entrant.statistics()[key]);
+        entry.set(key, entrant.statistics[key]);
     entry.set("weight", entrant.weight).set("behind", entrant.score - leader.score);
     entry.set("fitted", std::round(entrant.fitted()));
     for (const char* key : {"sum_of_squares", "lack_of_fit"})
-        entry.set(key, entrant.statistics()[key]);
+        entry.set(key, entrant.statistics[key]);
     for (const char* key : {"status", "parameters", "warnings"}) entry.set(key, document[key]);
     return entry;
 }
@@ -90,7 +114,9 @@ std::string verdict(const std::vector<Entrant>& entrants) {
             simplest =
                 simplest && (&entrant == &leader || entrant.fitted() > leader.fitted() + 0.5);
         }
-        text = "The data cannot choose between " + join(open, " and ") + ".";
+        const std::string last = open.back();
+        open.pop_back();
+        text = "The data cannot choose between " + join(open) + " and " + last + ".";
         if (simplest)
             text += " They need no more than " + leader.name() + ", which is the simpler.";
     }
@@ -138,18 +164,18 @@ void warn_of_doubts(Result& result, const std::vector<Entrant>& entrants, double
     if (dispersion > notable_dispersion) {
         result.warn(
             {"correlated_evidence",
-             "The best fit's residuals are not independent, so the differences in AICc were "
+             "The best fit's residuals are not independent, so the evidence of the data was "
              "divided by " +
-                 to_text(dispersion, 2) +
-                 " for the weights. A slow disturbance causes this, and so does a step that "
+                 to_text(std::round(10 * dispersion) / 10, 9) +
+                 " for the ranking and the weights. A slow disturbance causes this, and so does a "
+                 "step that "
                  "all of these studies lack."});
     }
     for (const Entrant& entrant : entrants) {
-        if (&entrant != &entrants.front() && entrant.warns("not_converged")) {
-            result.warn(
-                {"rival_not_converged", "The fit of '" + entrant.name() +
-                                            "' did not converge, so it may deserve a better "
-                                            "place. Fit it alone, and see its warnings."});
+        if (!entrant.converged) {
+            result.warn({"rival_not_converged", "The fit of '" + entrant.name() +
+                                                    "' did not converge, so it may deserve another "
+                                                    "place. Fit it alone, and see its warnings."});
         }
         if (std::isinf(entrant.score)) {
             result.warn({"too_few_data", "'" + entrant.name() +

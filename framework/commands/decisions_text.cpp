@@ -8,6 +8,7 @@ namespace kinest {
 namespace {
 
 constexpr int value_digits = 5, error_digits = 3;
+constexpr double dispersion_by_rounding = 0.05;
 /// A longer list of settled times is given by its ends.
 constexpr std::size_t most_settled_times = 8;
 
@@ -82,7 +83,10 @@ std::string prediction_text(const Node& document) {
                                      ? "The chance that all limits hold together is " +
                                            percent(run["all_limits_hold"]) + ".\n"
                                      : "";
+    const bool of_batch =
+        document["limits"].size() > 0 && prediction.items().front().has("next_batch");
     return table.text() + "\n" + limit_text(document["limits"]) + together +
+           (of_batch ? "The limits are judged for the next batch.\n" : "") +
            "The intervals and chances come from the " + run["basis"].text() + ".\n";
 }
 
@@ -185,12 +189,18 @@ std::string print_compare(const Result& result) {
     TextTable table({"study", "fitted", "log likelihood", "AICc", "behind", "weight"});
     for (const Node& entry : document["ranking"].items()) {
         table.add({entry["study"].text(), cell(entry["fitted"]), cell(entry["log_likelihood"], 7),
-                   cell(entry["aicc"], 7), cell(entry["behind"], 4),
+                   cell(entry["aicc"], 7), to_text(std::round(10 * entry["behind"].number()) / 10),
                    to_text(std::round(1000 * entry["weight"].number()) / 1000)});
     }
-    std::string text = table.text() + "\n" + paragraph(document["comparison"]["verdict"].text()) +
-                       "The fit of " + document["ranking"].items().front()["study"].text() +
-                       ":\n\n" + parameter_text(document);
+    const double dispersion = document["comparison"]["dispersion"].number();
+    const std::string scaled =
+        dispersion > 1 + dispersion_by_rounding
+            ? "How far each is behind allows for a dispersion of " + roughly(dispersion) + ".\n\n"
+            : "";
+    std::string text = table.text() + "\n" + scaled +
+                       paragraph(document["comparison"]["verdict"].text()) + "The fit of " +
+                       document["ranking"].items().front()["study"].text() + ":\n\n" +
+                       parameter_text(document);
     const Node& design = document["design"];
     if (design.is_null()) return text.substr(0, text.size() - 1);
     text += paragraph("To tell " + join(design["between"].texts(), " from ") +

@@ -2,25 +2,23 @@
 
 #include <cmath>
 
+#include "framework/decision/margin_correction.hpp"
 #include "framework/decision/prediction.hpp"
 #include "framework/runtime/tasks.hpp"
 #include "kinest/toolkit/helpers.hpp"
-#include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest::decision {
 namespace {
 
-constexpr int most_corrections = 5;
-/// Draws and linearisation agree once they differ by less than this share of a limit's margin.
-constexpr double agreeing_margin = 0.005;
+constexpr int most_corrections = 10;
 /// A limit binds where its risk is this share of what is allowed, or more.
 constexpr double binding_risk = 0.9;
 /// An exact value or a choice lies on its bound within this share of it, or of its range.
 constexpr double binding_share = 1e-4;
 
-/// `corrections` are added to the linearised excesses.
-ChoiceProblem outcome_problem(const Judge& judge, const Vector& corrections) {
+ChoiceProblem outcome_problem(const Judge& judge,
+                              const std::vector<MarginCorrection>& corrections) {
     const PlannedRun& run = judge.forecaster().run();
     ChoiceProblem problem = choice_problem(run);
     problem.label = "Optimizing";
@@ -29,7 +27,8 @@ ChoiceProblem outcome_problem(const Judge& judge, const Vector& corrections) {
             const std::optional<Outlook> outlook = judge.outlook(choices);
             if (!outlook) return std::nullopt;
             Vector excesses = judge.excesses(*outlook);
-            add_scaled(excesses, 1, corrections);
+            for (std::size_t j = 0; j < excesses.size(); ++j)
+                excesses[j] += corrections[j].at(outlook->standings[j]);
             return Trial{sign * outlook->outcome, by_stretch(*outlook, excesses)};
         };
     };
@@ -45,37 +44,52 @@ ChoiceProblem outcome_problem(const Judge& judge, const Vector& corrections) {
                      "any choices that were tried.");
 }
 
-/// The search runs on the linearisation, which is smooth. Where there are draws, each limit is then
-/// moved by what they differ from it at the answer, until the two agree.
+Chosen search_again(const Judge& judge, const std::vector<MarginCorrection>& corrections,
+                    const Chosen& from) {
+    ChoiceProblem problem = outcome_problem(judge, corrections);
+    if (from.feasible) problem.starts = 1;
+    for (std::size_t i = 0; i < problem.choices.size(); ++i)
+        problem.choices[i].value = from.choices[i];
+    Chosen chosen = search_choices(judge.forecaster().run().study(), problem).value_or(from);
+    chosen.starts = from.starts;
+    return chosen;
+}
+
+/// Corrects the margins by the draws at the answer, and searches again, until the two agree. Where
+/// they never do, the answer is the best one that the draws found within the limits.
+Chosen agree_with_draws(const Judge& judge, std::vector<MarginCorrection> corrections,
+                        Chosen chosen) {
+    std::optional<Chosen> safest;
+    double least = HUGE_VAL;
+    for (int round = 0; round < most_corrections && !interrupted(); ++round) {
+        const Outlook drawn = judge.best_outlook(chosen.choices);
+        const Outlook linear = judge.outlook(chosen.choices).value_or(drawn);
+        const Vector excesses = judge.excesses(drawn);
+        const bool holds = std::ranges::all_of(excesses, [](double it) { return it <= 0; });
+        bool agreed = true;
+        for (std::size_t j = 0; j < corrections.size(); ++j)
+            agreed = corrections[j].follow(linear.standings[j], drawn.standings[j]) && agreed;
+        if (agreed && holds == chosen.feasible && (holds || !safest)) return chosen;
+        const double loss = judge.forecaster().run().aim()->sign * drawn.outcome;
+        if (holds && loss < least) {
+            least = loss;
+            safest = Chosen{chosen.choices, /*feasible=*/true, /*converged=*/false, chosen.starts};
+        }
+        chosen = search_again(judge, corrections, chosen);
+    }
+    chosen.converged = false;
+    return safest.value_or(chosen);
+}
+
+/// The search runs on the linearisation, which is smooth.
 Chosen choose(const Judge& judge) {
     const PlannedRun& run = judge.forecaster().run();
-    Vector corrections(run.limits().size());
-    std::optional<Chosen> chosen = search_choices(run.study(), outcome_problem(judge, corrections));
+    const std::vector<MarginCorrection> none(run.limits().begin(), run.limits().end());
+    const std::optional<Chosen> chosen = search_choices(run.study(), outcome_problem(judge, none));
     if (!chosen && interrupted()) return {run.given_choices()};
     if (!chosen) refuse_unjudged(judge);
-    if (!judge.forecaster().has_draws(Subject::batch)) return *chosen;
-    for (int round = 0; round < most_corrections && !interrupted(); ++round) {
-        const Outlook drawn = judge.best_outlook(chosen->choices);
-        const Vector exact = judge.excesses(drawn);
-        const Vector linear = judge.excesses(judge.outlook(chosen->choices).value_or(drawn));
-        bool agreed = true;
-        for (std::size_t j = 0; j < exact.size(); ++j) {
-            const double slack =
-                agreeing_margin * std::abs(drawn.standings[j].reach - drawn.standings[j].value);
-            const double correction = exact[j] - linear[j] + slack;
-            agreed = agreed && std::abs(correction - corrections[j]) <= slack;
-            corrections[j] = correction;
-        }
-        if (agreed) break;
-        ChoiceProblem problem = outcome_problem(judge, corrections);
-        if (chosen->feasible) problem.starts = 1;
-        for (std::size_t i = 0; i < problem.choices.size(); ++i)
-            problem.choices[i].value = chosen->choices[i];
-        const std::size_t starts = chosen->starts;
-        chosen = search_choices(run.study(), problem).value_or(*chosen);
-        chosen->starts = starts;
-    }
-    return *chosen;
+    return judge.forecaster().has_draws(Subject::batch) ? agree_with_draws(judge, none, *chosen)
+                                                        : *chosen;
 }
 
 std::vector<std::string> binding_limits(const Result& result, const PlannedRun& run) {
@@ -183,10 +197,11 @@ void add_optimum(Result& result, const Judge& judge) {
         explain_infeasible(result, judge, chosen.choices);
     } else if (!chosen.converged) {
         result.document.set("status", "not_converged");
-        result.warn({"choices_not_converged",
-                     "The search of the choices stopped before it converged. These meet the "
-                     "limits, but better ones may lie near. Start from them, or try another "
-                     "`solver`."});
+        result.warn(
+            {"choices_not_converged",
+             "The search of the choices stopped before it converged, so better ones may lie "
+             "near. Check the chance of each limit. Start from these choices, or try "
+             "another `solver`."});
     }
     warn_of_extrapolation(result, run, judge.forecaster().knowledge(), chosen.choices);
     add_choice_maps(result, judge, chosen.choices);

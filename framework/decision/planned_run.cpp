@@ -17,13 +17,22 @@ constexpr double far_end = 1e30;
 
 /// A choice, written as a parameter.
 Node as_parameter(const std::string& name, Node choice) {
-    if (choice.has("value")) return choice;
+    if (choice.has("value") && !choice.has("bounds")) return choice;
     const Vector bounds = choice["bounds"].numbers();
-    if (bounds.size() != 2) {
-        throw InputError(choice.where(), "The choice '" + name +
-                                             "' needs a 'value', or 'bounds' as [lower, upper].");
+    if (bounds.size() != 2 || !(bounds[0] < bounds[1])) {
+        throw InputError(choice.has("bounds") ? choice["bounds"].where() : choice.where(),
+                         "The choice '" + name +
+                             "' needs 'bounds' as [lower, upper], with room between them. To hold "
+                             "it, make it a constant of the plan's 'experiment'.");
     }
-    return choice.set("value", (bounds[0] + bounds[1]) / 2);
+    if (!choice.has("value")) return choice.set("value", (bounds[0] + bounds[1]) / 2);
+    if (const double value = choice["value"].number(); value < bounds[0] || value > bounds[1]) {
+        throw InputError(choice["value"].where(),
+                         "The value " + to_text(value) + " of the choice '" + name +
+                             "' lies outside its bounds, " + to_text(bounds[0]) + " to " +
+                             to_text(bounds[1]) + ".");
+    }
+    return choice;
 }
 
 Node with_choices(const Node& plan, const Study& study) {

@@ -124,7 +124,9 @@ void Posterior::add_basin(const Assessment& assessment, double lag) {
     Matrix covariance = factor.inverse();
     std::optional<Ellipsoid> shape = with_spreads(centre, covariance);
     if (!shape) return;
-    Basin basin{assessment.point(), std::move(*shape)};
+    Basin basin{assessment.point(), std::move(*shape), Funnel(centre, precision)};
+    for (const SpreadBelief& spread : spreads_)
+        basin.funnel.add_spread(spread.variation(), assessment.point().parameters, free, slopes);
     basin.point.noise.least_squares = false;
     if (!used_shares_.empty()) {
         basin.handicap = (1 - used_shares_.front()) *
@@ -163,28 +165,16 @@ double Posterior::spread_at(ConstSpan x, std::size_t spread) const {
     return std::exp(x[coordinates_.size() + spread]);
 }
 
-/// A small spread draws the runs together, into a funnel that no ellipsoid fits. So x holds them
-/// as they would lie under the fitted spread.
-Vector Posterior::stretched(ConstSpan x) const {
-    Vector out(x.begin(), x.begin() + std::ptrdiff_t(coordinates_.size()));
-    for (std::size_t v = 0; v < spreads_.size(); ++v) {
-        const Variation& variation = spreads_[v].variation();
-        const double stretch = spreads_[v].stretch(spread_at(x, v));
-        const double common = x[position(best_->free(), variation.common)];
-        for (const std::size_t run : variation.own) {
-            double& own = out[position(best_->free(), run)];
-            own = std::lerp(common, own, stretch);
-        }
-    }
-    return out;
-}
-
-Vector Posterior::parameters_at(ConstSpan x) const {
+Vector Posterior::parameters_from(ConstSpan places) const {
     Vector parameters = best_->point().parameters;
-    const Vector places = stretched(x);
     for (std::size_t a = 0; a < places.size(); ++a)
         parameters[best_->free()[a]] = coordinates_[a].value_at(places[a]);
     return parameters;
+}
+
+Vector Posterior::parameters_at(ConstSpan x) const {
+    const std::optional<Funnel::Moved> moved = basins_[basin_of(x)].funnel.move(x);
+    return parameters_from(moved ? ConstSpan(moved->x) : x.first(coordinates_.size()));
 }
 
 Vector Posterior::widen(const Vector& x) const {
@@ -192,10 +182,8 @@ Vector Posterior::widen(const Vector& x) const {
     return basin.widened ? basin.widened->point_at(basin.shape.standardise(x)) : x;
 }
 
-double Posterior::log_measure(ConstSpan x, ConstSpan parameters) const {
-    const Vector places = stretched(x);
+double Posterior::weigh_spreads(ConstSpan x, ConstSpan parameters) const {
     double sum = 0;
-    for (std::size_t a = 0; a < places.size(); ++a) sum += coordinates_[a].log_measure(places[a]);
     for (std::size_t v = 0; v < spreads_.size(); ++v) {
         const Variation& variation = spreads_[v].variation();
         const double spread = spread_at(x, v);
@@ -203,8 +191,7 @@ double Posterior::log_measure(ConstSpan x, ConstSpan parameters) const {
         const double loosening = std::pow(variation.spread, -2) - std::pow(spread, -2);
         for (const std::size_t run : variation.own)
             sum += loosening * std::pow(variation.offset(parameters, run), 2) / 2;
-        sum += double(variation.own.size()) * std::log(spreads_[v].stretch(spread) / spread) +
-               spreads_[v].log_prior(spread);
+        sum += spreads_[v].log_prior(spread) - double(variation.own.size()) * std::log(spread);
     }
     return sum;
 }
@@ -222,10 +209,12 @@ Posterior::Density::Density(const Posterior& posterior)
     : posterior_(&posterior), objectives_(posterior.basins_.size()) {}
 
 double Posterior::Density::operator()(ConstSpan x) {
-    const Vector parameters = posterior_->parameters_at(x);
-    if (!all_finite(parameters)) return -HUGE_VAL;
     const std::size_t index = posterior_->basin_of(x);
     const Basin& basin = posterior_->basins_[index];
+    const std::optional<Funnel::Moved> moved = basin.funnel.move(x);
+    if (!moved) return -HUGE_VAL;
+    const Vector parameters = posterior_->parameters_from(moved->x);
+    if (!all_finite(parameters)) return -HUGE_VAL;
     std::unique_ptr<Objective>& objective = objectives_[index];
     if (!objective)
         objective = std::make_unique<Objective>(posterior_->best_->problem(), basin.point);
@@ -234,7 +223,9 @@ double Posterior::Density::operator()(ConstSpan x) {
     if (!objective->evaluate(parameters, with_derivatives, evaluation)) return -HUGE_VAL;
     const double deviance =
         evaluation.value - posterior_->used_by_spectra(*objective) + basin.handicap;
-    const double sum = posterior_->log_measure(x, parameters) - deviance / 2;
+    double sum = posterior_->weigh_spreads(x, parameters) + moved->log_growth - deviance / 2;
+    for (std::size_t a = 0; a < moved->x.size(); ++a)
+        sum += posterior_->coordinates_[a].log_measure(moved->x[a]);
     return std::isfinite(sum) ? sum : -HUGE_VAL;
 }
 

@@ -7,6 +7,7 @@
 
 #include "framework/estimation/assessment.hpp"
 #include "framework/posterior/coordinates.hpp"
+#include "framework/posterior/funnel.hpp"
 #include "framework/posterior/mixture.hpp"
 #include "framework/posterior/spread_belief.hpp"
 
@@ -21,6 +22,7 @@ public:
         FitPoint point;
         /// By linearisation, as the objective alone has it.
         Ellipsoid shape;
+        Funnel funnel;
         /// The same where disturbances widen the errors.
         std::optional<Ellipsoid> widened;
         /// Added to the objective here, so that the minima rank as the fit has judged them.
@@ -64,10 +66,10 @@ private:
     void add_basin(const Assessment& assessment, double lag);
     [[nodiscard]] std::optional<Ellipsoid> with_spreads(Vector centre,
                                                         const Matrix& covariance) const;
-    /// The argument of each parameter's Coordinate.
-    [[nodiscard]] Vector stretched(ConstSpan x) const;
-    /// What turns exp(-objective/2) into the density of x, as a logarithm.
-    [[nodiscard]] double log_measure(ConstSpan x, ConstSpan parameters) const;
+    /// `places` are the arguments of the parameters' coordinates.
+    [[nodiscard]] Vector parameters_from(ConstSpan places) const;
+    /// The logarithm of what the spreads in x change in exp(-objective/2), with their priors.
+    [[nodiscard]] double weigh_spreads(ConstSpan x, ConstSpan parameters) const;
     [[nodiscard]] double used_by_spectra(const Objective& objective) const;
 
     const Assessment* best_;

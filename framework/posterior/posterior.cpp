@@ -158,14 +158,17 @@ private:
                      "on bounds alone, or does not exist. Give `bounds` or a `prior` that "
                      "you can defend."});
         } else if (!poor_.empty()) {
-            result_.warn(
-                {"posterior_not_converged",
-                 "The chains have not mixed well for " + join(poor_) + " (R-hat up to " +
-                     to_text(worst_.rhat) + ", and as few as " +
-                     to_text(std::round(worst_.effective_size)) +
-                     " effective draws; 1.01 and 400 would do). The posterior intervals "
-                     "are rough. Raise `uncertainty.posterior`; if that does not help, give "
-                     "those parameters `bounds` or a `prior`."});
+            const std::string evidence = std::isnan(worst_.rhat + worst_.effective_size)
+                                             ? "too few draws differ to judge them"
+                                             : "R-hat up to " + to_text(worst_.rhat) +
+                                                   ", and as few as " +
+                                                   to_text(std::round(worst_.effective_size)) +
+                                                   " effective draws; 1.01 and 400 would do";
+            result_.warn({"posterior_not_converged",
+                          "The chains have not mixed well for " + join(poor_) + " (" + evidence +
+                              "). The posterior intervals are rough. Raise "
+                              "`uncertainty.posterior`; if that does not help, give those "
+                              "parameters `bounds` or a `prior`."});
         }
         std::vector<std::string> shares;
         for (const double share : shares_) {

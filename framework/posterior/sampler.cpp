@@ -1,6 +1,7 @@
 #include "framework/posterior/sampler.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "framework/runtime/tasks.hpp"
 #include "framework/study/number_tasks.hpp"
@@ -14,10 +15,10 @@ constexpr std::size_t few_chains = 4, many_chains = 8, many_draws = 4000;
 /// One round of the warm-up has this many draws in all, or this many for each parameter.
 constexpr std::size_t least_round = 400, round_per_parameter = 60;
 constexpr std::size_t least_rounds = 2, most_rounds = 8;
-/// Above this, the mixture is as good as it needs to be.
-constexpr double good_acceptance = 0.65;
-/// Below this, more steps are made for each draw that is kept.
-constexpr double poor_acceptance = 0.4, most_steps_per_draw = 5;
+/// Above this, the mixture is as good as it needs to be. Below, each draw takes more steps.
+constexpr double good_acceptance = 0.65, most_steps_per_draw = 6;
+/// In many dimensions no mixture gets there, so one above this serves once a round gains so little.
+constexpr double fair_acceptance = 0.4, least_round_gain = 0.02;
 /// The random walk reaches what the mixture misses, so it never stops altogether.
 constexpr double least_walking = 0.1;
 /// The best size of a walk's step over the root of the dimension, and the share then taken
@@ -128,6 +129,7 @@ public:
             std::max(least_round, round_per_parameter * dimension_) / places_.size();
         std::vector<Vector> pool;
         std::size_t made = 0;
+        double before = 0;
         for (std::size_t round = 1; round <= most_rounds; ++round) {
             const Chains chains = advance("Adapting the sampler", length * (1 + round / 3));
             if (interrupted()) break;
@@ -137,7 +139,10 @@ public:
                 pool.insert(pool.end(), chain.begin(), chain.end());
                 made += chain.size();
             }
-            const bool good = chains.acceptance > good_acceptance;
+            const double gain = chains.acceptance - std::exchange(before, chains.acceptance);
+            const bool good = chains.acceptance > good_acceptance ||
+                              (chains.acceptance > fair_acceptance && gain < least_round_gain &&
+                               round > least_rounds);
             adapt(pool, chains.acceptance, !good && round >= least_rounds && round < most_rounds);
             if (good && round >= least_rounds) break;
         }
@@ -196,7 +201,7 @@ private:
                 std::exp(2 * (tally_.walks_taken / tally_.walks - walk_acceptance));
         tuning_.walking = std::max(1 - acceptance / good_acceptance, least_walking);
         tuning_.steps_per_draw =
-            std::size_t(std::min(std::ceil(poor_acceptance / acceptance), most_steps_per_draw));
+            std::size_t(std::min(std::ceil(good_acceptance / acceptance), most_steps_per_draw));
     }
 
     const Posterior& posterior_;

@@ -34,13 +34,9 @@ double SpreadBelief::quantile(double probability) const {
     return variation_.spread * std::sqrt(std::max(ratio - 1 + share_, 0.0) / share_);
 }
 
-double SpreadBelief::share_at(double spread) const {
-    return 1 / (1 + (1 / share_ - 1) * std::pow(variation_.spread / spread, 2));
+double SpreadBelief::log_prior(double spread) const {
+    return -std::log1p((1 / share_ - 1) * std::pow(variation_.spread / spread, 2));
 }
-
-double SpreadBelief::log_prior(double spread) const { return std::log(share_at(spread)); }
-
-double SpreadBelief::stretch(double spread) const { return std::sqrt(share_at(spread) / share_); }
 
 std::vector<SpreadBelief> spread_beliefs(const Assessment& assessment) {
     const auto& term = assessment.objective().term<SpreadTerm>();

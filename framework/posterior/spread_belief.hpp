@@ -25,13 +25,8 @@ public:
     [[nodiscard]] double quantile(double probability) const;
     /// The logarithm of the prior density of the spread's logarithm.
     [[nodiscard]] double log_prior(double spread) const;
-    /// The factor by which this spread moves the runs' values further from the common one than the
-    /// fitted spread does.
-    [[nodiscard]] double stretch(double spread) const;
 
 private:
-    [[nodiscard]] double share_at(double spread) const;
-
     Variation variation_;
     Matrix covariance_;
     /// The fitted spread's share of the variance between the runs' own estimates, and the degrees

@@ -57,7 +57,7 @@ TEST_CASE("a slow disturbance is no evidence for the rival that happens to follo
     for (std::size_t i = 0; i < data.times.size(); ++i)
         data.values(i, 1) += 0.02 * std::sin(data.times[i]);
     const Result result = compare(data, R"(model.reactions.1.orders={"B": 1.1})");
-    CHECK(place(result, 1)["behind"].number() > 10);
+    CHECK(std::abs(place(result, 1)["aicc"].number() - place(result, 0)["aicc"].number()) > 10);
     CHECK(place(result, 0)["weight"].number() < 0.95);
     CHECK(warns(result.document, "correlated_evidence"));
 }

@@ -126,6 +126,8 @@ TEST_CASE("faults of a measurement are named") {
     CHECK_CONTAINS(fault(R"({"type": "values", "sd": 1, "times": [1, 9]})"), "only from 0 to 5");
     CHECK_CONTAINS(fault(R"({"type": "values", "sd": 1, "samples": 9, "spacing": 1})"), "no room");
     CHECK_CONTAINS(fault(R"({"type": "values", "sd": 1, "samples": 1, "columns": ["Q"]})"), "'Q'");
+    CHECK_CONTAINS(fault(R"({"type": "values", "sd": 1, "samples": 1, "columns": ["A", "A"]})"),
+                   "twice");
     CHECK_CONTAINS(fault(R"({"type": "spectra", "samples": 9})"), "has no spectra");
     CHECK_CONTAINS(fault(R"({"type": "values", "sd": 1, "samples": 1})", "plan.criterion=k3"),
                    "none of D, A, k1, k2");

@@ -35,6 +35,23 @@ TEST_CASE("a minimum on a bound gives half a normal distribution") {
     CHECK(ends[1] == about(2.2414, 0.08));
 }
 
+TEST_CASE("where the data say nothing, the posterior is the prior, on either scale") {
+    const auto high_end = [](const std::string& declared) {
+        return ends_of(once(R"({"m": {"value": 2, )" + declared + "}}", "m", 2, 1e12, 8000), "m",
+                       "posterior_interval")[1];
+    };
+    for (const std::string scale : {"", R"("scale": "log", )"}) {
+        INFO(scale);
+        CHECK(high_end(scale + R"("prior": {"mean": 2, "sd": 0.3})") == about(2.588, 0.02));
+        CHECK(high_end(scale + R"("prior": {"type": "log_normal", "median": 2, "sd": 0.5})") ==
+              about(2 * std::exp(0.98), 0.05));
+        CHECK(high_end(scale + R"("prior": {"type": "laplace", "mean": 2, "sd": 0.2})") ==
+              about(2 + 0.2 * std::log(20) / std::sqrt(2), 0.02));
+    }
+    CHECK(high_end(R"("bounds": [1, 100])") == about(97.5, 0.01));
+    CHECK(high_end(R"("bounds": [1, 100], "scale": "log")") == about(std::pow(100, 0.975), 0.02));
+}
+
 TEST_CASE("two minima share the draws by their widths") {
     // The slope at the negative root is three times that at the positive one.
     const Result result =

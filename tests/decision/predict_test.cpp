@@ -49,9 +49,45 @@ TEST_CASE("without data the priors give the errors, and those of the run alone t
         {R"(parameters.k1.prior={"mean": 2, "sd": 0.1})", "parameters.k2.fixed=true"}));
     const Node& predicted = result.document["prediction"]["A"];
     CHECK(predicted["standard_error"].number() == about(0.1 * std::exp(-2), 1e-6));
-    CHECK(predicted["next_batch"].numbers()[1] ==
-          about(std::exp(-2) * (1 + 1.959964 * 0.1 * std::sqrt(2)), 1e-6));
+    CHECK(predicted["next_batch"].numbers()[1] == about(std::exp(-2) * 1.308, 0.015));
     CHECK_FALSE(warns(result.document, "taken_as_exact"));
+}
+
+TEST_CASE("each kind of prior scatters a batch in its own shape") {
+    const auto highest = [](const std::string& prior) {
+        const Result result =
+            run_predict(unmeasured(R"({"experiment": {"end": 1, "initial": {"A": "charge"},
+                           "parameters": {"charge": {"value": 10, "prior": )" +
+                                   prior + "}}}}"));
+        return std::exp(2) * result.document["prediction"]["A"]["next_batch"].numbers()[1];
+    };
+    CHECK(highest(R"({"type": "log_normal", "median": 10, "sd": 0.5})") ==
+          about(10 * std::exp(0.98), 0.05));
+    CHECK(highest(R"({"type": "uniform", "range": [8, 12]})") == about(11.9, 0.003));
+    CHECK(highest(R"({"type": "laplace", "mean": 10, "sd": 1})") ==
+          about(10 + std::log(20) / std::sqrt(2), 0.015));
+
+    const Result relative = run_predict(
+        unmeasured(R"({"experiment": {"end": 1}})",
+                   {R"(parameters.k1.prior={"type": "log_normal", "median": 2, "sd": 0.05})"}));
+    CHECK(relative.document["prediction"]["A"]["standard_error"].number() ==
+          about(0.1 * std::exp(-2), 1e-6));
+}
+
+TEST_CASE("where two minima tie, a prediction says what the other gives, or covers both") {
+    std::vector<std::string> overrides{R"(plan={"experiment": {"end": 1}})",
+                                       "spectra.nonnegative=false"};
+    const DataTable data = TwoSteps{.model_noise = 0.003, .times = 30, .wavelengths = 16}.spectra();
+    const Result linear = run_predict(two_step_study(one_spectral_run, {data}, overrides));
+    CHECK(warns(linear.document, "ambiguous_prediction"));
+
+    overrides.emplace_back("uncertainty.posterior=1000");
+    const Result drawn = run_predict(two_step_study(one_spectral_run, {data}, overrides));
+    CHECK_FALSE(warns(drawn.document, "ambiguous_prediction"));
+    CHECK(drawn.document["posterior"]["shares_of_minima"].numbers()[0] == about(0.5, 0.2));
+    const Vector ends = drawn.document["prediction"]["A"]["interval"].numbers();
+    CHECK(ends[0] == about(std::exp(-true_k1), 0.05));
+    CHECK(ends[1] == about(std::exp(-true_k2), 0.05));
 }
 
 TEST_CASE("draws of either kind agree with the linearisation where that holds") {
@@ -99,6 +135,11 @@ TEST_CASE("faults of a plan are named") {
     CHECK_CONTAINS(fault(R"({"experiment": {"end": -1}})"), "must end after its start");
     CHECK_CONTAINS(fault(R"({"experiment": {"end": 1}, "choices": {"T": {"value": 300}}})"),
                    "uses the choice 'T'");
+    CHECK_CONTAINS(fault(R"({"experiment": {"end": "h"}, "choices": {"h": {"bounds": [2, 2]}}})"),
+                   "room between them");
+    CHECK_CONTAINS(
+        fault(R"({"experiment": {"end": "h"}, "choices": {"h": {"value": 5, "bounds": [1, 2]}}})"),
+        "outside its bounds, 1 to 2");
     CHECK_CONTAINS(fault(R"({"experiment": {"end": 1}, "limits": {"Q": [0, 1]}})"), "'Q'");
     CHECK_CONTAINS(fault(R"({"experiment": {"end": 1}, "limits": {"B": [1, 0]}})"),
                    "lower end first");

@@ -31,6 +31,23 @@ TEST_SUITE("mpi" * doctest::skip(!built_with_mpi())) {
         CHECK(occurrences(check.out, "executor mpi: 5 of 5 passed") == 3);
     }
 
+    TEST_CASE("ranks give the posterior and the decisions of threads") {
+        const DecayFolder folder;
+        const auto example = [](const std::string& name) {
+            return " '" + source_path("examples/" + name) + "'";
+        };
+        for (const std::string& command :
+             {"predict" + example("predict/next_batch.json") + " --set uncertainty.posterior=400",
+              "optimize" + example("optimize/study.json"), "design" + example("design/study.json"),
+              "compare" + example("compare/study.json") + example("compare/second_order.json")}) {
+            INFO(command);
+            const Finished run = on_ranks(folder, 2, command + " --json --out ranks");
+            REQUIRE_MESSAGE(run.status == 0, run.err);
+            CHECK(without_settings(parse_json(run.out)) ==
+                  without_settings(parse_json(folder.run("kinest " + command + " --json").out)));
+        }
+    }
+
     TEST_CASE("ranks give the result of threads, and only the first prints it") {
         const DecayFolder folder;
         const std::string fit = "fit '" + source_path("examples/spectra/study.json") +

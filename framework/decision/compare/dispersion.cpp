@@ -5,6 +5,7 @@
 #include "framework/decision/compare/rivals.hpp"
 #include "framework/estimation/distributions.hpp"
 #include "framework/estimation/local_fit.hpp"
+#include "framework/estimation/spectra/noise/spectra_noise.hpp"
 #include "framework/posterior/rival_minima.hpp"
 #include "framework/study/number_tasks.hpp"
 #include "kinest/toolkit/helpers.hpp"
@@ -81,6 +82,17 @@ Vector redrawn_powers(const Assessment& assessment, std::size_t index) {
     return sums;
 }
 
+/// What slow disturbances add along the spectra in which they are strongest, where a further
+/// species would pick them up.
+double slow_inflation(const Problem& problem) {
+    double largest = 1;
+    for (const SpectraSource& source : problem.spectra().sources) {
+        if (const SpectraNoise* noise = source.learned_noise())
+            largest = std::max(largest, noise->slow_inflation);
+    }
+    return largest;
+}
+
 double excess_power(const Assessment& assessment) {
     if (!Redrawer(assessment).possible()) return 1;
     const std::vector<Power> found = slow_powers(assessment.objective());
@@ -108,7 +120,8 @@ double excess_power(const Assessment& assessment) {
 
 /// Slow disturbances are part of the fitted noise, but the likelihood does not weigh by them.
 double dispersion(const Assessment& assessment) {
-    return widening(assessment) * excess_power(assessment);
+    return std::max(widening(assessment), slow_inflation(assessment.problem())) *
+           excess_power(assessment);
 }
 
 }  // namespace kinest::decision

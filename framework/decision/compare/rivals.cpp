@@ -217,18 +217,17 @@ Rivals fit_rivals(const std::vector<Study>& studies) {
         require_same_data(study, studies.front());
         per_column = per_column || !pools_alike(study, studies.front());
     }
-    std::shared_ptr<const Fit> reference;
-    double least = HUGE_VAL;
+    Rivals rivals;
+    Vector misfits;
     for (const Study& study : studies) {
-        std::shared_ptr<const Fit> fit = fit_named(study);
-        const double misfit = plain_misfit(*fit);
-        if (reference && !(misfit < least)) continue;
-        reference = std::move(fit);
-        least = misfit;
+        rivals.own.push_back(fit_named(study));
+        misfits.push_back(plain_misfit(*rivals.own.back()));
     }
-    Rivals rivals{.noise_from = reference->given().study().name};
+    const Fit& reference =
+        *rivals.own[std::size_t(std::ranges::min_element(misfits) - misfits.begin())];
+    rivals.noise_from = reference.given().study().name;
     for (const Study& study : studies)
-        rivals.fits.push_back(fit_named(with_noise_of(study, *reference, per_column)));
+        rivals.fits.push_back(fit_named(with_noise_of(study, reference, per_column)));
     return rivals;
 }
 

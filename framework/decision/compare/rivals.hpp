@@ -9,8 +9,8 @@
 namespace kinest::decision {
 
 struct Rivals {
-    /// In the order of the studies.
-    std::vector<std::shared_ptr<const Fit>> fits;
+    /// In the order of the studies: each as it is written, and under the common noise.
+    std::vector<std::shared_ptr<const Fit>> own, fits;
     /// The study whose noise they all have.
     std::string noise_from;
 };

@@ -23,6 +23,10 @@ double for_column(const Node& given, const std::string& column, double otherwise
 void check_names(const Node& block, const std::vector<std::string>& columns,
                  const std::vector<std::string>& outputs) {
     for (const std::string& name : columns) {
+        if (std::ranges::count(columns, name) > 1) {
+            throw InputError(block["columns"].where(),
+                             "'columns' has '" + name + "' twice. For repeats, plan more samples.");
+        }
         if (position(outputs, name) < outputs.size()) continue;
         throw InputError(block["columns"].where(),
                          "The planned run has no species, state or expression '" + name + "'." +

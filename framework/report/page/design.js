@@ -192,7 +192,7 @@ export function comparisonAnswer(result) {
     ),
     element(
       "p.soft",
-      `All have the noise model of ${comparison.noise_from}. The sections below show the fit of ${ranking[0].study}.`,
+      `All are ranked under the noise model of ${comparison.noise_from}. The sections below show the fit of ${ranking[0].study} alone.`,
     ),
     charts(weightChart(ranking), rivalCharts(result)),
   ];

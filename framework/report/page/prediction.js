@@ -128,10 +128,14 @@ function predictionDetails(result) {
     entries(limits).length > 1 &&
     isNumber(run.all_limits_hold) &&
     ` The chance that all limits hold together is ${chance(run.all_limits_hold)}.`;
+  const ofBatch =
+    entries(limits).length > 0 &&
+    result.tables("next_batch_bands").length > 0 &&
+    " The limits are judged for the next batch.";
   return [
     limitTable(result, limits),
     predictionTable(result),
-    element("p.soft", `The intervals and chances come from the ${run.basis}.`, together),
+    element("p.soft", `The intervals and chances come from the ${run.basis}.`, ofBatch, together),
   ];
 }
 

@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 
 from harness import command_line, measure, print_table, scratch
-from two_steps import first_data_file, spectral_study
+from two_steps import EVERY_FAULT, first_data_file, spectral_study
 
 # Times, wavelengths and experiments, before and after growing tenfold.
 GROWTH = {
@@ -16,13 +16,15 @@ GROWTH = {
 
 
 def large_fit(folder: Path, repeats: int) -> None:
-    study = spectral_study(folder, 2000, 2000)
     program = "{for (i = 1; i <= NF; i++) s += $i} END {print s}"
-    awk = ["mawk", "-F,", program, str(first_data_file(study))]
-    baseline, fit = measure([awk, command_line("fit", study)], repeats)
-    ratio = fit.seconds / baseline.seconds
-    row = [f"{baseline.seconds:.2f}", f"{fit.seconds:.2f}", f"{ratio:.2f}", f"{fit.megabytes:.0f}"]
-    print_table(["spectra", "mawk, s", "fit, s", "times mawk", "MB"], [["2000 x 2000", *row]])
+    rows = []
+    for name, faults in [("2000 x 2000", None), ("with every part of the noise", EVERY_FAULT)]:
+        study = spectral_study(folder, 2000, 2000, faults=faults)
+        awk = ["mawk", "-F,", program, str(first_data_file(study))]
+        baseline, fit = measure([awk, command_line("fit", study)], repeats)
+        figures = [baseline.seconds, fit.seconds, fit.seconds / baseline.seconds]
+        rows.append([name, *(f"{figure:.2f}" for figure in figures), f"{fit.megabytes:.0f}"])
+    print_table(["spectra", "mawk, s", "fit, s", "times mawk", "MB"], rows)
 
 
 def growth(folder: Path, repeats: int) -> None:

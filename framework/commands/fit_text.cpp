@@ -113,7 +113,7 @@ std::string noise_models(const Node& entries) {
 /// One line for what the blocks of spectra showed beyond even, independent noise.
 std::string spectra_noise(const Node& entries) {
     static const std::array<std::pair<const char*, const char*>, 9> words{
-        {{"weights", "uneven wavelengths"},
+        {{"weights", "noise that differs by wavelength"},
          {"neighbours", "smoothing"},
          {"shared", "noise that wavelengths share"},
          {"baseline", "a moving baseline"},
@@ -130,7 +130,12 @@ std::string spectra_noise(const Node& entries) {
         if (std::ranges::any_of(entries.items(), has_it)) found.emplace_back(word.second);
     }
     if (found.empty()) return "";
-    return "\n" + wrap("The fit allows for " + join(found) + ".", 2) + "\n";
+    const std::string last = found.back();
+    found.pop_back();
+    return "\n" +
+           wrap("The fit allows for " + join(found) + (found.empty() ? "" : " and ") + last + ".",
+                2) +
+           "\n";
 }
 
 std::string bootstrap_summary(const Node& bootstrap) {

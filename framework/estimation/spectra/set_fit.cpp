@@ -33,8 +33,8 @@ constexpr double objective_rounding = 1e-15, signal_rounding = 1e-14, expansion_
 constexpr double dependent_profiles = 1e-5, hidden_blend = 0.2, hidden_noise = 100;
 constexpr int drift_em_steps = 3, hidden_em_steps = 5;
 /// A drift and model noise can stand in for each other. Damped steps along that ridge promise far
-/// less than is left, so the objective is trusted only to this: a tenth of a standard error.
-constexpr double ridge_shortfall = 1e-2;
+/// less than is left, so the objective is trusted only to this: a thirtieth of a standard error.
+constexpr double ridge_shortfall = 1e-3;
 constexpr bool noise_held = true;
 
 /// D'Z and Z'Z of one block; D is without what its shared noise would take up.

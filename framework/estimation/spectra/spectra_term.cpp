@@ -16,6 +16,9 @@ struct Solving {
     double damping, tolerance;
 };
 constexpr Solving for_standard_errors{0, 1e-10}, for_steps{1e-8, 1e-5};
+/// A drift beside model noise leaves the spectra a flat direction, along which a solve can run
+/// away. The damping then rises by this factor, up to the second figure.
+constexpr double damping_rise = 100, largest_damping = 0.011;
 /// Of a parameter's curvature at known spectra.
 constexpr double least_curvature = 1e-11;
 
@@ -119,8 +122,9 @@ Matrix residual_term(const SetFit& fit, const TermInput& input, const SpectraHes
     return inner_products(projections, responses);
 }
 
-/// Inexact solves can leave the difference of two large matrices slightly indefinite.
-void make_semidefinite(Matrix& information, const Vector& gross) {
+/// Inexact solves can leave the difference of two large matrices slightly indefinite. Returns
+/// whether it was definite.
+bool make_semidefinite(Matrix& information, const Vector& gross) {
     const std::size_t size = gross.size();
     Vector scale(size);
     for (std::size_t a = 0; a < size; ++a) scale[a] = gross[a] > 0 ? std::sqrt(gross[a]) : 1;
@@ -130,7 +134,8 @@ void make_semidefinite(Matrix& information, const Vector& gross) {
             scaled(a, b) = (information(a, b) + information(b, a)) / (2 * scale[a] * scale[b]);
         }
     }
-    if (!Cholesky().factor(scaled)) {
+    const bool definite = Cholesky().factor(scaled);
+    if (!definite) {
         const auto [values, vectors] = symmetric_eigensystem(scaled);
         Matrix weighted = vectors;
         for (std::size_t j = 0; j < size; ++j) {
@@ -142,6 +147,7 @@ void make_semidefinite(Matrix& information, const Vector& gross) {
         for (std::size_t a = 0; a < size; ++a)
             information(a, b) = scaled(a, b) * scale[a] * scale[b];
     }
+    return definite;
 }
 
 }  // namespace
@@ -220,18 +226,27 @@ SetInformation SpectraTerm::information(const SetFit& set, const TermInput& inpu
 
     const bool for_errors = kind == SpectraHessian::Kind::mean;
     const Solving solving = for_errors ? for_standard_errors : for_steps;
-    SpectraHessian hessian(set.set(), set.blocks(), kind, solving.damping);
-    const auto faces = for_errors ? hessian.interior() : hessian.faces_at(set.spectra());
-    for (std::size_t a = 0; a < count; ++a) {
-        out.gross.push_back(out.information(a, a));
-        out.responses.push_back(hessian.solve(couplings[a], faces, solving.tolerance));
-    }
-    add_scaled(out.information.values(), -1, inner_products(couplings, out.responses).values());
-    make_semidefinite(out.information, out.gross);
-    if (for_errors && std::ranges::none_of(set.blocks(), [](const BlockFit& block) {
-            return block.latent() || block.estimates_species() || block.source().learned_noise();
-        })) {
-        out.residual_term = residual_term(set, input, hessian, faces, out.parameters);
+    for (std::size_t a = 0; a < count; ++a) out.gross.push_back(out.information(a, a));
+    const bool may_run_away = !for_errors && std::ranges::any_of(set.blocks(), [](auto& block) {
+        return block.source().drifts() && block.has_model_noise();
+    });
+    const Matrix at_known_spectra = out.information;
+    for (double damping = solving.damping;; damping *= damping_rise) {
+        SpectraHessian hessian(set.set(), set.blocks(), kind, damping);
+        const auto faces = for_errors ? hessian.interior() : hessian.faces_at(set.spectra());
+        out.responses.clear();
+        for (const Matrix& coupling : couplings)
+            out.responses.push_back(hessian.solve(coupling, faces, solving.tolerance));
+        out.information = at_known_spectra;
+        add_scaled(out.information.values(), -1, inner_products(couplings, out.responses).values());
+        const bool definite = make_semidefinite(out.information, out.gross);
+        if (for_errors && std::ranges::none_of(set.blocks(), [](const BlockFit& block) {
+                return block.latent() || block.estimates_species() ||
+                       block.source().learned_noise();
+            })) {
+            out.residual_term = residual_term(set, input, hessian, faces, out.parameters);
+        }
+        if (definite || !may_run_away || damping * damping_rise > largest_damping) break;
     }
     return out;
 }

@@ -31,26 +31,24 @@ struct Innovations {
     }
 };
 
-/// Kalman's filter for one state that is seen through white noise.
+/// Kalman's filter for one state that is seen through white noise: see "Noise with a memory" in
+/// docs/spectra-noise.md.
 Innovations filter(const ProcessSample& sample, ConstSpan links, double ratio) {
-    // Times run across, so that all series take each step together.
-    Matrix steps = transpose(side_by_side(sample.fixed, sample.series));
-    Vector state(steps.rows());
+    Matrix whitened = side_by_side(sample.fixed, sample.series);
+    Vector state(whitened.columns());
     double spread = 0, log_determinant = 0;
-    for (std::size_t t = 0; t < steps.columns(); ++t) {
+    for (std::size_t t = 0; t < whitened.rows(); ++t) {
         const double link = links[t];
         spread = link * link * spread + (1 - link * link) * ratio;
         const double gain = spread / (spread + 1), weight = std::sqrt(1 - gain);
-        const Span values = steps.column(t);
         for (std::size_t j = 0; j < state.size(); ++j) {
-            const double surprise = values[j] - link * state[j];
+            const double surprise = whitened(t, j) - link * state[j];
             state[j] = link * state[j] + gain * surprise;
-            values[j] = weight * surprise;
+            whitened(t, j) = weight * surprise;
         }
-        log_determinant += std::log1p(spread);
+        log_determinant += std::log(1 + spread);
         spread = gain;
     }
-    const Matrix whitened = transpose(steps);
     const std::size_t fixed = sample.fixed.columns();
     const Matrix products = cross(first_columns(whitened, fixed), whitened);
     Cholesky gram;

@@ -13,8 +13,9 @@ namespace {
 constexpr std::size_t most_disturbances = 5;
 /// A direction that was chosen to fit must gain this much more for each coordinate.
 constexpr double cost_of_direction = 2;
-/// The score test, in standard errors, below which the likelihood is not worth computing.
-constexpr double promising_score = 1.5;
+/// The score test, in standard errors, below which the likelihood is not worth computing: for the
+/// first disturbance, and for a further one or a rival, which need less evidence.
+constexpr double first_promising_score = 2.5, promising_score = 1.5;
 /// The variances tried, as multiples of what the best-seen mode of the process would just show.
 constexpr double least_visible = 0.3, variance_step = 1.7;
 /// The scan of variances stops this far in deviance below its best.
@@ -244,7 +245,7 @@ private:
             const double expected = dot(information.values(), binned.covariance.values());
             const double error = std::sqrt(2 * dot(product.values(), transpose(product).values()));
             return dot(score.values(), multiply(binned.covariance, score).values()) >
-                   expected + promising_score * error;
+                   expected + (found_.empty() ? first_promising_score : promising_score) * error;
         });
     }
 

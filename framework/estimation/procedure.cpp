@@ -60,6 +60,7 @@ void Procedure::find_minima() {
     search_without_drift();
     if (parts && !interrupted()) learn_noise(*parts);
     twins_ = find_twins(problem(), out_.optima);
+    first_best_ = out_.best().parameters;
 }
 
 void Procedure::search() {
@@ -186,7 +187,7 @@ void Procedure::judge_twins() {
     std::vector<FitPoint>& optima = out_.optima;
     const auto is_best = [&](const Twin& twin) { return place_of(twin, optima) == 0; };
     const auto reported = std::ranges::find_if(twins_, is_best);
-    if (reported == twins_.end()) return;
+    if (reported == twins_.end()) return note_overturned();
     // A method that was named keeps to its own likelihood.
     if (reported->eligible && problem().study().variance->parts()) {
         const StartPoints starts(problem(), out_.free);
@@ -207,6 +208,13 @@ void Procedure::judge_twins() {
         if (const std::size_t place = place_of(twin, optima); place > 0 && place < optima.size())
             out_.tied.push_back(place);
     }
+}
+
+void Procedure::note_overturned() {
+    const std::size_t place = place_of({first_best_}, out_.optima);
+    if (problem().has_spectra() && place > 0 && place < out_.optima.size() &&
+        are_twins(problem(), out_.best(), out_.optima[place]))
+        out_.tied.push_back(place);
 }
 
 void Procedure::release_signs() {

@@ -42,6 +42,9 @@ private:
     /// Moves the best minimum to the present weights, or searches again under them.
     void follow_weights();
 
+    /// Model noise that puts a twin before the best minimum has not proved it the better one.
+    void note_overturned();
+
     [[nodiscard]] std::size_t contenders() const;
     void drop_distant();
     /// Refits the first `count` minima, and ranks all again.
@@ -52,6 +55,8 @@ private:
     Estimate out_;
     NoiseModel noise_;
     std::vector<Twin> twins_;
+    /// The best minimum before any model noise was fitted.
+    Vector first_best_;
     bool polished_ = false;
 };
 

@@ -103,6 +103,10 @@ std::vector<Twin> find_twins(const Problem& problem, const std::vector<FitPoint>
     return twins.size() > 1 ? twins : std::vector<Twin>();
 }
 
+bool are_twins(const Problem& problem, const FitPoint& first, const FitPoint& second) {
+    return alike(spans_at(problem, first), spans_at(problem, second));
+}
+
 std::size_t place_of(const Twin& twin, const std::vector<FitPoint>& minima) {
     const auto distance = [&](const FitPoint& point) {
         return relative_distance(point.parameters, twin.parameters);

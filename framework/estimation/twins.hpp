@@ -20,6 +20,9 @@ struct Twin {
 /// such twin. The minima were fitted without model noise, which depends on the species' names.
 std::vector<Twin> find_twins(const Problem& problem, const std::vector<FitPoint>& minima);
 
+/// Whether the profiles at these two points span the same space.
+bool are_twins(const Problem& problem, const FitPoint& first, const FitPoint& second);
+
 /// The place among `minima` of the one that a twin has become; their number where none is near.
 std::size_t place_of(const Twin& twin, const std::vector<FitPoint>& minima);
 

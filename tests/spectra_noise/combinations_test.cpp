@@ -76,6 +76,19 @@ TEST_CASE("profiles and the bootstrap use the learned noise") {
     CHECK(width("bootstrap_interval") / width("interval") == doctest::Approx(1).epsilon(0.3));
 }
 
+TEST_CASE("model noise does not swap the constants of smoothed spectra in silence") {
+    for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+        const Result found = run_fit(two_step_study(
+            one_spectral_run,
+            {TwoSteps{.device_noise = 0.1, .times = 100, .wavelengths = 40, .seed = seed}
+                 .spectra()},
+            {"variance.type=likelihood",
+             R"(experiments.0.data.0.preprocess=[{"type": "savitzky_golay", "window": 9}])"}));
+        CHECK((value_of(found, "k1") > value_of(found, "k2") ||
+               warns(found.document, "multiple_optima")));
+    }
+}
+
 TEST_CASE("a swap that only the noise tells apart is a tie, and the guess decides") {
     const DataTable data = TwoSteps{.model_noise = 0.004, .times = 80}.spectra();
     for (const char* method : {"variance.type=auto", "variance.type=likelihood"}) {

@@ -112,7 +112,7 @@ def write_runs(folder: Path, times: Array, runs: Sequence[Array], **keys: Json) 
 
 
 def fit(study: Path) -> Json:
-    result = run("fit", study, "--threads", "1")
+    result = run("fit", study, "--threads", "1", "--no-report")
     shutil.rmtree(study.parent)
     return result
 

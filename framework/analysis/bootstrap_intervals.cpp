@@ -12,6 +12,8 @@ namespace {
 
 /// With fewer refits than this beyond an end, chance decides where it lies.
 constexpr double least_in_tail = 5;
+/// Failures are seldom a fair sample, so they matter once they could fill this share of a tail.
+constexpr double notable_failures = 0.2;
 
 /// Refits hardly move what the data do not determine, so its percentiles would mislead.
 void set_interval(Node& entry, ConstSpan values, const Study& study) {
@@ -58,8 +60,7 @@ void add_constant_intervals(Result& result, const Study& study, const std::vecto
 void warn_counts(Result& result, const Bootstrap& done, double confidence) {
     const double tail = (1 - confidence) / 2;
     const std::size_t tried = done.refits.size() + done.failed;
-    // Failures are seldom a fair sample, so they matter once they could fill much of a tail.
-    if (double(done.failed) > 0.2 * tail * double(tried)) {
+    if (double(done.failed) > notable_failures * tail * double(tried)) {
         result.warn({"bootstrap_failures",
                      std::to_string(done.failed) + " of " + std::to_string(tried) +
                          " bootstrap refits failed (the first: " + done.first_failure +

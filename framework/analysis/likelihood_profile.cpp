@@ -17,13 +17,18 @@ using End = ProfileSide::End;
 
 /// The steps aim at this much height each: enough points to draw the curve.
 constexpr double height_per_step = 0.22;
+/// An end is found when the height is this near 1, which puts it within 0.2% of the half-width.
 constexpr double height_tolerance = 2e-3;
+/// From one step to the next, so that one odd refit cannot throw the walk.
+constexpr double least_growth = 0.5, most_growth = 4;
 /// This many times its typical size away from the estimate, a parameter has no end.
 constexpr double endless = 1e6;
 /// A bracket this narrow, beside its distance from the estimate, holds a jump.
 constexpr double jump_width = 1e-4;
 /// In typical sizes. A shorter step would be lost in rounding.
 constexpr double least_step = 1e-14;
+/// Each step towards a bound takes at most this share of the way that is left.
+constexpr double stage = 0.75;
 /// A bound is reached from within these shares of the way to it, and of the typical size.
 constexpr double last_stage = 1e-3, touching = 1e-6;
 /// In deviance: a refit that has converged is preferred by this much.
@@ -90,7 +95,7 @@ private:
     [[nodiscard]] double onwards() const {
         const double room = std::abs(bound_ - last_.value);
         if (room < last_stage * distance(bound_) || room < touching * size_) return bound_;
-        return last_.value + direction_ * std::min(step_, 0.75 * room);
+        return last_.value + direction_ * std::min(step_, stage * room);
     }
 
     [[nodiscard]] double crossing() const {
@@ -114,7 +119,8 @@ private:
         streak_ = std::max(streak_, 0) + 1;
         const double gain = std::abs(refit.height - last_.height);
         flat_steps_ = gain < height_tolerance ? flat_steps_ + 1 : 0;
-        step_ = std::abs(refit.value - last_.value) * std::clamp(height_per_step / gain, 0.5, 4.0);
+        step_ = std::abs(refit.value - last_.value) *
+                std::clamp(height_per_step / gain, least_growth, most_growth);
         if (beyond_ && beyond_->value == refit.value) {
             // What looked like a jump was a refit that had lost the valley.
             std::erase_if(points_, [&](const ProfilePoint& it) { return it.rise >= threshold_; });
@@ -160,10 +166,10 @@ private:
             if (const double guess = predict(other, value); std::isfinite(guess))
                 predicted.parameters[other] = std::clamp(guess, declared.lower, declared.upper);
         }
-        Refit refit = fit_from(predicted, true);
+        Refit refit = fit_from(predicted, /*warm=*/true);
         const bool expected = refit.height < last_.height + 2 * height_per_step;
         if ((refit.point.converged && expected) || others_.empty() || interrupted()) return refit;
-        Refit second = fit_from(held, false);
+        Refit second = fit_from(held, /*warm=*/false);
         const double handicap =
             second.point.converged && !refit.point.converged ? convergence_bonus : 0;
         return second.rise < refit.rise + handicap ? second : refit;

@@ -85,7 +85,8 @@ Matrix SubsetService::sensitivities(const Vector& parameters) {
     for (std::size_t i = 0; i < free_.size(); ++i) point.parameters[free_[i]] = parameters.at(i);
     if (!concentration_squares_.empty()) {
         Objective objective(*problem_, point);
-        if (!objective.simulate(point.parameters, false)) throw InputError({objective.fault()});
+        if (!objective.simulate(point.parameters, /*sensitivities=*/false))
+            throw InputError({objective.fault()});
         const Vector squares = concentration_squares(objective);
         for (std::size_t source = 0; source < squares.size(); ++source) {
             if (!(concentration_squares_[source] > 0)) continue;

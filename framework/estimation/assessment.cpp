@@ -35,7 +35,7 @@ bool by_factors(const Parameter& parameter) {
 Assessment::Assessment(const Problem& problem, const FitPoint& point, std::vector<std::size_t> free)
     : objective_(problem, point), point_(point), free_(std::move(free)) {
     Evaluation evaluation;
-    if (!objective_.evaluate(point.parameters, true, evaluation))
+    if (!objective_.evaluate(point.parameters, /*derivatives=*/true, evaluation))
         throw InputError({objective_.fault()});
     point_ = objective_.point();
     point_.converged = point.converged;

@@ -10,6 +10,8 @@ namespace {
 
 /// An error 300000 times what the parameter would have alone: below this, rounding takes over.
 constexpr double least_eigenvalue = 1e-11;
+/// An eigenvalue is clearly above that if it is so many times as large.
+constexpr double clear_margin = 10;
 /// The share of a gradient in the null space that errors of integration can cause.
 constexpr double null_share = 1e-4;
 /// Less information is not scaled to 1, as products of such scales would underflow.
@@ -22,7 +24,7 @@ Matrix clear_inverse(const Matrix& scaled) {
     Matrix inverse = factor.inverse();
     double trace = 0;
     for (std::size_t j = 0; j < inverse.rows(); ++j) trace += inverse(j, j);
-    return trace * least_eigenvalue < 0.1 ? inverse : Matrix();
+    return trace * least_eigenvalue * clear_margin < 1 ? inverse : Matrix();
 }
 
 }  // namespace

@@ -32,8 +32,8 @@ void add_mesh_warning(Result& result, const Assessment& assessment) {
     refined.term<ValuesTerm>().hold(values_term(assessment).unknowns());
     Evaluation coarse, fine;
     double worst = std::numeric_limits<double>::infinity();
-    if (given.score(point.parameters, true, coarse) &&
-        refined.score(point.parameters, true, fine)) {
+    if (given.score(point.parameters, /*derivatives=*/true, coarse) &&
+        refined.score(point.parameters, /*derivatives=*/true, fine)) {
         add_scaled(fine.gradient, -1, coarse.gradient);
         const Vector shifts = multiply(assessment.response(), fine.gradient);
         worst = 0;

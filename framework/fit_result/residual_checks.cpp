@@ -49,7 +49,7 @@ void warn_correlated(Result& result, const std::string& what, double correlation
 }
 
 void check_chi_square(Result& result, const std::string& what, double chi_square, double freedom) {
-    if (freedom < 0.5) return;
+    if (std::round(freedom) < 1) return;
     const double ratio = chi_square / freedom,
                  probability = chi_square_probability(chi_square, freedom);
     if (std::min(probability, 1 - probability) > rare_tail ||

@@ -12,6 +12,9 @@
 namespace kinest::identify {
 namespace {
 
+/// Far more than the candidates that are allowed, and yet safe to turn into an integer.
+constexpr double countable = 1e9;
+
 bool is_own_constant(std::string_view name) {
     return name.starts_with('k') && name != "k1" && !name.starts_with("k0") &&
            name.find_first_not_of("0123456789", 1) == std::string_view::npos;
@@ -129,7 +132,7 @@ private:
         for (std::size_t i = 0; i < species_.size(); ++i) {
             if (coefficients[i] == 0) continue;
             const double highest = std::max(std::ceil(coefficients[i]), settings_.max_order);
-            check_count(std::size_t(std::min(highest, 1e9)));
+            check_count(std::size_t(std::min(highest, countable)));
             Vector powers;
             for (int steps = 0; steps * step <= highest; ++steps) powers.push_back(steps * step);
             if (std::ranges::count(powers, coefficients[i]) == 0) powers.push_back(coefficients[i]);

@@ -8,6 +8,10 @@
 namespace kinest::identify {
 namespace {
 
+/// Where the guesses lie between the slowest and the fastest visible constant, on the logarithm:
+/// about the middle, and falling from the first reaction to the last.
+constexpr double first_guess = 0.6, guess_range = 0.2;
+
 void give_rate(Node& reaction, Node rate, const Location& where) {
     rate.locate(where);
     Node decided = Node::object({{"equation", reaction["equation"]}, {"rate", std::move(rate)}});
@@ -133,8 +137,8 @@ std::unique_ptr<Problem> Scheme::mass_action_problem() const {
     for (std::size_t i = 0; i < added; ++i)
         if (const auto range = scales.rate_range(shared_parameters_ + i))
             study.parameters[shared_parameters_ + i].value =
-                range->slowest *
-                std::pow(range->fastest / range->slowest, 0.6 - 0.2 * double(i) / double(added));
+                range->slowest * std::pow(range->fastest / range->slowest,
+                                          first_guess - guess_range * double(i) / double(added));
     return std::make_unique<Problem>(std::move(study), unscaled.get());
 }
 

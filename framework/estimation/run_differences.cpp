@@ -5,6 +5,7 @@
 
 #include "framework/estimation/between_runs.hpp"
 #include "framework/estimation/distributions.hpp"
+#include "framework/estimation/parameter_scales.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
 namespace kinest {
@@ -18,6 +19,8 @@ constexpr double notable_scatter = 1.3;
 constexpr std::size_t most_runs = 60, most_copies = 1200, most_copies_for_spectra = 120;
 /// Differences below this share of a value are errors of integration, on data without noise.
 constexpr double least_difference = 1e-4;
+/// A rate constant goes before a parameter that explains this little more, as its energy may.
+constexpr double rate_preference = 1.02;
 
 /// The study with copies of the shared parameters for all runs but the first of each.
 struct Apart {
@@ -70,13 +73,17 @@ public:
 
     std::vector<RunDifference> run() {
         std::vector<RunDifference> found;
-        if (!objective_.evaluate(apart_.point.parameters, true, at_fit_)) return found;
+        if (!objective_.evaluate(apart_.point.parameters, /*derivatives=*/true, at_fit_))
+            return found;
         samples_ = objective_.samples();
         shared_ = release(std::nullopt);
         for (const std::size_t parameter : apart_.tested) {
             if (auto difference = test(parameter)) found.push_back(*difference);
         }
-        std::ranges::stable_sort(found, std::greater(), &RunDifference::scatter);
+        const ParameterScales scales(assessment_.problem());
+        std::ranges::stable_sort(found, std::greater(), [&](const RunDifference& it) {
+            return it.scatter * (scales.rate_range(it.parameter) ? rate_preference : 1);
+        });
         return found;
     }
 
@@ -95,7 +102,8 @@ private:
         Released out{.places = apart_.origins};
         std::vector<std::size_t> free = assessment_.free();
         std::erase_if(free, [&](std::size_t index) { return assessment_.at_bound(index); });
-        std::size_t count = assessment_.point().parameters.size();
+        const std::size_t shared_count = assessment_.point().parameters.size();
+        std::size_t count = shared_count;
         for (std::size_t index = count; index < out.places.size(); ++index) {
             if (apart_.origins[index] == parameter) free.push_back(out.places[index] = count++);
         }
@@ -107,6 +115,17 @@ private:
         }
         add_at(curvature, 1, at_fit_.curvature, out.places);
         out.covariance = Covariance(curvature, diagonal, free);
+        // A constant of each run's own leaves nothing to its activation energy, which then stays.
+        const auto is_displaced = [&](std::size_t index) {
+            return parameter && index != parameter && index < shared_count &&
+                   std::isnan(out.covariance.standard_error(index)) &&
+                   !std::isnan(shared_.covariance.standard_error(index));
+        };
+        for (auto it = free.begin();
+             (it = std::ranges::find_if(free, is_displaced)) != free.end();) {
+            free.erase(it);
+            out.covariance = Covariance(curvature, diagonal, free);
+        }
         const Vector step = multiply(out.covariance.matrix(), gradient);
         out.step = gather(step, out.places);
         out.gain = dot(step, gradient) / 2;
@@ -126,7 +145,9 @@ private:
             }
         }
         Evaluation moved;
-        return objective_.score(parameters, false, moved) ? at_fit_.value - moved.value : 0;
+        return objective_.score(parameters, /*derivatives=*/false, moved)
+                   ? at_fit_.value - moved.value
+                   : 0;
     }
 
     std::optional<RunDifference> test(std::size_t parameter) {

@@ -20,6 +20,49 @@ TEST_CASE("runs that differ are named, and runs that agree are not") {
     CHECK_FALSE(warns(fit_decay(batches(0)), "runs_disagree"));
 }
 
+TEST_CASE("runs that differ are named where an activation energy could stand in for one of them") {
+    std::vector<std::string> overrides{
+        R"(parameters={"E": 50000, "k": 1})",
+        R"(model.reactions.0.k={"arrhenius": {"k_ref": "k", "T_ref": 300, "activation_energy": "E"}})"};
+    for (std::size_t run = 0; run < offsets.size(); ++run) {
+        overrides.push_back("experiments." + std::to_string(run) +
+                            ".constants.T=" + std::to_string(298 + run));
+    }
+    CHECK_CONTAINS(to_json(fit_decay(batches(1), "", overrides)["warnings"]), "do not agree on k:");
+}
+
+/// Two bands at six wavelengths, with white noise and an offset of each spectrum.
+std::string spectra_csv(std::uint64_t seed, double k) {
+    Random random(seed);
+    return csv(
+        "300,310,320,330,340,350", 40,
+        [&](double, double a) {
+            const double offset = 0.004 * random.normal();
+            std::vector<std::string> cells;
+            for (const double share : {0.0, 0.1, 0.3, 0.7, 0.9, 1.0}) {
+                cells.push_back(text_of(0.1 + a * share + (1 - a) * (1 - share) + offset +
+                                        0.002 * random.normal()));
+            }
+            return join(cells, ",");
+        },
+        k);
+}
+
+TEST_CASE("runs of spectra that differ are named, and varies gives their spread") {
+    std::vector<std::string> files, overrides;
+    for (const double offset : offsets) {
+        overrides.push_back("experiments." + std::to_string(files.size()) + ".data.0.type=spectra");
+        files.push_back(spectra_csv(files.size(), true_k * std::exp(offset)));
+    }
+    CHECK(warns(fit_decay(files, "", overrides), "runs_disagree"));
+    overrides.emplace_back("parameters.k.varies=true");
+    const Node fit = fit_decay(files, "", overrides);
+    CHECK(k_of(fit) / true_k == doctest::Approx(1).epsilon(0.01));
+    // The standard deviation of the offsets.
+    CHECK(k_of(fit, "spread") / 0.1768 == doctest::Approx(1).epsilon(0.03));
+    CHECK_FALSE(warns(fit, "runs_disagree"));
+}
+
 TEST_CASE("with precise runs, a varying constant has the mean and interval of their logarithms") {
     Vector logs;
     for (const std::string& file : batches(1)) logs.push_back(std::log(k_of(fit_decay({file}))));

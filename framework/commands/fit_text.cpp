@@ -1,9 +1,11 @@
 #include <array>
 #include <cmath>
+#include <filesystem>
 
 #include "framework/commands/commands.hpp"
 #include "framework/commands/decisions.hpp"
 #include "framework/output/text_table.hpp"
+#include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/text.hpp"
 
 namespace kinest {
@@ -83,30 +85,43 @@ std::string spreads(const Node& parameters) {
     return text;
 }
 
+/// Such as "two_component (sd 0.002, relative sd 0.04), chosen by the evidence".
+std::string noise_text(const Node& entry) {
+    const bool pooled = entry["pooling"] == Node("pooled");
+    std::vector<std::string> sizes;
+    for (std::string name : entry["sizes"].keys()) {
+        const Node& size = entry["sizes"][name];
+        const Node& first = size.is_object() ? size.items().front() : size;
+        const bool alike = std::ranges::all_of(
+            size.items(), [&](const Node& it) { return cell(it, 3) == cell(first, 3); });
+        std::ranges::replace(name, '_', ' ');
+        if (alike && (pooled || !size.is_object())) sizes.push_back(name + " " + cell(first, 3));
+    }
+    return entry["type"].text() + (pooled ? "" : ", " + entry["pooling"].text()) +
+           (sizes.empty() ? "" : " (" + join(sizes) + ")") +
+           (entry["chosen"] == Node(true) ? ", chosen by the evidence" : "");
+}
+
 /// A line for each noise of values that was chosen, or is not plain.
 std::string noise_models(const Node& entries) {
-    std::vector<std::string> lines;
+    std::vector<std::string> kinds;
+    std::vector<std::vector<std::string>> files;
     for (const Node& entry : entries.items()) {
-        if (!entry.has("sizes")) continue;
-        std::vector<std::string> sizes;
-        for (const std::string& name : entry["sizes"].keys()) {
-            const Node& size = entry["sizes"][name];
-            const Node& first = size.is_object() ? size.items().front() : size;
-            const bool alike = std::ranges::all_of(
-                size.items(), [&](const Node& it) { return cell(it, 3) == cell(first, 3); });
-            if (alike && entry["pooling"] == Node("pooled"))
-                sizes.push_back(name + " " + cell(first, 3));
-        }
-        if (entry["chosen"] != Node(true) && entry["plain"] == Node(true)) continue;
-        const std::string line =
-            "Noise: " + entry["type"].text() +
-            (entry["pooling"] == Node("pooled") ? "" : ", " + entry["pooling"].text()) +
-            (sizes.empty() ? "" : " (" + join(sizes) + ")") +
-            (entry["chosen"] == Node(true) ? ", chosen by the evidence." : ".");
-        if (std::ranges::count(lines, line) == 0 && lines.size() < most_rows) lines.push_back(line);
+        if (!entry.has("sizes") || (entry["chosen"] != Node(true) && entry["plain"] == Node(true)))
+            continue;
+        const std::string kind = noise_text(entry);
+        const std::size_t place = position(kinds, kind);
+        if (place == kinds.size()) kinds.push_back(kind);
+        files.resize(kinds.size());
+        files[place].push_back(std::filesystem::path(entry["file"].text()).filename().string());
     }
     std::string text;
-    for (const std::string& line : lines) text += wrap(line, 2) + "\n";
+    for (std::size_t k = 0; k < std::min(kinds.size(), most_rows); ++k) {
+        const std::size_t others = files[k].size() - 1;
+        const std::string where = " in " + files[k].front() +
+                                  (others > 0 ? " and " + to_text(double(others)) + " more" : "");
+        text += wrap("Noise" + (kinds.size() > 1 ? where : "") + ": " + kinds[k] + ".", 2) + "\n";
+    }
     return text.empty() ? "" : "\n" + text;
 }
 
@@ -182,7 +197,14 @@ std::string print_variances(const Result& result) {
     // A fit of many experiments would bury its answer under their variances.
     const std::size_t shown =
         result.document["command"] == Node("variances") ? experiments.size() : most_rows;
-    std::vector<std::pair<std::string, Node>> columns;
+    struct SharedVariance {
+        std::string digits;
+        Node value;
+        /// Empty where several have it.
+        std::string experiment;
+        std::vector<std::string> columns;
+    };
+    std::vector<SharedVariance> shared;
     for (std::size_t e = 0; e < experiments.size(); ++e) {
         const std::string& name = experiments.keys()[e];
         const Node& variances = experiments.items()[e]["variances"];
@@ -197,22 +219,21 @@ std::string print_variances(const Result& result) {
                     table.add({"model noise in " + species, where, cell(value, 3)});
             }
         }
+        // Columns that share a variance share a row, also between experiments.
         for (const std::string& column : variances["columns"].keys()) {
-            const std::pair entry{column, variances["columns"][column]};
-            if (std::ranges::find(columns, entry) == columns.end()) columns.push_back(entry);
+            const Node& value = variances["columns"][column];
+            auto row = std::ranges::find(shared, cell(value, 9), &SharedVariance::digits);
+            if (row == shared.end() && e >= shown) continue;
+            if (row == shared.end()) row = shared.insert(row, {cell(value, 9), value, name});
+            if (row->experiment != name) row->experiment.clear();
+            if (position(row->columns, column) == row->columns.size())
+                row->columns.push_back(column);
         }
     }
-    while (!columns.empty()) {
-        const Node value = columns.front().second;
-        std::vector<std::string> names;
-        std::erase_if(columns, [&](const auto& entry) {
-            const bool same = cell(entry.second, 9) == cell(value, 9);
-            if (same && std::ranges::find(names, entry.first) == names.end())
-                names.push_back(entry.first);
-            return same;
-        });
-        table.add({names.size() > 6 ? std::to_string(names.size()) + " columns" : join(names), "",
-                   cell(value, 3)});
+    for (const auto& [digits, value, experiment, names] : shared) {
+        table.add(
+            {names.size() > most_rows + 1 ? std::to_string(names.size()) + " columns" : join(names),
+             experiments.size() > 1 ? experiment : "", cell(value, 3)});
     }
     return table.text();
 }

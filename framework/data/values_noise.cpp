@@ -55,4 +55,8 @@ bool open_fractions(ValuesBlock& block) {
     return true;
 }
 
+bool are_opened_fractions(const ValuesBlock& block) {
+    return block.area_fractions && !noise_of(block).redundant.empty();
+}
+
 }  // namespace kinest

@@ -76,4 +76,7 @@ bool censor_zeros(ValuesBlock& block);
 /// True if that changed the block.
 bool open_fractions(ValuesBlock& block);
 
+/// Whether open_fractions() has done so.
+bool are_opened_fractions(const ValuesBlock& block);
+
 }  // namespace kinest

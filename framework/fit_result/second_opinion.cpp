@@ -33,7 +33,8 @@ SecondOpinion::SecondOpinion(const Assessment& given) {
     const Problem& problem = given.problem();
     const auto screened = [](const Series& series) { return is_screened(*series.block); };
     if (!given.point().converged || problem.study().estimation.starts == 0 ||
-        std::ranges::none_of(problem.values().series, screened))
+        std::ranges::none_of(problem.values().series, screened) ||
+        has_white_residuals(given, is_screened))
         return;
     // The fit stands, whatever becomes of its rivals.
     Faults ignored;

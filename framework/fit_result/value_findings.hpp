@@ -8,6 +8,10 @@
 
 namespace kinest {
 
+/// Whether the residuals show no sign at all of noise that is not plain, nor of an outlier. This
+/// takes one pass over the residuals, where trying the noise models takes longer than the fit.
+bool has_white_residuals(const Assessment& assessment, const BlockFilter& screened);
+
 /// What `auto` would have made of the blocks that the study has not left to it.
 struct SecondOpinion {
     NoiseChoice choice;
@@ -29,7 +33,7 @@ void add_value_noise(Result& result, const Assessment& assessment, const SecondO
 /// `outliers`, and their warning.
 void add_value_outliers(Result& result, const Assessment& assessment, const SecondOpinion& opinion);
 
-/// `runs_disagree`.
-void add_run_warnings(Result& result, const Assessment& assessment, const SecondOpinion& opinion);
+/// `runs_disagree`. True if they do.
+bool add_run_warnings(Result& result, const Assessment& assessment, const SecondOpinion& opinion);
 
 }  // namespace kinest

@@ -39,6 +39,7 @@ Node begin_entry(const Study& study, const Series& series, const SecondOpinion& 
         evidence.set(name, gain);
     return Node::object({{"experiment", study.experiments[series.experiment].name},
                          {"block", block.index},
+                         {"file", block.file},
                          {"type", noise.type},
                          {"plain", noise.model == nullptr},
                          {"chosen", noise.chosen},

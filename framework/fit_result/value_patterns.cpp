@@ -19,8 +19,8 @@ constexpr double least_freedom = 2;
 constexpr double least_left = 0.1;
 /// With many cells a slight trend is significant; it must also hold this share of the squares.
 constexpr double notable_share = 0.1;
-/// A polynomial whose singular value is below this share of the largest repeats the others.
-constexpr double repeated = 1e-8;
+/// A polynomial of which the lower ones leave less than this merely repeats them.
+constexpr double repeated = 1e-6;
 /// The trends that are tried overlap, so that together they count as about this many tests.
 constexpr double trend_tests = 3;
 /// The trend has most of the power, so the other tests get this share each of the false alarms.
@@ -44,12 +44,22 @@ struct Trace {
     Matrix jacobian, taken;
 };
 
-/// Where cells depend on one another nothing counts as taken, which errs towards no warning.
-Trace trace_of(const Assessment& assessment, const Series& series, const SeriesFit& fit) {
+enum class Residuals {
+    /// As the noise model makes them independent. Where that mixes cells, nothing counts as taken,
+    /// which errs towards no warning.
+    standardized,
+    /// Each over its own deviation, with what a sample's columns share left in.
+    unmixed
+};
+
+Trace trace_of(const Assessment& assessment, const Series& series, const SeriesFit& fit,
+               Residuals kind) {
     const Run& run = assessment.problem().runs()[series.experiment];
     Trace trace{name_of(series), gather(series.block->times, series.rows), fit.fitted,
-                fit.standardized, Matrix(fit.fitted.size(), run.parameters.size())};
-    for (std::size_t i = 0; fit.sheet->group().independent && i < fit.fitted.size(); ++i) {
+                kind == Residuals::unmixed ? fit.unmixed() : fit.standardized,
+                Matrix(fit.fitted.size(), run.parameters.size())};
+    const bool is_unmixed = kind == Residuals::unmixed || fit.sheet->group().independent;
+    for (std::size_t i = 0; is_unmixed && i < fit.fitted.size(); ++i) {
         series.fill_jacobian(assessment.objective().samples()[series.experiment], series.samples[i],
                              trace.jacobian, i);
         for (std::size_t a = 0; a < run.parameters.size(); ++a)
@@ -61,20 +71,22 @@ Trace trace_of(const Assessment& assessment, const Series& series, const SeriesF
     return trace;
 }
 
-/// Orthonormal columns that span the polynomials in `axis` up to this degree.
-Matrix polynomials(const Vector& axis, std::size_t degree) {
+/// Orthonormal polynomials in `axis`, by rising degree; fewer where it has few distinct values.
+Matrix polynomials(Vector axis, std::size_t degree) {
     const auto [low, high] = std::ranges::minmax(axis);
-    Matrix powers(axis.size(), degree + 1, 1);
-    for (std::size_t k = 1; k <= degree && high > low; ++k) {
-        for (std::size_t i = 0; i < axis.size(); ++i)
-            powers(i, k) = powers(i, k - 1) * (2 * axis[i] - low - high) / (high - low);
-    }
-    const Svd parts = svd(powers);
+    for (double& x : axis) x = high > low ? (2 * x - low - high) / (high - low) : 0;
+    Matrix basis(axis.size(), degree + 1);
+    Vector next(axis.size(), 1);
     std::vector<std::size_t> kept;
-    for (std::size_t k = 0; k < parts.values.size(); ++k) {
-        if (parts.values[k] > repeated * parts.values.front()) kept.push_back(k);
+    for (std::size_t k = 0; k <= degree; ++k) {
+        for (const std::size_t lower : kept)
+            add_scaled(next, -dot(next, basis.column(lower)), basis.column(lower));
+        const double length = std::sqrt(squared_norm(next));
+        if (!(length > repeated)) break;
+        add_scaled(basis.column(kept.emplace_back(k)), 1 / length, next);
+        for (std::size_t i = 0; i < next.size(); ++i) next[i] = axis[i] * basis(i, k);
     }
-    return select_columns(parts.left, kept);
+    return select_columns(basis, kept);
 }
 
 /// Fisher's test of what these orthonormal directions explain, against the rest.
@@ -163,6 +175,19 @@ ValuePattern combine(const std::vector<Trace>& traces, double (*test)(const Trac
     return out;
 }
 
+/// An error that a sample's columns share can take up a wrong mass balance. It then has a trend,
+/// which each column shows on its own. These columns are alike, so only the clearest counts.
+ValuePattern shared_pattern(const std::vector<Trace>& traces) {
+    ValuePattern out{.sign = "a smooth trend, which the noise of the samples does not explain"};
+    for (const Trace& trace : traces) {
+        const double chance = trend_chance(trace) * double(traces.size()) / trend_share;
+        if (chance >= out.chance) continue;
+        out.chance = chance;
+        out.columns = {trace.name};
+    }
+    return out;
+}
+
 ValuePattern serial_pattern(const std::vector<Trace>& traces) {
     SerialCorrelation pooled;
     ValuePattern out{.sign = "each is like the one before"};
@@ -185,16 +210,21 @@ ValuePattern serial_pattern(const std::vector<Trace>& traces) {
 ValuePattern find_value_pattern(const Assessment& assessment) {
     const std::vector<Series>& all = assessment.problem().values().series;
     const std::vector<SeriesFit> fits = series_fits(assessment);
-    std::vector<Trace> traces;
+    std::vector<Trace> traces, unmixed;
     for (std::size_t s = 0; s < all.size(); ++s) {
         const bool has_noise =
             squared_norm(fits[s].residuals) > noise_free_squares * squared_norm(all[s].measured);
-        if (has_noise && fits[s].standardized.size() > 1 && squared_norm(fits[s].standardized) > 0)
-            traces.push_back(trace_of(assessment, all[s], fits[s]));
+        if (!has_noise || fits[s].standardized.size() < 2 ||
+            !(squared_norm(fits[s].standardized) > 0))
+            continue;
+        traces.push_back(trace_of(assessment, all[s], fits[s], Residuals::standardized));
+        if (fits[s].sheet->group().traits.couples_columns)
+            unmixed.push_back(trace_of(assessment, all[s], fits[s], Residuals::unmixed));
     }
     if (traces.empty()) return {};
     return std::ranges::min(
-        {serial_pattern(traces), combine(traces, trend_chance, trend_share, "a smooth trend"),
+        {serial_pattern(traces), shared_pattern(unmixed),
+         combine(traces, trend_chance, trend_share, "a smooth trend"),
          combine(traces, runs_chance, minor_share, "long runs of one sign"),
          combine(traces, replicates_chance, minor_share,
                  "replicates agree with each other better than with the model")},

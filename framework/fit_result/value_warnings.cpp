@@ -16,11 +16,14 @@ constexpr double false_alarms = 0.02;
 /// A pattern that is this likely under a better noise model was the noise's.
 constexpr double explained_by_noise = 0.3;
 
-constexpr const char* model_advice =
-    "Look for a missing reaction, another rate law or a wrong initial value.";
-
 /// True if there is one.
-bool check_patterns(Result& result, const Assessment& assessment, const SecondOpinion& opinion) {
+bool check_patterns(Result& result, const Assessment& assessment, const SecondOpinion& opinion,
+                    bool runs_disagree) {
+    const std::string model_advice =
+        std::string(runs_disagree ? "Runs that disagree leave such residuals too. If they remain "
+                                    "once that is settled, look"
+                                  : "Look") +
+        " for a missing reaction, another rate law or a wrong initial value.";
     if (const auto slow = columns_with_slow_noise(assessment); !slow.empty()) {
         result.warn({"correlated_residuals",
                      "The residuals of " + join(slow) +
@@ -68,13 +71,12 @@ void check_value_variances(Result& result, const Assessment& assessment) {
 
 void add_value_warnings(Result& result, const Assessment& assessment) {
     const SecondOpinion opinion(assessment);
-    if (!assessment.problem().values().series.empty()) {
-        check_value_variances(result, assessment);
-        add_value_outliers(result, assessment, opinion);
-        const bool model_in_doubt = check_patterns(result, assessment, opinion);
-        add_value_noise(result, assessment, opinion, model_in_doubt);
-    }
-    add_run_warnings(result, assessment, opinion);
+    const bool runs_disagree = add_run_warnings(result, assessment, opinion);
+    if (assessment.problem().values().series.empty()) return;
+    check_value_variances(result, assessment);
+    add_value_outliers(result, assessment, opinion);
+    const bool has_pattern = check_patterns(result, assessment, opinion, runs_disagree);
+    add_value_noise(result, assessment, opinion, /*model_in_doubt=*/has_pattern || runs_disagree);
 }
 
 }  // namespace kinest

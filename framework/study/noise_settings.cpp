@@ -165,6 +165,10 @@ void read_noise(Study& study, Faults& faults) {
 }
 
 NoiseReview review_block(const Noise& model, const ValuesBlock& block) {
+    if (model.traits().closed_fractions && !are_opened_fractions(block)) {
+        return {R"(It describes blocks of `area_fractions` that sum to 1 or 100, as "normalize": )"
+                "true makes them."};
+    }
     Cells cells{.row_count = block.times.size(), .column_count = block.columns.size()};
     for (std::size_t j = 0; j < cells.column_count; ++j) {
         if (std::ranges::count(noise_of(block).redundant, j) > 0) continue;

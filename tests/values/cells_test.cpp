@@ -87,6 +87,33 @@ TEST_CASE("two fractions that sum to 1 are one measurement") {
     }
 }
 
+TEST_CASE("areas with relative errors are fitted as the logarithms of their ratios would be") {
+    Random random(3);
+    double information = 0, squares = 0;
+    const std::string areas = csv("A,B", 30, [&](double time, double a) {
+        const double first = 0.02 * random.normal(), second = 0.02 * random.normal();
+        // The derivative of log(B/A) by k is t/B.
+        information += std::pow(time / (1 - a), 2);
+        squares += std::pow(second - first, 2);
+        return text_of(a * std::exp(first)) + "," + text_of((1 - a) * std::exp(second));
+    });
+    const auto fit_with = [&](const std::string& data, const std::string& noise) {
+        return fit_decay({data}, R"(, "normalize": true, "noise": ")" + noise + "\"",
+                         {"experiments.0.data.0.type=area_fractions"});
+    };
+    const Node fit = fit_with(areas, "peak_areas");
+    CHECK(k_of(fit, "standard_error") / std::sqrt(squares / 30 / information) ==
+          doctest::Approx(1).epsilon(0.15));
+    CHECK(fit["fit"]["observations"].number() == 30);
+    CHECK(fit_with(areas, "auto")["noise"].items()[0]["type"].text() == "peak_areas");
+    // A first sample of pure A says nothing, and must not make the noise vanish.
+    CHECK(k_of(fit_with(areas + "0,1,0\n", "peak_areas"), "standard_error") /
+              k_of(fit, "standard_error") ==
+          doctest::Approx(1).epsilon(0.05));
+    CHECK_CONTAINS(input_error([] { decay_study({white_csv(1)}, R"(, "noise": "peak_areas")"); }),
+                   "area_fractions");
+}
+
 TEST_CASE("fractions with noise of their own count in full, and odd sums are named") {
     const std::vector<std::string> fractions{"experiments.0.data.0.type=area_fractions"};
     CHECK(fit_decay({white_csv(1)}, "", fractions)["fit"]["observations"].number() == 24);

@@ -32,6 +32,42 @@ TEST_CASE("a slipped decimal is named, and not blamed on the model") {
     CHECK(kept["fit"]["observations"].number() == 48);
 }
 
+TEST_CASE("a slip in the first of eight samples is found, though it draws the fit through itself") {
+    for (const double slip : {10.0, 0.1}) {
+        Random random(1);
+        const std::string data = csv("A", 8, [&](double time, double a) {
+            return text_of((a + 0.01 * random.normal()) * (time < 1 ? slip : 1));
+        });
+        const Node fit =
+            fit_decay({data}, R"(, "noise": "auto")", {"parameters.A0=1", "model.species.A=A0"});
+        REQUIRE(fit["outliers"].size() == 1);
+        CHECK(fit["outliers"].items()[0]["time"].number() == 0.5);
+        CHECK(k_of(fit) == doctest::Approx(true_k).epsilon(0.03));
+    }
+}
+
+TEST_CASE("the largest value of a decay with relative noise is seldom taken for a slip") {
+    int named = 0;
+    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+        Random random(seed);
+        const std::string data = csv(
+            "A", 8, [&](double, double a) { return text_of(a * (1 + 0.05 * random.normal())); },
+            0.45);
+        named +=
+            warns(fit_decay({data}, "", {"parameters.A0=1", "model.species.A=A0"}), "outliers");
+    }
+    CHECK(named <= 2);
+}
+
+TEST_CASE("an error that the columns share does not hide a wrong mass balance") {
+    Random random(1);
+    const std::string data = csv("A,B", 14, [&](double, double a) {
+        const std::string first = text_of(a + 0.003 * random.normal());
+        return first + "," + text_of(0.94 * (1 - a) + 0.003 * random.normal());
+    });
+    CHECK(warns(fit_decay({data}, R"(, "noise": "per_sample")"), "correlated_residuals"));
+}
+
 TEST_CASE("eight samples show a wrong order, under any choice of noise") {
     Random random(1);
     const std::string data = csv("A", 8, [&](double time, double) {
@@ -85,8 +121,8 @@ TEST_CASE("a step that is over before the first sample has a lower limit") {
 }
 
 TEST_CASE("a mesh that moves the estimate is named") {
-    CHECK(warns(fit_decay({white_csv(1, 12, 2)}, "",
-                          {R"(discretizer={"type": "collocation", "elements": 1, "points": 1})"}),
+    CHECK(warns(fit_decay({white_csv(1)}, "",
+                          {R"(discretizer={"type": "collocation", "elements": 1, "points": 2})"}),
                 "coarse_mesh"));
 }
 

@@ -119,6 +119,23 @@ TEST_CASE("a plain fit keeps its value, and says what another noise would give")
     CHECK_FALSE(warns(better, "uneven_noise"));
 }
 
+TEST_CASE("a plain fit tries other noise only where the residuals give a sign") {
+    const auto fit_with = [](double own, double shared, double second, double slip) {
+        Random random(2);
+        return fit_decay({csv("A,B", 100, [&](double time, double a) {
+            const double factor = 1 + shared * random.normal();
+            const double first = a * (factor + own * random.normal()) + 0.01 * random.normal();
+            return text_of(first + (time == 12 ? slip : 0)) + "," +
+                   text_of((1 - a) * (factor + own * random.normal()) + second * random.normal());
+        })});
+    };
+    CHECK(fit_with(0, 0, 0.01, 0)["noise"].items()[0]["evidence"].size() == 0);
+    CHECK(warns(fit_with(0.03, 0, 0.01, 0), "uneven_noise"));
+    CHECK(warns(fit_with(0, 0.03, 0.01, 0), "uneven_noise"));
+    CHECK(warns(fit_with(0, 0, 0.018, 0), "uneven_noise"));
+    CHECK(warns(fit_with(0, 0, 0.01, 0.08), "outliers"));
+}
+
 TEST_CASE("noise with a memory widens the error as the theory says") {
     const Node serial = fit_decay({probe_csv()}, named("serial")), plain = fit_decay({probe_csv()});
     // For a smooth signal the factor is the root of (1 + 0.8)/(1 - 0.8).
@@ -178,11 +195,13 @@ TEST_CASE("estimability and identify work under the chosen noise") {
     const double k = k_of(fit_decay({relative_csv(1)}, "", automatic));
     CHECK(k_of(run_estimability(decay_study({relative_csv(1)}, "", automatic)).document) ==
           doctest::Approx(k).epsilon(1e-4));
-    const Node found = run_identify(decay_study({relative_csv(1)}, "",
-                                                {"estimation.noise=auto", "parameters=null",
-                                                 R"(model.reactions=[{"equation": "A -> B"}])",
-                                                 "identification.bootstrap=0"}))
-                           .document;
+    const Node found =
+        run_identify(
+            decay_study({relative_csv(1)}, "",
+                        {"estimation.noise=auto", "parameters=null",
+                         R"(model.reactions=[{"equation": "A -> B", "candidates": "auto"}])",
+                         "identification.bootstrap=0"}))
+            .document;
     CHECK_FALSE(found["noise"].items()[0]["plain"].boolean());
     CHECK(found["parameters"].items()[0]["value"].number() == doctest::Approx(k).epsilon(1e-4));
 }

@@ -33,7 +33,7 @@ bool suits(const Noise& model, const ValuesBlock& block) {
     const NoiseTraits traits = model.traits();
     const std::size_t columns = block.columns.size() - noise_of(block).redundant.size();
     if (block.times.size() < traits.auto_samples || columns > traits.auto_columns) return false;
-    if (traits.relative && any_given_noise(block)) return false;
+    if ((traits.relative || traits.closed_fractions) && any_given_noise(block)) return false;
     if (!noise_of(block).formulas.empty() && !dynamic_cast<const IndependentNoise*>(&model))
         return false;
     const NoiseReview review = review_block(model, block);
@@ -63,9 +63,11 @@ void add_models(const Study& study, NoiseFamily& family) {
     });
     for (const std::string& name : study.registry->names(Noise::kind)) {
         const std::shared_ptr<const Noise> model = installed_noise(study, name);
-        if (!model || (one_column && model->traits().couples_columns)) continue;
+        if (!model) continue;
+        const NoiseTraits traits = model->traits();
+        if (one_column && traits.couples_columns && !traits.closed_fractions) continue;
         const auto suits_block = [&](const auto& place) { return suits(*model, block_at(place)); };
-        if (model->traits().least_squares) {
+        if (traits.least_squares) {
             if (family.models.front().type.empty()) family.models.front().type = name;
         } else if (std::ranges::all_of(family.blocks, suits_block)) {
             family.models.push_back({model, name, pooling});
@@ -113,14 +115,15 @@ double NoiseFamily::handicap(const NoiseCandidate& candidate) const {
            (candidate.pooling != models.front().pooling ? clear_evidence : 0);
 }
 
+bool is_dense(const ValuesBlock& block) { return block.times.size() >= dense_samples; }
+
 std::vector<NoiseFamily> noise_families(const Study& study, const BlockFilter& open) {
     std::map<std::array<bool, 3>, NoiseFamily> by_look;
     for (std::size_t e = 0; e < study.experiments.size(); ++e) {
         for (std::size_t place = 0; place < study.experiments[e].values.size(); ++place) {
             const ValuesBlock& block = study.experiments[e].values[place];
             if (!open(block)) continue;
-            by_look[{block.times.size() < dense_samples, block.area_fractions,
-                     any_given_noise(block)}]
+            by_look[{!is_dense(block), block.area_fractions, any_given_noise(block)}]
                 .blocks.emplace_back(e, place);
         }
     }

@@ -33,6 +33,9 @@ struct NoiseFamily {
     [[nodiscard]] double handicap(const NoiseCandidate& candidate) const;
 };
 
+/// Whether the block has so many samples that it comes from a probe, and not from sampling by hand.
+bool is_dense(const ValuesBlock& block);
+
 std::vector<NoiseFamily> noise_families(const Study& study, const BlockFilter& open);
 
 /// By how much fitting the noise's unknowns and so many parameters flatters the deviance.

@@ -36,7 +36,7 @@ public:
     Screen(const Fitted& at, const std::vector<std::size_t>& free)
         : objective_(*at.problem, at.point), free_(free) {
         Evaluation whole;
-        usable_ = objective_.evaluate(at.point.parameters, true, whole);
+        usable_ = objective_.evaluate(at.point.parameters, /*derivatives=*/true, whole);
         if (!usable_) return;
         gradient_ = whole.gradient;
         information_.reset(gradient_.size(), gradient_.size());
@@ -93,7 +93,8 @@ public:
     NoiseChoice run(Fitted plain) {
         best_ = std::move(plain);
         Study study = best_.problem->study();
-        double gain = 0;
+        double gain = 0, score = best_.point.deviance + penalty(best_.problem->values());
+        for (const Sheet& sheet : best_.problem->values().sheets->all) score += sheet.constant;
         std::vector<std::map<std::string, double>> evidence;
         for (const NoiseFamily& family : families_) {
             gain += choose(family, study);
@@ -106,7 +107,8 @@ public:
             for (const auto& [experiment, place] : families_[f].blocks)
                 own_noise(study.experiments[experiment].values[place]).evidence = sorted;
         }
-        return {{std::make_shared<Problem>(std::move(study), &like_), best_.point}, gain};
+        return {
+            {std::make_shared<Problem>(std::move(study), &like_), best_.point}, gain, score - gain};
     }
 
     [[nodiscard]] Fitted refit(Study study, const FitPoint& start) const {
@@ -227,26 +229,56 @@ bool make_comparable(Study& study, const BlockFilter& open) {
     return changed;
 }
 
-/// Chooses again without the suspects, and takes back those that the new noise explains.
-NoiseChoice without_outliers(NoiseChoice choice, const Study& plain, Chooser& chooser,
-                             const std::vector<std::size_t>& free, const BlockFilter& screened) {
-    std::vector<Suspect> suspects =
-        find_suspects(Assessment(*choice.fitted.problem, choice.fitted.point, free), screened);
-    while (!suspects.empty() && !interrupted()) {
-        const Fitted start = chooser.refit(without(plain, suspects), choice.fitted.point);
-        if (!start.point.converged) break;
-        NoiseChoice clean = chooser.run(start);
-        const std::size_t count = suspects.size();
-        keep_outliers(Assessment(*clean.fitted.problem, clean.fitted.point, free), suspects);
-        if (suspects.size() < count) continue;
-        Study sized = clean.fitted.problem->study();
-        note_sizes(suspects, sized);
-        clean.fitted.problem = std::make_shared<Problem>(std::move(sized), start.problem.get());
-        clean.has_outliers = true;
-        return clean;
+class OutlierSearch {
+public:
+    /// `plain` has the given noise.
+    OutlierSearch(const Fitted& plain, Chooser& chooser, const std::vector<std::size_t>& free)
+        : plain_(plain), chooser_(chooser), free_(free) {}
+
+    /// The choice without the outliers of this one; nothing where it has none.
+    std::optional<NoiseChoice> run(const NoiseChoice& choice, const BlockFilter& screened) {
+        std::optional<Assessment> at(std::in_place, *choice.fitted.problem, choice.fitted.point,
+                                     free_);
+        std::vector<SeriesFit> fits = series_fits(*at);
+        if (auto clean = confirm(find_suspects(*at, fits, screened), choice.fitted.point))
+            return clean;
+        // A wide noise may have been chosen for the very cell that hides.
+        if (choice.changes()) fits = series_fits(at.emplace(*plain_.problem, plain_.point, free_));
+        for (const Suspect& hidden : find_hidden(*at, fits, screened)) {
+            std::vector<Suspect> one{hidden};
+            const Fitted rest = chooser_.refit(without(plain_.problem->study(), one), plain_.point);
+            if (!rest.point.converged) continue;
+            keep_outliers(Assessment(*rest.problem, rest.point, free_), one);
+            auto clean = confirm(one, rest.point);
+            // The largest value of a decay with relative noise would otherwise pass for a slip.
+            if (clean && clean->score + slip_deviance(one.front()) < choice.score) return clean;
+        }
+        return std::nullopt;
     }
-    return choice;
-}
+
+private:
+    /// Chooses again without the suspects, and takes back those that the new noise explains.
+    std::optional<NoiseChoice> confirm(std::vector<Suspect> suspects, const FitPoint& near) {
+        while (!suspects.empty() && !interrupted()) {
+            const Fitted start = chooser_.refit(without(plain_.problem->study(), suspects), near);
+            if (!start.point.converged) break;
+            NoiseChoice clean = chooser_.run(start);
+            const std::size_t count = suspects.size();
+            keep_outliers(Assessment(*clean.fitted.problem, clean.fitted.point, free_), suspects);
+            if (suspects.size() < count) continue;
+            Study sized = clean.fitted.problem->study();
+            note_sizes(suspects, sized);
+            clean.fitted.problem = std::make_shared<Problem>(std::move(sized), start.problem.get());
+            clean.has_outliers = true;
+            return clean;
+        }
+        return std::nullopt;
+    }
+
+    const Fitted& plain_;
+    Chooser& chooser_;
+    const std::vector<std::size_t>& free_;
+};
 
 /// The given study, with the evidence that has left its noise as it was.
 Fitted with_evidence(const Problem& given, const FitPoint& point, const Study& weighed) {
@@ -282,7 +314,7 @@ NoiseChoice choose_noise(const Problem& problem, const FitPoint& point,
     Study study = problem.study();
     Objective objective(problem, point);
     Evaluation evaluation;
-    const bool telling = objective.evaluate(point.parameters, false, evaluation) &&
+    const bool telling = objective.evaluate(point.parameters, /*derivatives=*/false, evaluation) &&
                          !is_noise_free(objective) && !interrupted();
     const bool changed = telling && make_comparable(study, open);
     const std::vector<NoiseFamily> families = noise_families(study, open);
@@ -294,7 +326,8 @@ NoiseChoice choose_noise(const Problem& problem, const FitPoint& point,
     const Fitted plain = changed ? chooser.refit(study, point)
                                  : Fitted{std::make_shared<Problem>(study, &problem), point};
     if (!plain.point.evaluated()) return {with_evidence(problem, point, study)};
-    NoiseChoice choice = without_outliers(chooser.run(plain), study, chooser, free, screened);
+    NoiseChoice choice = chooser.run(plain);
+    if (auto clean = OutlierSearch(plain, chooser, free).run(choice, screened)) return *clean;
     if (changed && !choice.changes())
         choice.fitted = with_evidence(problem, point, choice.fitted.problem->study());
     return choice;

@@ -23,6 +23,8 @@ struct NoiseChoice {
     /// By how much the chosen noise beats the given one, in deviance after its penalty; 0 where
     /// none does.
     double gain = 0;
+    /// -2 log likelihood with all its constants, plus that penalty.
+    double score = 0;
     bool has_outliers = false;
 
     [[nodiscard]] bool changes() const { return gain > 0 || has_outliers; }

@@ -161,7 +161,8 @@ private:
     [[nodiscard]] Study with_lent_noise() const {
         Study study = problem().study();
         Objective objective(problem(), found_.best());
-        if (Evaluation plain; objective.evaluate(found_.best().parameters, false, plain))
+        if (Evaluation plain;
+            objective.evaluate(found_.best().parameters, /*derivatives=*/false, plain))
             note_lent_noise(objective, study);
         return study;
     }

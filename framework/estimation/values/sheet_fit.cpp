@@ -22,7 +22,15 @@ SheetFit::SheetFit(const ValuesLayout& layout, const Sheet& sheet)
       group_(&layout.sheets->groups[sheet.group]),
       expected_(sheet.places.size()) {
     units_.reserve(sheet.places.size());
-    for (const Place& place : sheet.places) units_.push_back(place.unit);
+    for (const Place& place : sheet.places) {
+        const std::size_t index = units_.size();
+        units_.push_back(place.unit);
+        if (!place.pool) continue;
+        if (stretches_.empty() || stretches_.back().pool != place.pool ||
+            stretches_.back().end != index)
+            stretches_.push_back({*place.pool, index});
+        stretches_.back().end = index + 1;
+    }
 }
 
 std::string SheetFit::name_of(std::size_t place) const {
@@ -77,19 +85,16 @@ ConstSpan SheetFit::shape(ConstSpan unknowns) const {
 
 Vector SheetFit::scales(ConstSpan unknowns) const {
     Vector out = units_;
-    std::optional<std::size_t> last;
-    double factor = 1;
-    for (std::size_t i = 0; i < out.size(); ++i) {
-        const std::optional<std::size_t>& pool = sheet_->places[i].pool;
-        if (pool != last) factor = pool ? std::exp(unknowns[*pool]) : 1;
-        last = pool;
-        out[i] *= factor;
+    for (const auto& [pool, first, end] : stretches_) {
+        const double factor = std::exp(unknowns[pool]);
+        for (std::size_t i = first; i < end; ++i) out[i] *= factor;
     }
     return out;
 }
 
 Vector SheetFit::deviations(ConstSpan unknowns) const {
     Vector out = scales(unknowns);
+    if (group_->traits.least_squares) return out;
     const ConstSpan own = shape(unknowns);
     for (std::size_t i = 0; i < out.size(); ++i)
         out[i] = group_->model->deviation({expected_[i], out[i], own});
@@ -178,8 +183,11 @@ bool SheetFit::is_diagonal() const {
 Vector SheetFit::weights(ConstSpan unknowns) const {
     Vector out = scales(unknowns);
     const ConstSpan own = shape(unknowns);
-    for (std::size_t i = 0; i < out.size(); ++i)
-        out[i] = group_->independent->weight({expected_[i], out[i], own});
+    for (std::size_t i = 0; i < out.size(); ++i) {
+        out[i] = group_->traits.least_squares
+                     ? 1 / (out[i] * out[i])
+                     : group_->independent->weight({expected_[i], out[i], own});
+    }
     return out;
 }
 

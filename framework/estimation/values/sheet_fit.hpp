@@ -55,6 +55,10 @@ public:
     void redraw(ConstSpan unknowns, Random& random, ValuesBlock& copy) const;
 
 private:
+    /// Places in a row that have one pool.
+    struct Stretch {
+        std::size_t pool = 0, first = 0, end = 0;
+    };
     struct Tail {
         double slope = 0, weight = 0;
     };
@@ -69,6 +73,7 @@ private:
     const Sheet* sheet_;
     const NoiseGroup* group_;
     Vector expected_, units_;
+    std::vector<Stretch> stretches_;
     /// With a formula: the derivatives of each cell's log scale, by its value and by parameters.
     Vector scale_by_value_;
     Matrix scale_by_parameter_;

@@ -6,6 +6,13 @@
 
 namespace kinest {
 
+Vector SeriesFit::unmixed() const {
+    if (!sheet || sheet->group().independent) return standardized;
+    Vector sizes = residuals;
+    for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] /= deviations[i];
+    return sizes;
+}
+
 Vector corrected_noise(const Assessment& assessment) {
     const ValuesTerm& term = values_term(assessment);
     return term.corrected_unknowns(assessment.parts(term));
@@ -40,21 +47,6 @@ std::vector<SeriesFit> series_fits(const Assessment& assessment) {
         out[s].variance /= counts[s];
     }
     return out;
-}
-
-std::optional<double> planned_variance(const Assessment& assessment, const std::string& column,
-                                       double value) {
-    const std::vector<Series>& all = assessment.problem().values().series;
-    const std::vector<SeriesFit> fits = series_fits(assessment);
-    const SeriesFit* longest = nullptr;
-    for (std::size_t s = 0; s < all.size(); ++s) {
-        if (all[s].name() != column || all[s].block->area_fractions || !fits[s].sheet) continue;
-        if (!longest || fits[s].fitted.size() > longest->fitted.size()) longest = &fits[s];
-    }
-    if (!longest || std::isnan(longest->scale)) return std::nullopt;
-    const Vector unknowns = corrected_noise(assessment);
-    const SheetFit& fit = *longest->sheet;
-    return std::pow(fit.group().model->deviation({value, longest->scale, fit.shape(unknowns)}), 2);
 }
 
 }  // namespace kinest

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <string>
 #include <vector>
 
 #include "framework/estimation/assessment.hpp"
@@ -37,14 +35,12 @@ struct SeriesFit {
     const SheetFit* sheet = nullptr;
     /// The place in that sheet of its first cell.
     std::size_t first = 0;
+
+    /// Each residual in its own standard deviations, even where the noise ties cells together.
+    [[nodiscard]] Vector unmixed() const;
 };
 
 /// One per series.
 std::vector<SeriesFit> series_fits(const Assessment& assessment);
-
-/// The variance that the fitted noise gives a further cell of this column where the model has this
-/// value, as in the column's longest series. Nothing where no such column was fitted.
-std::optional<double> planned_variance(const Assessment& assessment, const std::string& column,
-                                       double value);
 
 }  // namespace kinest

@@ -33,6 +33,7 @@ std::string pool_name(const Study& study, const Series& series, const NoiseTrait
     std::string shared = noise_of(block).variance_group;
     if (shared.empty() && pooling >= Pooling::per_block)
         shared = "block " + std::to_string(block.index) + " of " + experiment.name;
+    if (traits.closed_fractions) return shared.empty() ? "all peaks" : shared;
     const bool by_column = traits.scale_per_column || pooling == Pooling::per_column_of_block;
     if (!shared.empty()) return by_column ? column + " in " + shared : shared;
     const auto& species = experiment.dynamics->describe().species;

@@ -69,6 +69,8 @@ struct NoiseTraits {
     bool couples_columns = false;
     /// Each column needs a scale of its own.
     bool scale_per_column = false;
+    /// It describes only area fractions that sum to 1, all of one scale. Cells lack the largest.
+    bool closed_fractions = false;
     /// `auto` tries this model where every block has at least so many samples, and at most so many
     /// columns.
     std::size_t auto_samples = 0, auto_columns = never;

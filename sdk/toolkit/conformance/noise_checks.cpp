@@ -50,11 +50,13 @@ struct Example {
 /// Two columns with a missing cell, or one where the columns do not depend on each other.
 Example make_example(const Noise& noise) {
     const std::size_t columns = noise.traits().couples_columns ? 2 : 1;
+    // Fractions must leave something of 1.
+    const double size = noise.traits().closed_fractions ? 0.125 : 1;
     Example example{.cells = {.row_count = sample_count, .column_count = columns}};
     for (std::size_t column = 0; column < columns; ++column) {
         for (std::size_t row = 0; row + column < sample_count; ++row)
-            example.add(row, column, 2 - 0.3 * double(row) + 0.4 * double(column),
-                        0.1 + 0.01 * double(row + 2 * column));
+            example.add(row, column, size * (2 - 0.3 * double(row) + 0.4 * double(column)),
+                        size * (0.1 + 0.01 * double(row + 2 * column)));
     }
     for (const auto [start, lower, upper] : noise.unknowns({{&example.cells, example.values}})) {
         require(lower <= start && start <= upper, "the start of an unknown is outside its bounds");

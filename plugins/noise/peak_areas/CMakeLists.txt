@@ -1,0 +1,1 @@
+kinest_add_plugin(noise peak_areas peak_areas.cpp)

@@ -24,11 +24,12 @@ void visit_bounded(Node& root, const Visit& visit) {
                 visit(parameters.keys()[i], entry);
         }
     };
-    if (root["estimation"]["from_guess"] != Node(false)) return;
     visit_owner(root);
     for (std::size_t e = 0; root["experiments"].is_list() && e < root["experiments"].size(); ++e)
         visit_owner(root.member("experiments").item(e));
 }
+
+bool ignores_guesses(const Node& root) { return root["estimation"]["from_guess"] == Node(false); }
 
 double middle_of_bounds(const Parameter& parameter) {
     const double lower = parameter.lower, upper = parameter.upper;
@@ -39,14 +40,27 @@ double middle_of_bounds(const Parameter& parameter) {
 
 }  // namespace
 
-Node with_placeholder_guesses(Node root) {
-    visit_bounded(root, [](const std::string&, Node& entry) {
-        if (!entry.has("value")) entry.set("value", Node(entry["bounds"].items()[1]));
+Node with_usable_guesses(Node root, StrayGuess stray) {
+    const bool fits = root["estimation"]["starts"] != Node(0), ignored = ignores_guesses(root);
+    if (fits && !ignored && stray == StrayGuess::refused) return root;
+    visit_bounded(root, [&](const std::string&, Node& entry) {
+        const Node lower = entry["bounds"].items()[0], upper = entry["bounds"].items()[1];
+        if (ignored && !entry.has("value")) entry.set("value", upper);
+        if (!entry["value"].is_number() || !lower.is_number() || !upper.is_number()) return;
+        const double value = entry["value"].number();
+        if (value >= lower.number() && value <= upper.number()) return;
+        const std::size_t end = value < lower.number() ? 0 : 1;
+        if (fits || ignored) {
+            entry.set("value", end == 0 ? lower : upper);
+        } else {
+            entry.member("bounds").item(end) = value;
+        }
     });
     return root;
 }
 
 void forget_guesses(Node& settings, const Units& units) {
+    if (!ignores_guesses(settings)) return;
     visit_bounded(settings, [&](const std::string& name, Node& entry) {
         const Parameter parameter = read_parameter(name, entry, units);
         const Conversion& unit = parameter.to_base;

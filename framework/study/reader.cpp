@@ -143,7 +143,9 @@ Study load_study(const StudyDocument& document, const StudyOptions& options) {
     check_sizes(document.root);
     Faults faults;
     Study study{.name = document.name, .files = document.files};
-    study.settings = validate(with_placeholder_guesses(document.root), study_shape(), "", faults);
+    const StrayGuess stray =
+        document.imported && options.needs == Needs::fit ? StrayGuess::moved : StrayGuess::refused;
+    study.settings = validate(with_usable_guesses(document.root, stray), study_shape(), "", faults);
     const bool valid = faults.empty();
     DataSources sources = data_sources(study.settings, document.folder, options);
     if (const auto& imported = document.imported) {

@@ -155,6 +155,9 @@ private:
         const auto found = std::ranges::find(experiments_, name, &Experiment::name);
         if (found != experiments_.end()) return *found;
         std::vector<Period> periods = periods_of(row);
+        if (steady && problem_.format == 2) {
+            while (periods.size() > 1 && periods.back().changes.empty()) periods.pop_back();
+        }
         if (steady && periods.size() > 1)
             throw unsupported(row.where, "steady-state measurements after more than one period");
         if (steady) periods = {{-HUGE_VAL, periods.front().changes}, {0, {}}};

@@ -142,7 +142,7 @@ def main() -> int:
     arguments = parser.parse_args()
     python = install_peers(arguments.environment.absolute())
     build: harness.Command = ["cmake", "--build", BUILD, "--target", "fit_kinest"]
-    pass  #X
+    subprocess.run(build, stdout=sys.stderr, check=True)
     os.environ.update(ONE_THREAD)
     chosen = [workload for workload in WORKLOADS if workload.name in (arguments.only or names)]
     for workload in chosen:

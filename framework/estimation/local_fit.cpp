@@ -2,6 +2,7 @@
 
 #include "framework/estimation/parameter_nlp.hpp"
 #include "framework/estimation/simultaneous.hpp"
+#include "framework/runtime/tasks.hpp"
 
 namespace kinest {
 namespace {
@@ -33,12 +34,13 @@ FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
     ParameterNlp nlp(objective, start.parameters, free,
                      options.logarithmic ? ParameterNlp::Logarithms::positive
                                          : ParameterNlp::Logarithms::declared);
+    if (options.rival) nlp.race_against(*options.rival);
     Solution solution;
     try {
         solution = problem.study().solver->solve(nlp, {options.rough, options.warm});
     } catch (const Interruption&) {
         FitPoint point = nlp.best();
-        point.message = "interrupted";
+        point.message = interrupted() ? "interrupted" : "it fell too slowly to become the best";
         return point;
     }
     if (!nlp.best().evaluated()) {

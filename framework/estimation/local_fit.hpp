@@ -18,6 +18,8 @@ struct LocalFitOptions {
     bool warm = false;
     /// Positive parameters move by factors rather than by steps, which serves far from a minimum.
     bool logarithmic = false;
+    /// A deviance to beat. A fit that falls too slowly for that is given up.
+    std::optional<double> rival;
 };
 
 /// The minimum that the study's solver and discretizer reach from `start`, under its noise model.

@@ -9,6 +9,10 @@ namespace kinest {
 namespace {
 
 constexpr std::size_t most_minima = 10;
+/// In deviance: a parameter whose doubling changes less than this has no effect.
+constexpr double least_effect = 1;
+/// Points this near in deviance, or in each value, may be one minimum located roughly.
+constexpr double rough_deviance = 1, rough_share = 1e-3;
 
 }  // namespace
 
@@ -29,23 +33,36 @@ Minima::Minima(const Problem& problem, const StartPoints& starts, std::vector<st
       rough_(rough),
       tie_(tied_deviance + deviance_scatter(problem)) {}
 
-Vector Minima::standard_errors(const FitPoint& point) const {
-    Vector errors(point.parameters.size()), diagonal(errors.size());
+Minimum Minima::assess(FitPoint point) const {
+    const std::size_t count = point.parameters.size();
+    Minimum found{.point = std::move(point), .standard_errors = Vector(count)};
+    const Vector& values = found.point.parameters;
     Evaluation evaluation;
-    if (!Objective(*problem_, point, rough_).evaluate(point.parameters, true, evaluation))
-        return errors;
+    if (!Objective(*problem_, found.point, rough_)
+             .evaluate(values, /*derivatives=*/true, evaluation))
+        return found;
+    Vector diagonal(count);
     for (const std::size_t index : free_) diagonal[index] = evaluation.curvature(index, index);
     const Covariance covariance(evaluation.curvature, diagonal, free_);
-    for (const std::size_t index : free_)
-        errors[index] = std::sqrt(2.0) * covariance.standard_error(index);
-    return errors;
+    std::size_t inert = 0;
+    for (const std::size_t index : free_) {
+        const Parameter& declared = problem_->study().parameters[index];
+        const double value = values[index];
+        const double error = std::sqrt(2.0) * covariance.standard_error(index);
+        found.standard_errors[index] = error;
+        if (value == declared.lower || value == declared.upper || !(error < std::abs(value)))
+            found.lost.push_back(index);
+        if (diagonal[index] * value * value < least_effect) ++inert;
+    }
+    found.on_plateau = 2 * inert > free_.size();
+    return found;
 }
 
 bool Minima::holds(const Minimum& minimum, const FitPoint& point) const {
     return std::ranges::none_of(free_, [&](std::size_t index) {
         const double value = minimum.point.parameters[index],
                      gap = std::abs(point.parameters[index] - value);
-        return gap > minimum.standard_errors[index] && gap > 1e-3 * std::abs(value);
+        return gap > minimum.standard_errors[index] && gap > rough_share * std::abs(value);
     });
 }
 
@@ -62,17 +79,17 @@ void Minima::add(std::vector<FitPoint> points) {
         // A clearly better point is never absorbed: on a plateau, errors are wide enough for
         // anything.
         const auto same = std::ranges::find_if(list_, [&](const Minimum& minimum) {
-            return point.deviance > minimum.point.deviance - 1 && holds(minimum, point);
+            return point.deviance > minimum.point.deviance - rough_deviance &&
+                   holds(minimum, point);
         });
         if (same != list_.end()) {
-            if (point.deviance < same->point.deviance + 1) ++same->hits;
+            if (point.deviance < same->point.deviance + rough_deviance) ++same->hits;
             const double gain = same->point.deviance - point.deviance;
             if (std::abs(gain) > tied_deviance ? gain > 0 : wins_tie(point, same->point))
                 same->point = std::move(point);
         } else if (list_.size() < most_minima ||
                    point.deviance < list_.back().point.deviance + tie_) {
-            Minimum found{{}, standard_errors(point)};
-            found.point = std::move(point);
+            Minimum found = assess(std::move(point));
             std::erase_if(list_, [&](const Minimum& worse) {
                 return worse.point.deviance > found.point.deviance && holds(found, worse.point);
             });

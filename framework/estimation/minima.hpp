@@ -21,6 +21,10 @@ struct Minimum {
     Vector standard_errors;
     /// How many of the fits ended here.
     std::size_t hits = 1;
+    /// The parameters that are on a bound, or that have run off to where they are undetermined.
+    std::vector<std::size_t> lost;
+    /// Most parameters have no effect here, so that fits which end together agree on nothing.
+    bool on_plateau = false;
 };
 
 /// The distinct minima among the ends of local fits. Two ends are the same minimum where they agree
@@ -37,8 +41,10 @@ public:
     /// Best first, by deviance; those tied with the best, by their distance from the guess.
     [[nodiscard]] const std::vector<Minimum>& list() const { return list_; }
 
+    /// The point with its errors, without adding it.
+    [[nodiscard]] Minimum assess(FitPoint point) const;
+
 private:
-    [[nodiscard]] Vector standard_errors(const FitPoint& point) const;
     [[nodiscard]] bool holds(const Minimum& minimum, const FitPoint& point) const;
     [[nodiscard]] bool wins_tie(const FitPoint& point, const FitPoint& other) const;
     void sort();

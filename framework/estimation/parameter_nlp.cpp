@@ -13,6 +13,9 @@ namespace {
 constexpr double usual_knee = 0.3, lowest_knee = 1e-12;
 /// Bounds that are closer than this factor leave nothing for a logarithm to gain.
 constexpr double least_span = 10;
+/// A fit is given up if, at the pace of its last evaluations, so many times as many would not do.
+constexpr std::size_t pace_window = 10;
+constexpr double windows_of_grace = 10;
 
 double knee_of(const Parameter& parameter, double size, ParameterNlp::Logarithms logarithms) {
     if (logarithms == ParameterNlp::Logarithms::none || parameter.lower < 0) return 0;
@@ -27,6 +30,9 @@ double knee_of(const Parameter& parameter, double size, ParameterNlp::Logarithms
 ParameterNlp::ParameterNlp(Objective& objective, Vector start, std::vector<std::size_t> free,
                            Logarithms logarithms)
     : objective_(&objective), start_(std::move(start)), free_(std::move(free)) {
+    if (logarithms == Logarithms::positive &&
+        closed_form_.emplace(objective, start_, free_).empty())
+        closed_form_.reset();
     const ParameterScales scales(objective.problem());
     for (const std::size_t index : free_) {
         const Parameter& parameter = objective.problem().study().parameters[index];
@@ -53,10 +59,24 @@ Vector ParameterNlp::parameters_at(ConstSpan x) const {
     return parameters;
 }
 
+bool ParameterNlp::is_hopeless() const {
+    if (!rival_ || history_.size() <= pace_window) return false;
+    const double gain = history_[history_.size() - 1 - pace_window] - history_.back();
+    return history_.back() - windows_of_grace * gain > *rival_;
+}
+
 bool ParameterNlp::evaluate(ConstSpan x, bool derivatives, Evaluation& out) {
-    if (best_.evaluated() && interrupted()) throw Interruption{};
-    if (!objective_->evaluate(parameters_at(x), derivatives, whole_)) return false;
-    if (whole_.value < best_.objective) best_ = objective_->point();
+    if (best_.evaluated() && (interrupted() || is_hopeless())) throw Interruption{};
+    Vector parameters = parameters_at(x);
+    const bool evaluated = closed_form_ ? closed_form_->evaluate(parameters, whole_)
+                                        : objective_->evaluate(parameters, derivatives, whole_);
+    if (evaluated && whole_.value < best_.objective) {
+        best_ = objective_->point();
+        if (closed_form_) start_ = std::move(parameters);
+    }
+    history_.push_back(best_.deviance);
+    best_.iterations = int(history_.size());
+    if (!evaluated) return false;
     out.value = whole_.value;
     out.precision = whole_.precision;
     if (!derivatives) return true;

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
-#include "framework/estimation/objective.hpp"
+#include "framework/estimation/closed_form.hpp"
 
 namespace kinest {
 
-/// Thrown through a solver to end it when the user interrupts.
+/// Thrown through a solver to end it when the user interrupts, or its fit is given up.
 struct Interruption {};
 
 /// The objective over the free parameters, as a solver without constraints sees it.
@@ -19,7 +20,8 @@ public:
         none,
         /// Those with `"scale": "log"`.
         declared,
-        /// Also all others with a lower bound of zero or more.
+        /// Also all others with a lower bound of zero or more. As this serves far from a minimum,
+        /// the parameters that have a closed form are then no variables.
         positive
     };
 
@@ -34,7 +36,12 @@ public:
     /// The best point evaluated so far.
     [[nodiscard]] const FitPoint& best() const { return best_; }
 
+    /// Ends the fit as soon as it falls too slowly to reach this deviance.
+    void race_against(double deviance) { rival_ = deviance; }
+
 private:
+    [[nodiscard]] bool is_hopeless() const;
+
     Objective* objective_;
     Vector start_;
     std::vector<std::size_t> free_;
@@ -43,6 +50,10 @@ private:
     Variables variables_;
     Evaluation whole_;
     FitPoint best_;
+    std::optional<ClosedForm> closed_form_;
+    std::optional<double> rival_;
+    /// The best deviance after each evaluation.
+    Vector history_;
 };
 
 }  // namespace kinest

@@ -1,9 +1,10 @@
 #include "framework/estimation/search.hpp"
 
-#include <chrono>
 #include <cmath>
 
-#include "framework/estimation/growing_span.hpp"
+#include "framework/estimation/local_fit.hpp"
+#include "framework/estimation/objective.hpp"
+#include "framework/estimation/walks.hpp"
 #include "framework/study/tasks.hpp"
 
 // docs/methods.md, "The search for the best minimum", describes the two stages.
@@ -11,7 +12,7 @@ namespace kinest {
 namespace {
 
 constexpr std::size_t draws_per_round = 6;
-constexpr std::size_t most_swaps = 10;
+constexpr std::size_t most_swaps = 10, redraws_of_lost = 3;
 constexpr std::size_t most_search_rounds = 6;
 /// A best minimum that this many fits have reached is taken to be the global one.
 constexpr std::size_t convincing_hits = 3;
@@ -21,62 +22,32 @@ constexpr std::size_t many_minima = 3, draws_per_minimum = 8;
 /// A smaller gain in deviance is the same minimum, located better.
 constexpr double real_gain = 0.5;
 
-/// The second stage ends after this many starts in vain, or as many as the last gain took. It ends
-/// regardless after `patience_in_budget` times as many.
-constexpr std::size_t least_patience = 24, patience_per_parameter = 16, patience_in_budget = 10;
-/// The time limit is looked at after this many starts.
-constexpr std::size_t starts_per_batch = 12;
-
-struct Start {
-    Vector parameters;
-    bool grows_span = false;
-};
-
-class Searcher {
+/// The first stage: fits from the guess, from draws and from swaps of like constants.
+class Survey {
 public:
-    Searcher(const Problem& problem, const FitPoint& guess, const std::vector<std::size_t>& free)
-        : problem_(problem),
-          guess_(guess),
-          free_(free),
-          starts_(problem, free),
-          minima_(problem, starts_, free, /*rough=*/true) {}
+    explicit Survey(SearchState& search) : search_(search) {}
 
     void run_count(std::size_t count) {
-        queue_ = {{guess_.parameters}};
-        add(starts_.swaps(guess_.parameters, count / 2));
+        queue_ = {search_.guess.parameters};
+        add(search_.starts.swaps(search_.guess.parameters, count / 2));
         while (queue_.size() < count) add_draws(1);
         fit();
     }
 
-    void run_until_convinced() {
-        if (!survey() && !stopped()) breed();
-    }
-
-    Search result() {
-        if (minima_.list().empty()) throw InputError(Location{}, first_fault_);
-        return {minima_.list(), tried_, doubt_};
-    }
-
-private:
-    [[nodiscard]] const Minimum* best() const {
-        return minima_.list().empty() ? nullptr : &minima_.list().front();
-    }
-
-    [[nodiscard]] bool stopped() const { return interrupted() || !doubt_.empty(); }
-
-    /// A few rounds of draws, which settle most problems. False where they leave a doubt.
-    bool survey() {
-        queue_ = {{guess_.parameters}};
+    /// A few rounds, which settle most problems. False where they leave a doubt.
+    bool run_rounds() {
+        queue_ = {search_.guess.parameters};
         add_draws(draws_per_round);
         fit();
         double explored = std::numeric_limits<double>::infinity();
         for (std::size_t round = 1; round < most_search_rounds && !stopped(); ++round) {
+            if (has_many_minima()) break;
             const bool is_new = best() != nullptr && best()->point.deviance < explored - real_gain;
             const bool rugged = is_rugged();
             const bool doubtful = best() == nullptr || best()->hits < convincing_hits || rugged;
             if (is_new) {
                 explored = best()->point.deviance;
-                add(starts_.swaps(best()->point.parameters, most_swaps * (rugged ? 3 : 1)));
+                add(search_.starts.swaps(best()->point.parameters, most_swaps * (rugged ? 3 : 1)));
             }
             if (best() != nullptr && (is_new || doubtful)) add_redraws(*best(), doubtful ? 2 : 0);
             add_draws(draws_per_round * ((doubtful ? 1 : 0) + (rugged ? 1 : 0)));
@@ -84,147 +55,81 @@ private:
             fit();
         }
         if (best() == nullptr) return true;
-        // Spectra have a minimum for each order of the steps, and the swaps have visited those.
-        const bool many = !problem_.has_spectra() && minima_.list().size() > many_minima;
-        return best()->hits >= convincing_hits && !many && !is_plateau(*best());
+        return best()->hits >= convincing_hits && !has_many_minima() &&
+               (search_.problem.has_spectra() || !best()->on_plateau);
     }
 
-    /// Starts from the minima that are known, as long as that keeps finding better ones.
-    void breed() {
-        span_.emplace(problem_, free_.size());
-        const std::size_t patience = least_patience + patience_per_parameter * free_.size();
-        queue_ = {{.parameters = guess_.parameters, .grows_span = true}};
-        while (!stopped() && tried_ - tried_at_gain_ < std::max(patience, tried_at_gain_)) {
-            if (tried_ > patience_in_budget * patience) {
-                doubt_ = "it was still finding better minima after " +
-                         std::to_string(tried_at_gain_) + " of them";
-                return;
-            }
-            add_offspring();
-            fit();
-        }
-        if (!stopped() && best()->hits == 1 && minima_.list().size() > 1 &&
-            minima_.list()[1].point.deviance > best()->point.deviance + 1)
-            doubt_ = "only one of them reached the best minimum";
+    [[nodiscard]] const std::string& first_fault() const { return first_fault_; }
+
+private:
+    [[nodiscard]] const Minimum* best() const {
+        return search_.minima.list().empty() ? nullptr : &search_.minima.list().front();
+    }
+
+    [[nodiscard]] bool stopped() const { return interrupted() || search_.trials.out_of_time(); }
+
+    /// Spectra have a minimum for each order of the steps, and swaps visit those better than walks.
+    [[nodiscard]] bool has_many_minima() const {
+        return !search_.problem.has_spectra() && search_.minima.list().size() > many_minima;
     }
 
     [[nodiscard]] bool is_rugged() const {
         const auto found = std::size_t(std::ranges::count_if(
-            minima_.list(), [](const Minimum& minimum) { return minimum.point.converged; }));
-        return found >= many_minima && draws_ < draws_per_minimum * found;
-    }
-
-    /// Where most parameters have no effect, starts that end together agree on nothing.
-    [[nodiscard]] bool is_plateau(const Minimum& minimum) const {
-        return !problem_.has_spectra() && 2 * lost_at(minimum).size() > free_.size();
-    }
-
-    /// The usual false minimum has a constant that ran off to where it no longer acts.
-    [[nodiscard]] std::vector<std::size_t> lost_at(const Minimum& minimum) const {
-        std::vector<std::size_t> lost;
-        for (const std::size_t index : free_) {
-            const double value = minimum.point.parameters[index];
-            const Parameter& declared = problem_.study().parameters[index];
-            const bool on_bound = value == declared.lower || value == declared.upper;
-            if (on_bound || !(minimum.standard_errors[index] < std::abs(value)))
-                lost.push_back(index);
-        }
-        return lost;
+            search_.minima.list(), [](const Minimum& minimum) { return minimum.point.converged; }));
+        return found >= many_minima && search_.draws < draws_per_minimum * found;
     }
 
     void add(std::vector<Vector> points) {
-        for (Vector& point : points) queue_.push_back({std::move(point)});
+        for (Vector& point : points) queue_.push_back(std::move(point));
     }
 
     void add_draws(std::size_t count) {
-        for (std::size_t i = 0; i < count; ++i) queue_.push_back({starts_.draw(draws_++)});
+        for (std::size_t i = 0; i < count; ++i)
+            queue_.push_back(search_.starts.draw(search_.draws++));
     }
 
     void add_redraws(const Minimum& from, std::size_t more) {
-        const std::vector<std::size_t> lost = lost_at(from);
-        for (std::size_t i = 0; i < (lost.empty() ? 0 : 3) + more; ++i)
-            queue_.push_back({starts_.redraw(from.point.parameters, lost, draws_++)});
-    }
-
-    /// One batch: new draws, and changes of the best minimum and of the others in turn.
-    void add_offspring() {
-        add_draws(4);
-        queue_.back().grows_span = true;
-        const std::vector<Minimum>& known = minima_.list();
-        const Minimum& other = known[++generation_ % known.size()];
-        for (const Minimum* parent : {best(), &other}) {
-            const Vector& from = parent->point.parameters;
-            std::vector<std::size_t> lost = lost_at(*parent);
-            Random random(draws_);
-            std::erase_if(lost, [&](std::size_t) { return random.uniform() < 0.5; });
-            queue_.push_back({starts_.redraw(from, lost, draws_++)});
-            for (const double spread : {0.7, 2.0})
-                queue_.push_back({starts_.shake(from, spread, draws_++)});
-            const Vector& mate = known[random.index(known.size())].point.parameters;
-            queue_.push_back({mate == from ? starts_.redraw(from, {}, draws_++)
-                                           : starts_.cross(from, mate, draws_++)});
-        }
-    }
-
-    [[nodiscard]] FitPoint fit_from(const Start& given, bool is_guess) const {
-        // The guess is fitted as a single start would fit it, so that searching never does worse.
-        const LocalFitOptions options{.free = free_, .rough = true, .logarithmic = !is_guess};
-        FitPoint start = guess_;
-        start.parameters = given.parameters;
-        if (given.grows_span) start.parameters = span_->approach(start, options);
-        return fit_locally(problem_, start, options);
+        for (std::size_t i = 0; i < (from.lost.empty() ? 0 : redraws_of_lost) + more; ++i)
+            queue_.push_back(
+                search_.starts.redraw(from.point.parameters, from.lost, search_.draws++));
     }
 
     void fit() {
-        const std::optional<double>& limit = problem_.study().estimation.time_limit;
-        const std::size_t batch = limit ? starts_per_batch : queue_.size();
-        for (std::size_t first = 0; first < queue_.size() && !stopped(); first += batch) {
-            fit_batch(std::span(queue_).subspan(first, std::min(batch, queue_.size() - first)));
-            if (limit && best() != nullptr && has_lasted(*limit))
-                doubt_ = "it reached the `time_limit`";
-        }
+        const bool opens = search_.trials.count() == 0;
+        const auto fit_one = [&](std::size_t index) {
+            FitPoint start = search_.guess;
+            start.parameters = queue_[index];
+            // The guess is fitted as a single start would fit it, so searching never does worse.
+            const bool is_guess = opens && index == 0;
+            return fit_locally(search_.problem, start,
+                               {.free = search_.free, .rough = true, .logarithmic = !is_guess});
+        };
+        std::vector<FitPoint> ends = search_.trials.run(queue_.size(), fit_one);
+        if (opens && ends.front().message.empty() && !ends.front().evaluated())
+            ends.front() = fit_one(0);
+        if (opens) first_fault_ = ends.front().message;
+        search_.minima.add(std::move(ends));
         queue_.clear();
     }
 
-    void fit_batch(std::span<const Start> batch) {
-        const auto fit_one = [&](std::size_t index) {
-            return fit_from(batch[index], /*is_guess=*/tried_ + index == 0);
-        };
-        const std::string label =
-            tried_ == 0 ? "Searching" : "Searching, after " + std::to_string(tried_) + " starts";
-        std::vector<FitPoint> ends = run_fits(problem_.study(), label, batch.size(), fit_one);
-        if (tried_ == 0 && ends.front().message.empty() && !ends.front().evaluated())
-            ends.front() = fit_one(0);
-        if (tried_ == 0) first_fault_ = ends.front().message;
-        tried_ += batch.size();
-        minima_.add(std::move(ends));
-        if (best() == nullptr || best()->point.deviance > least_deviance_ - real_gain) return;
-        least_deviance_ = best()->point.deviance;
-        tried_at_gain_ = tried_;
-    }
-
-    /// One task reads the clock, so that all processes get the same answer.
-    [[nodiscard]] bool has_lasted(double seconds) const {
-        const auto look = [&](std::size_t) {
-            return Node(std::chrono::duration<double>(Clock::now() - began_).count() > seconds);
-        };
-        return run_tasks(problem_.study(), "Searching", 1, look).front().result == Node(true);
-    }
-
-    using Clock = std::chrono::steady_clock;
-
-    const Problem& problem_;
-    const FitPoint& guess_;
-    const std::vector<std::size_t>& free_;
-    StartPoints starts_;
-    Minima minima_;
-    std::optional<GrowingSpan> span_;
-    std::vector<Start> queue_;
-    std::size_t draws_ = 0, generation_ = 0, tried_ = 0, tried_at_gain_ = 0;
-    double least_deviance_ = std::numeric_limits<double>::infinity();
-    Clock::time_point began_ = Clock::now();
-    std::string first_fault_, doubt_;
+    SearchState& search_;
+    std::vector<Vector> queue_;
+    std::string first_fault_;
 };
+
+/// A point that only a rough integration gets through would end the final fit with nothing.
+void drop_unsound_leaders(const Problem& problem, Search& found) {
+    const auto is_sound = [&](const Minimum& minimum) {
+        Evaluation evaluation;
+        return Objective(problem, minimum.point)
+            .evaluate(minimum.point.parameters, /*derivatives=*/true, evaluation);
+    };
+    if (found.minima.size() == 1 || problem.has_spectra()) return;
+    const auto sound = std::ranges::find_if(found.minima, is_sound);
+    if (sound == found.minima.begin() || sound == found.minima.end()) return;
+    found.minima.erase(found.minima.begin(), sound);
+    found.doubt = "its best point could not be integrated accurately, so the next best is given";
+}
 
 }  // namespace
 
@@ -247,13 +152,21 @@ std::vector<FitPoint> run_fits(const Study& study, const std::string& label, std
 
 Search search_minima(const Problem& problem, const FitPoint& guess,
                      const std::vector<std::size_t>& free) {
-    Searcher searcher(problem, guess, free);
+    SearchState search(problem, guess, free);
+    Survey survey(search);
+    std::string doubt;
     if (const auto count = problem.study().estimation.starts) {
-        searcher.run_count(*count);
-    } else {
-        searcher.run_until_convinced();
+        survey.run_count(*count);
+        if (search.trials.count() < *count) doubt = "it had reached the `time_limit`";
+    } else if (!survey.run_rounds() && !interrupted()) {
+        doubt = walk_until_convinced(search);
+        if (!doubt.empty() && search.trials.out_of_time())
+            doubt = "it had reached the `time_limit`";
     }
-    return searcher.result();
+    if (search.minima.list().empty()) throw InputError(Location{}, survey.first_fault());
+    Search found{search.minima.list(), search.trials.count(), doubt};
+    drop_unsound_leaders(problem, found);
+    return found;
 }
 
 }  // namespace kinest

@@ -138,15 +138,22 @@ Vector StartPoints::shake(const Vector& from, double spread, std::size_t index) 
     return point;
 }
 
-Vector StartPoints::cross(const Vector& first, const Vector& second, std::size_t index) const {
-    Vector point = first;
+Vector StartPoints::between(const Vector& from, const Vector& to, double share) const {
+    Vector point = from;
     for (const std::size_t parameter : free_) {
-        const Parameter& declared = study_->parameters[parameter];
-        const double a = first[parameter], b = second[parameter];
-        const double chance = generator(parameter, index).uniform();
-        const double share = index % 2 == 0 ? std::round(chance) : 1.5 * chance - 0.25;
-        const double value = a > 0 && b > 0 ? a * std::pow(b / a, share) : std::lerp(a, b, share);
-        point[parameter] = std::clamp(value, declared.lower, declared.upper);
+        const double a = from[parameter], b = to[parameter];
+        point[parameter] = a > 0 && b > 0 ? a * std::pow(b / a, share) : std::lerp(a, b, share);
+    }
+    return point;
+}
+
+Vector StartPoints::revive(const Vector& from, const std::vector<std::size_t>& lost, double share,
+                           std::size_t index) const {
+    Vector point = from;
+    for (const std::size_t parameter : lost) {
+        Random random = generator(parameter, index);
+        if (random.uniform() < share)
+            point[parameter] = draw_value(parameter, /*near_guess=*/true, random);
     }
     return point;
 }

@@ -28,8 +28,12 @@ public:
     /// `from` with every value moved by chance, positive ones by a factor of about exp(`spread`).
     [[nodiscard]] Vector shake(const Vector& from, double spread, std::size_t index) const;
 
-    /// Each value is that of one parent, or lies on the line through both.
-    [[nodiscard]] Vector cross(const Vector& first, const Vector& second, std::size_t index) const;
+    /// That share of the way, on the logarithms of positive values.
+    [[nodiscard]] Vector between(const Vector& from, const Vector& to, double share) const;
+
+    /// `from` with about that share of `lost` drawn anew near the guess.
+    [[nodiscard]] Vector revive(const Vector& from, const std::vector<std::size_t>& lost,
+                                double share, std::size_t index) const;
 
     /// How far `parameters` lie from the user's guess, in factors or in typical sizes.
     [[nodiscard]] double distance_from_guess(const Vector& parameters) const;

@@ -25,11 +25,11 @@ std::vector<std::string> absent_species(const Table& profiles, const Description
 
 void add_search_warning(Result& result, const Estimate& estimate) {
     if (estimate.search_doubt.empty()) return;
-    result.warn({"search_incomplete",
-                 "A better minimum may exist. The search ended after " +
-                     std::to_string(estimate.starts) + " starts, and " + estimate.search_doubt +
-                     ". Fit again with `start_from` this result and another `estimation.seed`, "
-                     "or narrow the bounds."});
+    result.warn(
+        {"search_incomplete",
+         "A better minimum may exist. The search ended after " + std::to_string(estimate.starts) +
+             " starts, and " + estimate.search_doubt +
+             ". Give it longer with `estimation.time_limit`, in seconds, or narrow the bounds."});
 }
 
 void add_idle_reaction_warning(Result& result, const Study& fitted) {

@@ -83,6 +83,8 @@ constexpr WarningKind kinds[] = {
      "Bound the parameters, so that every draw is one that can be simulated."},
     {"few_refits", doubt, "The bootstrap has few refits",
      "Set `uncertainty.bootstrap` to 1000 or so before you quote its intervals."},
+    {"hidden_rows", check, "A sheet has hidden rows",
+     "If they are not data, set the reader's `hidden` to `skip`."},
     {"ignored_files", check, "Some files were not read",
      "Check that none of them holds data. The reader's `pattern` chooses the files of a folder."},
     {"ignored_rows", check, "Some rows were not read",
@@ -176,6 +178,9 @@ constexpr WarningKind kinds[] = {
     {"search_incomplete", serious, "The search ended early",
      "A better answer may exist. Run it again with another `estimation.seed`, or with a higher "
      "value of the limit that the message names, and see whether the answer stays."},
+    {"several_runs", doubt, "A file holds several runs",
+     "Give each an experiment with the block's `run`, as `kinest init` does, or pool replicates "
+     "with `all`."},
     {"short_rows", check, "Some rows are short", "Check that the file was exported whole."},
     {"smoothed_noise", serious, "Smoothing has made the errors unreliable",
      "Use the variance method `auto`, or fit the spectra as measured."},

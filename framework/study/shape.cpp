@@ -26,8 +26,8 @@ Shape experiment_shape() {
         {"parameters", parameters_shape(), "Parameters of this experiment alone."},
         {"model", Shape::map(Shape::any()), "Options of the model, in place of the study's."},
         {"inputs", Shape::list(input_shape()), "Logged signals, usable by name in formulas."},
-        {"data", Shape::list(data_block_shape()), "The measurements."},
     });
+    shape.fields.emplace_back("data", Shape::list(data_block_shape()), "The measurements.");
     for (Option& option : reactor_options()) shape.fields.push_back(std::move(option));
     for (Option& option : experiment_options()) shape.fields.push_back(std::move(option));
     return shape;
@@ -79,18 +79,23 @@ Shape top_level_shape() {
         {"start_from", Shape::text(), "An earlier result.json, whose values become the guesses."},
         {"constants", Shape::map(Shape::quantity()), "Formulas of parameters and other constants."},
         {"model", plugin, "The species and their reactions or equations."},
-        {"experiments", Shape::list(experiment_shape()),
-         "The runs, with their conditions and data."},
+        {"experiments", {}, "The runs, with their conditions and data."},
         {"spectra", spectra_shape(), "What is known of the pure spectra."},
         {"estimation", estimation_shape(), "How the fit is made."},
         {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
-        {"plan", plan_shape(experiment_shape()),
-         "A run that has not been made, for 'predict', 'optimize' and 'design'."},
+        {"plan", {}, "A run that has not been made, for 'predict', 'optimize' and 'design'."},
         {"identification", identify::identification_shape(), "How rate laws are chosen."},
         {"wavelengths", wavelengths_shape(), "How 'wavelengths' scans and chooses."},
         {"simulation", simulation_shape(), "What 'simulate' writes."},
         {"readers", Shape::list(Shape::text()), "The file readers to try, in order."},
     });
+    // These are large, and a braced list would copy them at every run.
+    const auto field = [&](const char* key) -> Shape& {
+        return std::ranges::find(shape.fields, key, &Option::name)->shape;
+    };
+    Shape experiment = experiment_shape();
+    field("plan") = plan_shape(experiment);
+    field("experiments") = Shape::list(std::move(experiment));
     for (const MethodSection& section : method_sections)
         shape.fields.emplace_back(section.key, plugin, section.description);
     return shape;

@@ -12,6 +12,13 @@ Shape make_shape(Shape::Kind kind, std::vector<Shape> parts = {}) {
     return shape;
 }
 
+/// A braced list would copy the element.
+Shape holding(Shape::Kind kind, Shape element) {
+    Shape shape = make_shape(kind);
+    shape.parts.push_back(std::move(element));
+    return shape;
+}
+
 void limit(Shape& shape, double minimum, double maximum, bool minimum_excluded) {
     shape.minimum = minimum;
     shape.maximum = maximum;
@@ -39,8 +46,8 @@ Shape Shape::integer() { return make_shape(Kind::integer); }
 Shape Shape::number() { return make_shape(Kind::number); }
 Shape Shape::text() { return make_shape(Kind::text); }
 Shape Shape::formula() { return either({number(), text()}); }
-Shape Shape::list(Shape element) { return make_shape(Kind::list, {std::move(element)}); }
-Shape Shape::map(Shape element) { return make_shape(Kind::map, {std::move(element)}); }
+Shape Shape::list(Shape element) { return holding(Kind::list, std::move(element)); }
+Shape Shape::map(Shape element) { return holding(Kind::map, std::move(element)); }
 
 Shape Shape::choice(std::vector<std::string> choices) {
     Shape shape = text();

@@ -148,9 +148,12 @@ public:
         if (jacobian != nullptr) widen(*jacobian);
     }
 
-    /// While at rest, only a trigger that is to fire at the start has yet to become true.
+    /// While at rest, a trigger is as the steady state has left it. Without one, only a trigger
+    /// that is to fire at the start has yet to become true.
     bool holds(std::size_t trigger) override {
-        return resting_ ? !layout().triggers[trigger].at_start : inner_->holds(trigger);
+        if (!resting_) return inner_->holds(trigger);
+        if (settled_ && trigger < settled_->state.held.size()) return settled_->state.held[trigger];
+        return !layout().triggers[trigger].at_start;
     }
 
     void fire(std::size_t trigger, double t, Span state, Matrix& jacobian) override {
@@ -298,7 +301,8 @@ Opening::Opening(const Experiment& experiment, std::shared_ptr<const System> sys
         plan.steady_places = all.include(plan.steady->layout().parameters);
     }
     if (plan.fitted_start) plan.start_places = all.include(plan.fitted_start->parameters());
-    plan.layout = with_parameters(plan.system->layout(), std::move(all.indices));
+    const Layout& own = plan.system->layout();
+    plan.layout = with_parameters(plan.steady ? past_start(own) : own, std::move(all.indices));
     plan_ = std::make_shared<const Plan>(std::move(plan));
 }
 

@@ -25,8 +25,23 @@ std::shared_ptr<const Layout> layout_of_states(Layout layout) {
     layout.outputs = layout.states;
     layout.output_jacobian.clear();
     for (int i = 0; i < int(layout.states.size()); ++i) layout.output_jacobian.push_back({i, i});
-    for (Trigger& trigger : layout.triggers) trigger.at_start = false;
     return std::make_shared<const Layout>(std::move(layout));
+}
+
+std::vector<bool> triggers_at(System& system, ConstSpan parameters, ConstSpan state) {
+    system.set_parameters(parameters);
+    Vector functions(system.layout().switches);
+    Mode mode{.switches = std::vector<bool>(functions.size())};
+    // A switch can only be made of earlier ones.
+    for (std::size_t i = 0; i < functions.size(); ++i) {
+        system.switch_functions(0, state, functions, nullptr);
+        mode.switches[i] = functions[i] >= 0;
+        system.set_mode(mode);
+    }
+    std::vector<bool> held;
+    for (std::size_t i = 0; i < system.layout().triggers.size(); ++i)
+        held.push_back(system.holds(i));
+    return held;
 }
 
 /// One round: the system from a given state, running `pace` times as fast, with its clock held.
@@ -130,10 +145,15 @@ Vector advance(SteadyState& state, const Samples& end, ConstSpan parameters, Con
 
 }  // namespace
 
+Layout past_start(Layout layout) {
+    for (Trigger& trigger : layout.triggers) trigger.at_start = false;
+    return layout;
+}
+
 std::optional<Failure> find_steady_state(const Discretizer& discretizer, const System& system,
                                          SteadyTime time, ConstSpan parameters,
                                          SimulationRequest request, SteadyState& out) {
-    const std::shared_ptr<const Layout> layout = layout_of_states(system.layout());
+    std::shared_ptr<const Layout> layout = layout_of_states(system.layout());
     const std::size_t count = layout->states.size();
     out = {Vector(count), Matrix(count, parameters.size())};
     Vector sizes(count);
@@ -159,6 +179,11 @@ std::optional<Failure> find_steady_state(const Discretizer& discretizer, const S
         if (!request.sensitivities) end.sensitivities.clear();
         const Vector changes = advance(out, end, parameters, sizes);
         worst = std::size_t(std::ranges::max_element(changes) - changes.begin());
+        if (!layout->triggers.empty()) {
+            Settling settled(system, layout, time.start, pace, out);
+            out.held = triggers_at(settled, parameters, out.values);
+            layout = std::make_shared<const Layout>(past_start(*layout));
+        }
         if (changes.empty() ||
             changes[worst] <= (request.rough ? rough_steady_change : steady_change))
             return std::nullopt;

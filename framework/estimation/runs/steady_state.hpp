@@ -10,12 +10,17 @@ namespace kinest {
 struct SteadyState {
     Vector values;
     Matrix by_parameter;
+    /// For each trigger, whether it holds there.
+    std::vector<bool> held;
 };
 
 /// When a steady state is wanted, and for how long the experiment then runs.
 struct SteadyTime {
     double start = 0, length = 1;
 };
+
+/// For a stretch that goes on from another, so that no trigger fires for holding at its start.
+Layout past_start(Layout layout);
 
 /// Integrates `system`, with its clock held just before the start, until nothing changes any more.
 /// It so finds the state that the system does reach, whatever totals it conserves.

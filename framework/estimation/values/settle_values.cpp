@@ -15,6 +15,8 @@ namespace {
 
 /// A pool with less freedom than this has drawn the fit through itself.
 constexpr double least_pool_freedom = 1;
+/// The plain fit only prepares a search under the named noise, so a few starts will do.
+constexpr std::size_t plain_starts = 8;
 /// So many of the best minima are refitted when the noise changes.
 constexpr std::size_t refitted_minima = 4;
 /// In deviance. Runs' own values cannot make up for more than this between two minima.
@@ -139,11 +141,16 @@ private:
         };
         if (!any_block(study, is_unknown) || study.estimation.starts == 0) return false;
         const Study named = study;
-        adopt(with_blocks(named, [](ValuesBlock& block, std::size_t, std::size_t) {
+        Study plain = with_blocks(named, [](ValuesBlock& block, std::size_t, std::size_t) {
             own_noise(block).model = nullptr;
-        }));
+        });
+        if (!problem().has_spectra() && !named.estimation.starts)
+            plain.estimation.starts = plain_starts;
+        adopt(std::move(plain));
         fit_as_given();
-        adopt(with_blocks(with_lent_noise(), [&](ValuesBlock& block, auto e, auto place) {
+        Study lent = with_lent_noise();
+        lent.estimation = named.estimation;
+        adopt(with_blocks(std::move(lent), [&](ValuesBlock& block, auto e, auto place) {
             own_noise(block).model = noise_of(named.experiments[e].values[place]).model;
         }));
         std::vector<FitPoint> points = refitted(0);

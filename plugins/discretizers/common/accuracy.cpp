@@ -9,8 +9,6 @@ namespace {
 
 constexpr double rough_tolerance = 3e-6;
 constexpr int rough_share_of_steps = 25;
-/// Derivatives steer a fit but hardly move its end, so they may be this much less accurate.
-constexpr double derivative_slack = 30;
 /// A derivative is negligible where doubling the parameter moves the state by this share.
 constexpr double negligible_effect = 1e-4;
 constexpr double negligible_derivative = 1e-12;
@@ -36,7 +34,7 @@ Accuracy Accuracy::for_request(SimulationRequest request) const {
 
 void ErrorWeights::reset(double tolerance, std::size_t columns) {
     tolerance_ = tolerance;
-    inverse_sizes_ = equations_.sizes();
+    inverse_sizes_ = sizes_ = equations_.sizes();
     for (double& size : inverse_sizes_) size = 1 / size;
     column_sizes_.assign(columns, negligible_derivative);
     const Vector& parameters = equations_.parameters();
@@ -57,22 +55,27 @@ double ErrorWeights::column_size(ConstSpan y, std::size_t column) const {
 
 void ErrorWeights::weigh(ConstSpan y, Span weights) const {
     const std::size_t n = inverse_sizes_.size();
-    for (std::size_t i = 0; i < n; ++i) {
-        const double size =
-            i < equations_.differential() ? 1 / inverse_sizes_[i] : equations_.local_sizes()[i];
-        weights[i] = 1 / (tolerance_ * (std::abs(y[i]) + small_value * size));
-    }
+    for (std::size_t i = 0; i < n; ++i) weights[i] = state_weight(i, std::abs(y[i]));
     for (std::size_t j = 1; j < column_sizes_.size() && j * n < y.size(); ++j) {
-        const double weight = 1 / (derivative_slack * tolerance_ * column_size(y, j));
+        const double weight = column_weight(j, column_size(y, j));
         for (std::size_t i = 0; i < n; ++i) weights[j * n + i] = weight * inverse_sizes_[i];
     }
 }
 
-void ErrorWeights::remember(ConstSpan y) {
+bool ErrorWeights::remember_states(ConstSpan state) {
+    bool grown = false;
     // A state that has outgrown its typical size is judged by the largest that it has been.
-    for (std::size_t i = 0; i < inverse_sizes_.size(); ++i) {
-        if (std::abs(y[i]) * inverse_sizes_[i] > 1) inverse_sizes_[i] = 1 / std::abs(y[i]);
+    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+        if (!(std::abs(state[i]) > sizes_[i])) continue;
+        sizes_[i] = std::abs(state[i]);
+        inverse_sizes_[i] = 1 / sizes_[i];
+        grown = true;
     }
+    return grown;
+}
+
+void ErrorWeights::remember(ConstSpan y) {
+    remember_states(y);
     for (std::size_t j = 1; j < column_sizes_.size(); ++j) column_sizes_[j] = column_size(y, j);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "common/equations.hpp"
@@ -8,6 +9,8 @@ namespace kinest::discretizers {
 
 /// Values below this share of their typical size are held to an absolute error.
 constexpr double small_value = 1e-3;
+/// Derivatives steer a fit but hardly move its end, so they may be this much less accurate.
+constexpr double derivative_slack = 30;
 
 /// What a simulation must reach, and what it may spend.
 struct Accuracy {
@@ -36,12 +39,29 @@ public:
     /// Notes the size of an accepted `y`.
     void remember(ConstSpan y);
 
+    // The same piece by piece. A column's size is its largest value times that state's inverse
+    // size.
+    [[nodiscard]] ConstSpan inverse_sizes() const { return inverse_sizes_; }
+    [[nodiscard]] double state_weight(std::size_t state, double magnitude) const {
+        const double size =
+            state < equations_.differential() ? sizes_[state] : equations_.local_sizes()[state];
+        return 1 / (tolerance_ * (magnitude + small_value * size));
+    }
+    [[nodiscard]] double column_weight(std::size_t column, double size) const {
+        return 1 / (derivative_slack * tolerance_ * std::max(size, column_sizes_[column]));
+    }
+    /// True if a size has grown.
+    bool remember_states(ConstSpan state);
+    void remember_column(std::size_t column, double size) {
+        column_sizes_[column] = std::max(column_sizes_[column], size);
+    }
+
 private:
     [[nodiscard]] double column_size(ConstSpan y, std::size_t column) const;
 
     const Equations& equations_;
     double tolerance_ = 0;
-    Vector inverse_sizes_, column_sizes_;
+    Vector sizes_, inverse_sizes_, column_sizes_;
 };
 
 }  // namespace kinest::discretizers

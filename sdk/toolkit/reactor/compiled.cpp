@@ -32,7 +32,6 @@ public:
             extend(variables_, coupled.expansion);
             result_.speciations.push_back(coupled.speciation);
         }
-        result_.sensitivity_rates = SensitivityRates(result_.layout);
         result_.program = formula::Program(graph_, variables_, routines_);
         for (const auto& routine : routines_) {
             result_.longest_result = std::max(result_.longest_result, routine.size());

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "equations.hpp"
+#include "hot_routines.hpp"
 #include "kinest/toolkit/formula_program.hpp"
 #include "pulses.hpp"
-#include "sensitivity_rates.hpp"
 
 namespace kinest::reactor {
 
@@ -38,7 +38,7 @@ struct Compiled {
 
     Layout layout;
     formula::Program program;
-    SensitivityRates sensitivity_rates;
+    std::shared_ptr<HotRoutines> hot = std::make_shared<HotRoutines>();
     Pattern initial_pattern, time_pattern, switch_pattern;
     /// One per timer.
     std::vector<std::optional<Jump>> jumps;

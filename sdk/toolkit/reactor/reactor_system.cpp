@@ -8,6 +8,8 @@ namespace {
 
 /// In this many parts of an experiment a source is looked at, besides at its pulses.
 constexpr int even_probes = 64;
+/// Writing machine code takes about as long as it saves in this many calls.
+constexpr int calls_before_compiling = 400;
 
 class ReactorSystem final : public System {
 public:
@@ -17,7 +19,6 @@ public:
           time_(states_ + layout().parameters.size()),
           registers_(compiled_->program.registers()),
           results_(compiled_->longest_result),
-          work_(compiled_->sensitivity_rates.work_size()),
           speciations_(compiled_->speciations) {}
 
     [[nodiscard]] const Layout& layout() const override { return compiled_->layout; }
@@ -41,17 +42,16 @@ public:
 
     void typical_sizes(Span sizes) override;
 
-    void evaluate(double t, ConstSpan state, Span f) override { run(rates_routine, t, state, f); }
-
-    void jacobian(double t, ConstSpan state, Span values) override {
-        run(jacobian_routine, t, state, values);
+    void evaluate(double t, ConstSpan state, Span f) override {
+        if (hot_.rates == nullptr) return interpret_rates(t, state, f);
+        load(t, state);
+        hot_.rates(registers_.data(), f.data());
     }
 
-    void evaluate_with_sensitivities(double t, ConstSpan state, Span f) override {
-        run(rates_and_jacobian_routine, t, state, results_);
-        std::copy_n(results_.begin(), states_, f.begin());
-        compiled_->sensitivity_rates(results_.data() + states_, state.data() + states_,
-                                     f.data() + states_, work_.data());
+    void jacobian(double t, ConstSpan state, Span values) override {
+        if (hot_.jacobian == nullptr) return run(jacobian_routine, t, state, values);
+        load(t, state);
+        hot_.jacobian(registers_.data(), values.data());
     }
 
     void outputs(double t, ConstSpan state, Span values) override {
@@ -102,7 +102,10 @@ public:
 
 private:
     void load(double t, ConstSpan state) {
-        std::copy_n(state.begin(), std::min(state.size(), states_), registers_.begin());
+        // The states were stored one by one just now, and wider loads would wait for those stores.
+        const volatile double* source = state.data();
+        for (std::size_t i = 0, n = std::min(state.size(), states_); i < n; ++i)
+            registers_[i] = source[i];
         registers_[time_] = t;
         if (!speciations_.empty()) equilibrate();
     }
@@ -110,6 +113,16 @@ private:
     void run(Routine routine, double t, ConstSpan state, Span results) {
         load(t, state);
         compiled_->program.run(routine, registers_, results);
+    }
+
+    void interpret_rates(double t, ConstSpan state, Span f) {
+        run(rates_routine, t, state, f);
+        if (interpreted_ > calls_before_compiling) return;
+        if (++interpreted_ < calls_before_compiling && !compiled_->hot->written()) return;
+        interpreted_ = calls_before_compiling + 1;
+        const formula::Program& program = compiled_->program;
+        hot_ =
+            compiled_->hot->get(program.routine(rates_routine), program.routine(jacobian_routine));
     }
 
     void apply(const Compiled::Jump& jump, double t, Span state, Matrix& jacobian) {
@@ -138,7 +151,9 @@ private:
     std::size_t states_;
     /// The register of time.
     std::size_t time_;
-    Vector registers_, results_, work_;
+    Vector registers_, results_;
+    HotRoutines::Functions hot_;
+    int interpreted_ = 0;
     std::vector<Speciation> speciations_;
     /// Times that cover the experiment and its pulses, from the last survey.
     Vector probes_;

@@ -1,19 +1,67 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
-#include <memory>
 
-#include "common/accuracy.hpp"
+#include "common/integration/fixed_lu.hpp"
 #include "common/integration/method.hpp"
+#include "common/integration/stacked_system.hpp"
 
-// Backward differentiation formulas from SUNDIALS, for a `y` of `columns` columns.
 namespace kinest::discretizers {
 
-/// For stiff differential equations.
-std::unique_ptr<Method> make_cvodes(Equations& equations, ErrorWeights& weights,
-                                    std::size_t columns);
+/// Backward differentiation formulas of orders 1 to 5, for stiff equations. Each step renews the
+/// Jacobian and its factors, so that one solve gives the state and all its derivatives.
+/// docs/discretizers.md, "Stiff equations", has the formulas.
+class Bdf final : public Method {
+public:
+    Bdf(Equations& equations, StackedSystem& system);
 
-/// For systems with algebraic states.
-std::unique_ptr<Method> make_idas(Equations& equations, ErrorWeights& weights, std::size_t columns);
+    [[nodiscard]] bool suits() const { return lu_.is_sparse(); }
+
+    Outcome begin(const Stretch& stretch, const Matrix& y) override;
+    Outcome step() override;
+    [[nodiscard]] double elapsed() const override { return times_[slot(0)]; }
+    void interpolate(double elapsed, Matrix& y) override;
+
+private:
+    static constexpr std::size_t highest_order = 5;
+    /// The points of the highest order's predictor, the new point, and one to fill the ring.
+    static constexpr std::size_t slots = 8;
+    /// One for each slot.
+    using Factors = std::array<double, slots>;
+
+    /// Where the point stands that is `age` steps older than the last accepted one.
+    [[nodiscard]] std::size_t slot(std::size_t age) const {
+        return (latest_ + slots - age) % slots;
+    }
+    [[nodiscard]] double* point(std::size_t place) const { return &points_[place * stride_]; }
+    /// The polynomial through `count` points from `age` backwards, at `time`.
+    [[nodiscard]] Factors polynomial(double time, std::size_t age, std::size_t count) const;
+    void mix(const Factors& factors, double* out) const;
+
+    /// The error of a step to `time`, relative to what is allowed.
+    double attempt(double time);
+    bool refine_state(double t, double gamma, double* next);
+    /// The length that even steps of this order should have, from the latest point's distance to
+    /// the polynomial through the points before it.
+    [[nodiscard]] double best_step(std::size_t order, double distance) const;
+    double best_step_at(std::size_t order);
+    void plan_next_step(double taken, double distance);
+
+    Equations& equations_;
+    StackedSystem& system_;
+    FixedLu lu_;
+    Stretch stretch_;
+    std::size_t stride_ = 0;
+
+    Factors times_{};
+    std::size_t latest_ = 0, known_points_ = 0;
+    std::size_t order_ = 1, order_used_ = 1, steps_since_change_ = 0, unchecked_steps_ = 0;
+    double next_step_ = 0;
+
+    Vector memory_, f_, base_, correction_;
+    /// Parts of `memory_`. The last holds a vector for each slot.
+    Span predicted_, weights_, slope_, points_;
+};
 
 }  // namespace kinest::discretizers

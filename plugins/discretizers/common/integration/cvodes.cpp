@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <new>
 
-#include "common/integration/bdf.hpp"
 #include "common/integration/sundials.hpp"
+#include "common/integration/sundials_methods.hpp"
 
 namespace kinest::discretizers {
 
@@ -58,7 +58,7 @@ private:
 
     static int rates(double t, N_Vector y, N_Vector f, void* data) {
         Cvodes& self = from(data);
-        return self.system_.rates(self.stretch_.start + t, values(y), values(f)) ? 0 : 1;
+        return self.stacked_rates(t, values(y), values(f)) ? 0 : 1;
     }
 
     /// A Jacobian costs little beside a step, so each factorisation takes a new one.
@@ -67,7 +67,7 @@ private:
                       N_Vector /*work*/) {
         Cvodes& self = from(data);
         *renewed = 1;
-        return self.system_.factor(self.stretch_.start + t, values(y), -gamma, 1) ? 0 : 1;
+        return self.factor_matrix(t, values(y), -gamma, 1) ? 0 : 1;
     }
 
     void* memory_;

@@ -4,8 +4,8 @@
 #include <new>
 
 #include "common/algebraic.hpp"
-#include "common/integration/bdf.hpp"
 #include "common/integration/sundials.hpp"
+#include "common/integration/sundials_methods.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
 namespace kinest::discretizers {
@@ -35,7 +35,7 @@ public:
 
     Outcome begin(const Stretch& stretch, const Matrix& y) override {
         load(stretch, y);
-        if (!system_.rates(stretch.start, values(solution_), values(work_))) {
+        if (!stacked_rates(0, values(solution_), values(work_))) {
             return equations_.failure(stretch.start, y.column(0),
                                       "its sensitivities are not finite");
         }
@@ -68,7 +68,7 @@ private:
     static int residuals(double t, N_Vector y, N_Vector slope, N_Vector out, void* data) {
         Idas& self = from(data);
         const double time = self.stretch_.start + t;
-        if (!self.system_.rates(time, values(y), values(out)) ||
+        if (!self.stacked_rates(t, values(y), values(out)) ||
             self.algebraic_.has_leapt(time, self.accepted_.column(0),
                                       self.system_.state(values(y)))) {
             return 1;
@@ -82,7 +82,7 @@ private:
                       N_Vector /*residuals*/, SUNMatrix /*matrix*/, void* data, N_Vector /*work*/,
                       N_Vector /*work*/, N_Vector /*work*/) {
         Idas& self = from(data);
-        return self.system_.factor(self.stretch_.start + t, values(y), 1, -by_slope) ? 0 : 1;
+        return self.factor_matrix(t, values(y), 1, -by_slope) ? 0 : 1;
     }
 
     AlgebraicSolver algebraic_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "common/integration/bdf.hpp"
+#include "common/integration/sundials_methods.hpp"
 
 namespace kinest::discretizers {
 
@@ -14,6 +14,8 @@ namespace {
 /// stepped over. An explicit step looks at the equations in many places, an implicit one in one.
 constexpr double explicit_steps = 32;
 constexpr double implicit_steps = 128;
+/// The implicit method starts at order 1, with this share of the explicit method's step.
+constexpr double first_implicit_share = 0.1;
 
 }  // namespace
 
@@ -27,8 +29,9 @@ Integrator::Integrator(Walk& walk)
     : walk_(walk),
       equations_(walk.equations()),
       weights_(equations_),
+      stacked_(equations_, weights_),
       exact_(equations_),
-      explicit_(equations_, weights_) {}
+      explicit_(equations_, stacked_) {}
 
 void Integrator::reset(const Accuracy& accuracy, std::size_t columns) {
     accuracy_ = accuracy;
@@ -46,33 +49,53 @@ Outcome Integrator::begin(const Instant& start, double end, const Matrix& y) {
     walk_.algebraic().shift(start.time, start.gradient, {}, y_);
     end_ = end;
     stretch_ = {start.time, end - start.time, max_step(explicit_steps)};
-    if (equations_.algebraic() > 0) return begin_implicit(0);
+    if (equations_.algebraic() > 0) return begin_sundials(0);
     method_ = &exact_;
     if (exact_.suits(y.columns()) && !exact_.begin(stretch_, y_)) return {};
     method_ = &explicit_;
     return method_->begin(stretch_, y_);
 }
 
-Outcome Integrator::begin_implicit(double first_step) {
-    std::unique_ptr<Method>& implicit = implicit_[y_.columns()];
-    if (!implicit) {
-        const auto make = equations_.algebraic() > 0 ? make_idas : make_cvodes;
-        implicit = make(equations_, weights_, y_.columns());
-    }
-    method_ = implicit.get();
+Outcome Integrator::begin_stiff(double first_step) {
+    if (!stiff_) stiff_.emplace(equations_, stacked_);
+    if (!stiff_->suits()) return begin_sundials(first_step);
+    method_ = &*stiff_;
     stretch_.max_step = max_step(implicit_steps);
     stretch_.first_step = first_step;
     return method_->begin(stretch_, y_);
 }
 
+Outcome Integrator::begin_sundials(double first_step) {
+    std::unique_ptr<Method>& method = sundials_[y_.columns()];
+    if (!method) {
+        const auto make = equations_.algebraic() > 0 ? make_idas : make_cvodes;
+        method = make(equations_, weights_, y_.columns());
+    }
+    method_ = method.get();
+    stretch_.max_step = max_step(implicit_steps);
+    stretch_.first_step = first_step;
+    return method_->begin(stretch_, y_);
+}
+
+void Integrator::hand_over() {
+    const double elapsed = method_->elapsed();
+    method_->interpolate(elapsed, y_);
+    stretch_.start += elapsed;
+    stretch_.length -= elapsed;
+}
+
 Outcome Integrator::step() {
     if (method_ == &explicit_ && explicit_.is_stiff()) {
-        explicit_.interpolate(explicit_.elapsed(), y_);
+        hand_over();
         explicit_.forget();
-        stretch_.start += explicit_.elapsed();
-        stretch_.length -= explicit_.elapsed();
-        if (auto failure = begin_implicit(0.1 * explicit_.last_step())) return failure;
+        if (auto failure = begin_stiff(first_implicit_share * explicit_.last_step()))
+            return failure;
     }
+    Outcome failure = method_->step();
+    if (!failure || !stiff_ || method_ != &*stiff_) return failure;
+    // CVODES pivots, and iterates further. Where it fails too, the equations are at fault.
+    hand_over();
+    if (auto refusal = begin_sundials(0)) return refusal;
     return method_->step();
 }
 

@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <map>
 #include <memory>
+#include <optional>
 
+#include "common/integration/bdf.hpp"
 #include "common/integration/propagator.hpp"
 #include "common/integration/runge_kutta.hpp"
 #include "common/walk.hpp"
@@ -26,17 +28,22 @@ public:
     void finish(const Instant& end, Matrix& y) override;
 
 private:
-    Outcome begin_implicit(double first_step);
+    /// Moves the stretch's start to where the present method stands.
+    void hand_over();
+    Outcome begin_stiff(double first_step);
+    Outcome begin_sundials(double first_step);
     [[nodiscard]] double max_step(double steps_in_span) const;
 
     Walk& walk_;
     Equations& equations_;
     Accuracy accuracy_;
     ErrorWeights weights_;
+    StackedSystem stacked_;
     Propagator exact_;
     RungeKutta explicit_;
-    /// Made when first needed, one for each count of columns.
-    std::map<std::size_t, std::unique_ptr<Method>> implicit_;
+    /// These are made when first needed; those of SUNDIALS for each count of columns.
+    std::optional<Bdf> stiff_;
+    std::map<std::size_t, std::unique_ptr<Method>> sundials_;
     Method* method_ = nullptr;
     Stretch stretch_;
     double end_ = 0;

@@ -50,41 +50,47 @@ template <std::size_t Groups>
     }
 }
 
+/// The whole program on `Groups` groups of each row. Lanes never mix, so that is a pass of its own.
 template <std::size_t Groups>
-[[gnu::always_inline]] inline void run_step(double keep, std::span<const RowProgram::Term> terms,
-                                            const double* from, double* row, std::size_t width) {
-    Group sums[Groups] = {};
-    if (keep != 0) {
-#pragma GCC unroll 4
-        for (std::size_t g = 0; g < Groups; ++g) sums[g] = keep * group(row + g * lanes);
+[[gnu::always_inline]] inline void run_pass(const RowProgram& program, const double* from,
+                                            double* to, std::size_t width) {
+    const RowProgram::Term *const first = program.terms.data(), *term = first;
+    for (const auto [target, keep, end] : program.steps) {
+        double* row = to + std::size_t(target) * width;
+        Group sums[Groups] = {};
+        if (keep != 0) {
+#pragma GCC unroll 8
+            for (std::size_t g = 0; g < Groups; ++g) sums[g] = keep * group(row + g * lanes);
+        }
+        for (; term != first + end; ++term) {
+            const double* values = from + std::size_t(term->source) * width;
+#pragma GCC unroll 8
+            for (std::size_t g = 0; g < Groups; ++g)
+                sums[g] += term->factor * group(values + g * lanes);
+        }
+#pragma GCC unroll 8
+        for (std::size_t g = 0; g < Groups; ++g) group(row + g * lanes) = sums[g];
     }
-    for (const auto& [source, factor] : terms) {
-        const double* values = from + std::size_t(source) * width;
-#pragma GCC unroll 4
-        for (std::size_t g = 0; g < Groups; ++g) sums[g] += factor * group(values + g * lanes);
+}
+
+template <std::size_t Groups>
+[[gnu::always_inline]] inline void run_passes(const RowProgram& program, const double* from,
+                                              double* to, std::size_t width, std::size_t groups) {
+    for (; groups >= Groups; groups -= Groups, from += Groups * lanes, to += Groups * lanes)
+        run_pass<Groups>(program, from, to, width);
+    if constexpr (Groups > 1) {
+        if (groups > 0) run_passes<Groups - 1>(program, from, to, width, groups);
     }
-#pragma GCC unroll 4
-    for (std::size_t g = 0; g < Groups; ++g) group(row + g * lanes) = sums[g];
 }
 
 KINEST_VECTORIZED void run_program(const RowProgram& program, const double* from, double* to,
                                    std::size_t width) {
-    std::size_t begin = 0;
+    if (width > 1) return run_passes<8>(program, from, to, width, width / lanes);
+    const RowProgram::Term *const first = program.terms.data(), *term = first;
     for (const auto [target, keep, end] : program.steps) {
-        const auto terms = std::span(program.terms).subspan(begin, end - begin);
-        double* row = to + std::size_t(target) * width;
-        begin = end;
-        if (width == 1) {
-            double sum = keep != 0 ? keep * *row : 0;
-            for (const auto& [source, factor] : terms) sum += factor * from[source];
-            *row = sum;
-            continue;
-        }
-        std::size_t i = 0;
-        for (; i + 4 * lanes <= width; i += 4 * lanes) {
-            run_step<4>(keep, terms, from + i, row + i, width);
-        }
-        for (; i < width; i += lanes) run_step<1>(keep, terms, from + i, row + i, width);
+        double sum = keep != 0 ? keep * to[target] : 0;
+        for (; term != first + end; ++term) sum += term->factor * from[term->source];
+        to[target] = sum;
     }
 }
 
@@ -111,6 +117,28 @@ KINEST_VECTORIZED double weighted_squares(const double* values, const double* we
         sum += product * product;
     }
     return (sum[0] + sum[1]) + (sum[2] + sum[3]);
+}
+
+KINEST_VECTORIZED double weighted_distance(const double* a, const double* b, const double* weights,
+                                           std::size_t size) {
+    Group sum = {};
+    for (std::size_t i = 0; i < size; i += lanes) {
+        const Group product = (group(a + i) - group(b + i)) * group(weights + i);
+        sum += product * product;
+    }
+    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
+}
+
+KINEST_VECTORIZED void largest_by_lane(const double* rows, ConstSpan scales, Span largest) {
+    for (std::size_t lane = 0; lane < largest.size(); lane += lanes) {
+        Group high = {}, low = {};
+        for (std::size_t i = 0; i < scales.size(); ++i) {
+            const Group value = scales[i] * group(rows + i * largest.size() + lane);
+            high = value > high ? value : high;
+            low = value < low ? value : low;
+        }
+        group(&largest[lane]) = high > -low ? high : -low;
+    }
 }
 
 KINEST_VECTORIZED void linear_sum(double* out, double a, const double* x, double b, const double* y,

@@ -22,6 +22,12 @@ void combine(double* out, const double* base, double scale, ConstSpan factors,
 /// The sum of (values[i] * weights[i])^2.
 double weighted_squares(const double* values, const double* weights, std::size_t size);
 
+/// The sum of ((a[i] - b[i]) * weights[i])^2.
+double weighted_distance(const double* a, const double* b, const double* weights, std::size_t size);
+
+/// For rows as wide as `largest`: each lane's largest magnitude, times its row's scale.
+void largest_by_lane(const double* rows, ConstSpan scales, Span largest);
+
 /// out = a x + b y
 void linear_sum(double* out, double a, const double* x, double b, const double* y,
                 std::size_t size);

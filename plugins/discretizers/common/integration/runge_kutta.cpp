@@ -18,9 +18,9 @@ constexpr std::size_t polynomial_terms = 7;
 constexpr double overestimate = 5;
 /// Accuracy alone keeps the step times the fastest rate below this.
 constexpr double stiff_product = 2;
-constexpr int stiff_evidence = 4;
+constexpr int stiff_evidence = 3;
 /// An implicit method costs about as much as this many explicit steps, whatever the stretch.
-constexpr double implicit_cost = 150;
+constexpr double implicit_cost = 30;
 
 double eighth_root(double value) { return std::sqrt(std::sqrt(std::sqrt(value))); }
 
@@ -28,8 +28,8 @@ double eighth_root(double value) { return std::sqrt(std::sqrt(std::sqrt(value)))
 
 Outcome RungeKutta::begin(const Stretch& stretch, const Matrix& y) {
     stretch_ = stretch;
-    size_ = y.values().size();
-    stride_ = padded(size_);
+    system_.lay_out(y, StackedSystem::Lanes::moving);
+    stride_ = system_.size();
     Span rest = aligned_zeros(memory_, (5 + table::stages + polynomial_terms) * stride_);
     for (Span* vector : {&before_, &after_, &point_, &weights_, &work_}) {
         *vector = rest.first(stride_);
@@ -40,8 +40,8 @@ Outcome RungeKutta::begin(const Stretch& stretch, const Matrix& y) {
     elapsed_ = 0;
     stiff_steps_ = 0;
 
-    std::ranges::copy(y.values(), after_.begin());
-    equations_.rates(stretch.start, y.values(), rates(table::result_stage));
+    system_.pack(y, after_.data());
+    system_.rates(stretch.start, after_.data(), rates(table::result_stage).data());
     if (!all_finite(rates(table::result_stage))) {
         return equations_.failure(stretch.start, y.column(0), "its sensitivities are not finite");
     }
@@ -52,8 +52,9 @@ Outcome RungeKutta::begin(const Stretch& stretch, const Matrix& y) {
 double RungeKutta::first_step() const {
     double rate = 0;
     for (std::size_t i = 0; i < equations_.states(); ++i) {
-        const double size = std::max(equations_.sizes()[i], std::abs(after_[i]));
-        rate = std::max(rate, std::abs(rates(table::result_stage)[i]) / size);
+        const std::size_t at = i * system_.width();
+        const double size = std::max(equations_.sizes()[i], std::abs(after_[at]));
+        rate = std::max(rate, std::abs(rates(table::result_stage)[at]) / size);
     }
     return rate * stretch_.length > 0.1 ? 0.1 / rate : stretch_.length;
 }
@@ -61,19 +62,15 @@ double RungeKutta::first_step() const {
 void RungeKutta::stage(std::size_t index, Span point) {
     combine(point.data(), before_.data(), step_, {table::coupling[index].data(), index},
             rates_.data(), stride_, stride_);
-    equations_.rates(stretch_.start + (step_start_ + table::nodes[index] * step_),
-                     point.first(size_), rates(index));
+    system_.rates(stretch_.start + (step_start_ + table::nodes[index] * step_), point.data(),
+                  rates(index).data());
 }
 
 double RungeKutta::attempt() {
     for (std::size_t index = 1; index < table::result_stage; ++index) stage(index, point_);
     stage(table::result_stage, after_);
-#pragma omp simd
-    for (std::size_t i = 0; i < size_; ++i) {
-        work_[i] = std::max(std::abs(after_[i]), std::abs(before_[i]));
-    }
-    error_weights_.weigh(work_, weights_);
     if (!all_finite(rates(table::result_stage))) return HUGE_VAL;
+    system_.weigh(before_.data(), after_.data(), weights_.data());
     const auto squares = [&](const table::Row& row) {
         combine(work_.data(), nullptr, step_, {row.data(), table::result_stage}, rates_.data(),
                 stride_, stride_);
@@ -108,7 +105,7 @@ Outcome RungeKutta::step() {
         // A last step that was cut short says little about the next stretch.
         next_step_ = std::max(step_ * std::min(factor, growth), last && factor > 1 ? wanted : 0);
         elapsed_ = last ? stretch_.length : elapsed_ + step_;
-        error_weights_.remember(after_);
+        system_.remember(after_.data());
         watch_stiffness();
         return {};
     }
@@ -118,12 +115,12 @@ Failure RungeKutta::give_up(const char* cause) {
     const std::size_t n = equations_.states();
     for (std::size_t index = 1; index <= table::result_stage; ++index) {
         for (std::size_t i = 0; i < n; ++i) {
-            if (std::isfinite(rates(index)[i])) continue;
+            if (std::isfinite(rates(index)[i * system_.width()])) continue;
             return {stretch_.start + elapsed_, equations_.layout().states[i],
                     "its equation has no finite value"};
         }
     }
-    return equations_.failure(stretch_.start + elapsed_, {before_.data(), n}, cause);
+    return equations_.failure(stretch_.start + elapsed_, system_.state(before_.data()), cause);
 }
 
 /// The last two stages stand at the same time, so their difference shows the fastest rate.
@@ -150,7 +147,7 @@ void RungeKutta::prepare_interpolation() {
         stage(index, point_);
     }
 #pragma omp simd
-    for (std::size_t i = 0; i < size_; ++i) {
+    for (std::size_t i = 0; i < stride_; ++i) {
         const double change = after_[i] - before_[i];
         term(0)[i] = change;
         term(1)[i] = step_ * rates(0)[i] - change;
@@ -168,18 +165,15 @@ void RungeKutta::prepare_interpolation() {
 }
 
 void RungeKutta::interpolate(double elapsed, Matrix& y) {
-    const std::size_t count = y.values().size();
-    if (elapsed == elapsed_ || elapsed == step_start_) {
-        std::copy_n((elapsed == elapsed_ ? after_ : before_).begin(), count, y.data());
-        return;
-    }
+    if (elapsed == elapsed_ || elapsed == step_start_)
+        return system_.unpack((elapsed == elapsed_ ? after_ : before_).data(), y);
     if (!can_interpolate_) prepare_interpolation();
     const double share = (elapsed - step_start_) / step_;
     const double u = share * (1 - share);
     const std::array<double, polynomial_terms> basis = {
         share, u, u * share, u * u, u * u * share, u * u * u, u * u * u * share};
-    combine(work_.data(), before_.data(), 1, basis, polynomial_.data(), stride_, padded(count));
-    std::copy_n(work_.begin(), count, y.data());
+    combine(work_.data(), before_.data(), 1, basis, polynomial_.data(), stride_, stride_);
+    system_.unpack(work_.data(), y);
 }
 
 }  // namespace kinest::discretizers

@@ -2,16 +2,16 @@
 
 #include <cstddef>
 
-#include "common/accuracy.hpp"
 #include "common/integration/method.hpp"
+#include "common/integration/stacked_system.hpp"
 
 namespace kinest::discretizers {
 
 /// An explicit method of order 8, which notices when stiffness holds it back.
 class RungeKutta final : public Method {
 public:
-    RungeKutta(Equations& equations, ErrorWeights& weights)
-        : equations_(equations), error_weights_(weights) {}
+    RungeKutta(Equations& equations, StackedSystem& system)
+        : equations_(equations), system_(system) {}
 
     /// Forgets the step size, which otherwise carries over from one stretch to the next.
     void forget() { next_step_ = 0; }
@@ -28,7 +28,7 @@ public:
 private:
     [[nodiscard]] double first_step() const;
     [[nodiscard]] Span rates(std::size_t stage) const {
-        return rates_.subspan(stage * stride_, size_);
+        return rates_.subspan(stage * stride_, stride_);
     }
     [[nodiscard]] double* term(std::size_t index) const { return &polynomial_[index * stride_]; }
     void stage(std::size_t index, Span point);
@@ -39,10 +39,9 @@ private:
     Failure give_up(const char* cause);
 
     Equations& equations_;
-    ErrorWeights& error_weights_;
+    StackedSystem& system_;
     Stretch stretch_;
-    /// The count of values in `y`, and the same with padding.
-    std::size_t size_ = 0;
+    /// The length of a stacked vector.
     std::size_t stride_ = 0;
 
     double step_start_ = 0;

@@ -12,6 +12,8 @@ namespace {
 /// The diagonal stays the pivot, and the factors sparse, unless it is this much the smaller.
 constexpr double pivot_threshold = 0.01;
 
+}  // namespace
+
 std::vector<int> minimum_degree_order(std::size_t size, const Pattern& pattern) {
     std::vector<std::set<int>> neighbours(size);
     for (const auto [row, column] : pattern) {
@@ -34,8 +36,6 @@ std::vector<int> minimum_degree_order(std::size_t size, const Pattern& pattern) 
     }
     return order;
 }
-
-}  // namespace
 
 SparseLu::SparseLu(std::size_t size, const Pattern& pattern)
     : order_(minimum_degree_order(size, pattern)), place_(size), row_sizes_(size) {

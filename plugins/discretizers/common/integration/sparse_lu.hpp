@@ -7,11 +7,13 @@
 
 namespace kinest::discretizers {
 
+/// An order of elimination that keeps LU factors sparse. Entries of `pattern` beyond `size` columns
+/// are ignored.
+std::vector<int> minimum_degree_order(std::size_t size, const Pattern& pattern);
+
 /// LU factors that skip zeros, made to solve for many right sides at once.
 class SparseLu {
 public:
-    /// Chooses an order of elimination that keeps the factors sparse. Entries of `pattern` beyond
-    /// `size` columns are ignored.
     SparseLu(std::size_t size, const Pattern& pattern);
 
     /// Starts a matrix of zeros.

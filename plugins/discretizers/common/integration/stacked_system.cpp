@@ -7,118 +7,128 @@ namespace kinest::discretizers {
 
 namespace {
 
-constexpr std::size_t weighing_period = 8;
+/// Algebraic states are solved afresh wherever they are used. In a step they need only keep up.
+constexpr double algebraic_share = 1e-2, algebraic_derivative_share = 1e-6;
 
 }  // namespace
 
-StackedSystem::StackedSystem(Equations& equations, ErrorWeights& weights, std::size_t columns)
+StackedSystem::StackedSystem(Equations& equations, ErrorWeights& weights)
     : equations_(equations),
       error_weights_(weights),
-      columns_(columns),
-      width_(columns == 1 ? 1 : padded(columns)),
-      lu_(equations.states(), equations.layout().jacobian),
+      drives_(equations.parameter_count()),
       state_(equations.states()),
-      f_(equations.states()),
-      stacked_weights_(size()),
-      y_(equations.states(), columns),
-      weights_(equations.states(), columns) {
+      f_(equations.states()) {
     const Pattern& pattern = equations.layout().jacobian;
-    std::vector<std::vector<std::size_t>> rows(equations.states());
     for (std::size_t i = 0; i < pattern.size(); ++i) {
         const auto column = std::size_t(pattern[i].column);
         if (column < equations.states()) {
-            rows[pattern[i].row].push_back(i);
+            term_entries_.push_back(i);
         } else if (column < equations.time_column()) {
-            parameter_entries_.push_back(i);
+            drives_[column - equations.states()] = true;
         }
     }
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-        for (const std::size_t i : rows[row]) {
-            term_entries_.push_back(i);
-            product_.terms.push_back({pattern[i].column, 0});
-        }
-        product_.steps.push_back({int(row), 0, product_.terms.size()});
+    std::ranges::stable_sort(term_entries_, {}, [&](std::size_t i) { return pattern[i].row; });
+    auto next = term_entries_.begin();
+    for (int row = 0; row < int(equations.states()); ++row) {
+        for (; next != term_entries_.end() && pattern[*next].row == row; ++next)
+            product_.terms.push_back({pattern[*next].column, 0});
+        product_.steps.push_back({row, 0, product_.terms.size()});
     }
 }
 
-void StackedSystem::begin(const Matrix& y, double* stacked) {
-    weighings_ = 0;
+void StackedSystem::lay_out(const Matrix& y, Lanes lanes) {
+    const auto moves = [&](std::size_t j) {
+        return lanes == Lanes::all || j == 0 || (j <= drives_.size() && drives_[j - 1]) ||
+               std::ranges::any_of(y.column(j), [](double value) { return value != 0; });
+    };
+    columns_.clear();
+    for (std::size_t j = 0; j < y.columns(); ++j) {
+        if (moves(j)) columns_.push_back(j);
+    }
+    width_ = columns_.size() == 1 ? 1 : padded(columns_.size());
+    lane_sizes_.assign(width_, 0.0);
+    lane_weights_.assign(width_, 0.0);
+    forcings_.clear();
+    const Pattern& pattern = equations_.layout().jacobian;
+    for (std::size_t i = 0; i < pattern.size() && width_ > 1; ++i) {
+        const auto column = std::size_t(pattern[i].column);
+        if (column < state_.size() || column == equations_.time_column()) continue;
+        const auto lane = std::ranges::lower_bound(columns_, 1 + column - state_.size());
+        forcings_.push_back({i, pattern[i].row * width_ + std::size_t(lane - columns_.begin())});
+    }
+}
+
+void StackedSystem::pack(const Matrix& y, double* stacked) const {
     std::fill_n(stacked, size(), 0.0);
-    const std::size_t n = y.rows();
-    for (std::size_t j = 0; j < columns_; ++j) {
-        const double* column = y.column(j).data();
-        for (std::size_t i = 0; i < n; ++i) stacked[i * width_ + j] = column[i];
+    for (std::size_t lane = 0; lane < columns_.size(); ++lane) {
+        const double* column = y.column(columns_[lane]).data();
+        for (std::size_t i = 0; i < state_.size(); ++i) stacked[i * width_ + lane] = column[i];
     }
 }
 
 void StackedSystem::unpack(const double* stacked, Matrix& y) const {
-    const std::size_t n = y.rows();
-    for (std::size_t j = 0; j < y.columns(); ++j) {
-        double* column = y.column(j).data();
-        for (std::size_t i = 0; i < n; ++i) column[i] = stacked[i * width_ + j];
+    if (columns_.size() < y.columns()) std::ranges::fill(y.values(), 0.0);
+    const std::size_t n = state_.size(), width = width_;
+    for (std::size_t lane = 0; lane < std::min(columns_.size(), y.columns()); ++lane) {
+        double* column = y.data() + columns_[lane] * n;
+        for (std::size_t i = 0; i < n; ++i) column[i] = stacked[i * width + lane];
     }
 }
 
 ConstSpan StackedSystem::state(const double* stacked) {
+    if (width_ == 1) return {stacked, state_.size()};
     for (std::size_t i = 0; i < state_.size(); ++i) state_[i] = stacked[i * width_];
     return state_;
 }
 
-bool StackedSystem::rates(double t, const double* stacked, double* rates) {
-    const std::size_t n = state_.size();
+void StackedSystem::rates(double t, const double* stacked, double* rates) {
+    if (width_ == 1) return equations_.system().evaluate(t, state(stacked), {rates, f_.size()});
     equations_.system().evaluate(t, state(stacked), f_);
-    if (columns_ > 1) {
-        const Vector& values = equations_.jacobian(t, state_);
-        if (!all_finite(values)) return false;
-        for (std::size_t k = 0; k < term_entries_.size(); ++k) {
-            product_.terms[k].factor = values[term_entries_[k]];
-        }
-        product_.run(stacked, rates, width_);
-        for (const std::size_t i : parameter_entries_) {
-            const auto [row, column] = equations_.layout().jacobian[i];
-            rates[row * width_ + 1 + column - n] += values[i];
-        }
-    }
-    for (std::size_t i = 0; i < n; ++i) rates[i * width_] = f_[i];
-    std::fill(rates + n * width_, rates + size(), 0.0);
-    return all_finite(f_);
+    const Vector& values = equations_.jacobian(t, state_);
+    for (std::size_t k = 0; k < term_entries_.size(); ++k)
+        product_.terms[k].factor = values[term_entries_[k]];
+    product_.run(stacked, rates, width_);
+    for (const auto [entry, place] : forcings_) rates[place] += values[entry];
+    for (std::size_t i = 0; i < f_.size(); ++i) rates[i * width_] = f_[i];
 }
 
-void StackedSystem::weigh(const double* stacked, double* weights) {
-    // The derivatives' weights only ever fall, and slowly after the first steps.
-    const bool all = weighings_ < 2 * weighing_period || weighings_ % weighing_period == 0;
-    ++weighings_;
-    if (all) {
-        unpack(stacked, y_);
-        error_weights_.remember(y_.values());
+void StackedSystem::add_forcing(const Vector& jacobian, double factor, double* stacked) const {
+    for (const auto [entry, place] : forcings_) stacked[place] += factor * jacobian[entry];
+}
+
+void StackedSystem::weigh_states(const double* before, const double* after, double* weights) const {
+    for (std::size_t i = 0, at = 0; i < state_.size(); ++i, at += width_) {
+        const double size = std::max(std::abs(before[at]), std::abs(after[at]));
+        weights[at] = error_weights_.state_weight(i, size) *
+                      (i < equations_.differential() ? 1 : algebraic_share);
     }
-    error_weights_.weigh(all ? y_.values() : state(stacked), weights_.values());
-    for (std::size_t j = 0; j < (all ? columns_ : 1); ++j) {
-        // Algebraic states are solved afresh wherever they are used. Here they need only keep up.
-        const double algebraic_share = j == 0 ? 1e-2 : 1e-6;
+}
+
+void StackedSystem::weigh(const double* before, const double* after, double* weights) {
+    if (width_ > 1) {
+        const ConstSpan inverse_sizes = error_weights_.inverse_sizes();
+        largest_by_lane(after, inverse_sizes.first(equations_.differential()), lane_sizes_);
+        for (std::size_t lane = 1; lane < columns_.size(); ++lane)
+            lane_weights_[lane] = error_weights_.column_weight(columns_[lane], lane_sizes_[lane]);
         for (std::size_t i = 0; i < state_.size(); ++i) {
-            stacked_weights_[i * width_ + j] =
-                weights_(i, j) * (i < equations_.differential() ? 1 : algebraic_share);
+            const double share = i < equations_.differential() ? 1 : algebraic_derivative_share;
+            double* row = weights + i * width_;
+#pragma omp simd
+            for (std::size_t lane = 0; lane < width_; ++lane)
+                row[lane] = share * inverse_sizes[i] * lane_weights_[lane];
         }
     }
-    std::ranges::copy(stacked_weights_, weights);
+    weigh_states(before, after, weights);
 }
 
-bool StackedSystem::factor(double t, const double* stacked, double by_jacobian, double by_mass) {
-    const Vector& values = equations_.jacobian(t, state(stacked));
-    lu_.clear();
-    for (const std::size_t i : term_entries_) {
-        const auto [row, column] = equations_.layout().jacobian[i];
-        // An infinite slope, as of a square root at zero, only slows the iteration if left out.
-        if (std::isfinite(values[i])) lu_.at(row, column) = by_jacobian * values[i];
+void StackedSystem::remember(const double* stacked) {
+    // The states' sizes may grow here, which makes the derivatives smaller beside them.
+    if (error_weights_.remember_states(state(stacked)) && width_ > 1) {
+        largest_by_lane(stacked, error_weights_.inverse_sizes().first(equations_.differential()),
+                        lane_sizes_);
     }
-    for (std::size_t i = 0; i < equations_.differential(); ++i) lu_.at(i, i) += by_mass;
-    return lu_.factor(equations_.sizes());
-}
-
-void StackedSystem::solve(double* right_side, double* solution) const {
-    lu_.solve(right_side, solution, width_);
-    std::fill(solution + state_.size() * width_, solution + size(), 0.0);
+    for (std::size_t lane = 1; lane < columns_.size(); ++lane)
+        error_weights_.remember_column(columns_[lane], lane_sizes_[lane]);
 }
 
 }  // namespace kinest::discretizers

@@ -4,49 +4,65 @@
 #include <vector>
 
 #include "common/accuracy.hpp"
-#include "common/integration/sparse_lu.hpp"
+#include "common/integration/kernels.hpp"
 
 namespace kinest::discretizers {
 
-/// The states and all their derivatives as one vector, for an implicit method. A state's
-/// derivatives lie beside it, so that one pass over a sparse matrix serves them all.
+/// The states and their derivatives as one vector. A state's derivatives lie beside it, each in its
+/// lane, so that one pass over a sparse matrix serves them all.
 class StackedSystem {
 public:
-    StackedSystem(Equations& equations, ErrorWeights& weights, std::size_t columns);
+    /// A derivative that is zero and that nothing drives, as by a scale of the outputs, stays zero.
+    enum class Lanes { all, moving };
 
+    StackedSystem(Equations& equations, ErrorWeights& weights);
+
+    /// Lays the vector out for a stretch that starts at `y`.
+    void lay_out(const Matrix& y, Lanes lanes);
+
+    /// The values in a row: 1, or a padded count.
+    [[nodiscard]] std::size_t width() const { return width_; }
     /// The length of a stacked vector, with its padding, and the part that is differential.
-    [[nodiscard]] std::size_t size() const { return padded(equations_.states() * width_); }
+    [[nodiscard]] std::size_t size() const { return padded(state_.size() * width_); }
     [[nodiscard]] std::size_t differential() const { return equations_.differential() * width_; }
 
-    /// Stacks the `y` that starts a stretch.
-    void begin(const Matrix& y, double* stacked);
+    void pack(const Matrix& y, double* stacked) const;
     /// As many columns as `y` has.
     void unpack(const double* stacked, Matrix& y) const;
     /// The first column alone. It lasts until the next call on this object.
     ConstSpan state(const double* stacked);
 
-    /// False where they are not finite.
-    bool rates(double t, const double* stacked, double* rates);
-    /// The reciprocals of the errors allowed, and zero in the padding.
-    void weigh(const double* stacked, double* weights);
+    /// Leaves the padding after the last row alone.
+    void rates(double t, const double* stacked, double* rates);
+    /// Adds `factor` times the rates' own derivatives by the parameters, from a Jacobian's values.
+    void add_forcing(const Vector& jacobian, double factor, double* stacked) const;
 
-    /// Factors `by_jacobian` J + `by_mass` M, where M picks the differential states.
-    bool factor(double t, const double* stacked, double by_jacobian, double by_mass);
-    /// Spoils `right_side`. The derivatives' dependence on the state is left to the iteration.
-    void solve(double* right_side, double* solution) const;
+    /// The reciprocals of the errors allowed in a step between two vectors, into `weights` whose
+    /// padding is zero.
+    void weigh(const double* before, const double* after, double* weights);
+    /// The same for the states alone, whose weights change the more.
+    void weigh_states(const double* before, const double* after, double* weights) const;
+    /// Notes the sizes of the vector that was last weighed, once its step is accepted.
+    void remember(const double* stacked);
 
 private:
+    /// A value of the Jacobian, and its place in a stacked vector.
+    struct Forcing {
+        std::size_t entry = 0, place = 0;
+    };
+
     Equations& equations_;
     ErrorWeights& error_weights_;
-    std::size_t columns_;
-    std::size_t width_;
+    /// The column of `y` in each lane.
+    std::vector<std::size_t> columns_;
+    std::size_t width_ = 1;
     /// The product with the Jacobian by the states, and where each of its terms finds its value.
     RowProgram product_;
-    std::vector<std::size_t> term_entries_, parameter_entries_;
-    SparseLu lu_;
-    std::size_t weighings_ = 0;
-    Vector state_, f_, stacked_weights_;
-    Matrix y_, weights_;
+    std::vector<std::size_t> term_entries_;
+    /// For each parameter, whether the rates depend on it.
+    std::vector<bool> drives_;
+    std::vector<Forcing> forcings_;
+    Vector state_, f_, lane_sizes_, lane_weights_;
 };
 
 }  // namespace kinest::discretizers

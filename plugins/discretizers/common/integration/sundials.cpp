@@ -51,7 +51,10 @@ Pointer allocated(Pointer pointer) {
 }  // namespace
 
 SundialsMethod::SundialsMethod(Equations& equations, ErrorWeights& weights, std::size_t columns)
-    : equations_(equations), system_(equations, weights, columns) {
+    : equations_(equations),
+      system_(equations, weights),
+      lu_(equations.states(), equations.layout().jacobian) {
+    system_.lay_out(Matrix(equations.states(), columns), StackedSystem::Lanes::all);
 #if SUNDIALS_VERSION_MAJOR >= 7
     SUNContext_Create(SUN_COMM_NULL, &context_);
     SUNContext_ClearErrHandlers(allocated(context_));
@@ -69,10 +72,14 @@ SundialsMethod::SundialsMethod(Equations& equations, ErrorWeights& weights, std:
     matrix_->ops->zero = [](SUNMatrix) { return 0; };
 
     solver_ = allocated(SUNLinSolNewEmpty(context_));
-    solver_->content = &system_;
+    solver_->content = this;
     solver_->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
     solver_->ops->solve = [](SUNLinearSolver self, SUNMatrix, N_Vector x, N_Vector b, double) {
-        static_cast<StackedSystem*>(self->content)->solve(values(b), values(x));
+        // The derivatives' dependence on the state is left to the iteration.
+        const auto& method = *static_cast<SundialsMethod*>(self->content);
+        const std::size_t width = method.system_.width();
+        method.lu_.solve(values(b), values(x), width);
+        std::fill(values(x) + method.equations_.states() * width, values(x) + length(x), 0.0);
         return 0;
     };
 }
@@ -86,14 +93,37 @@ SundialsMethod::~SundialsMethod() {
 }
 
 int SundialsMethod::weigh(N_Vector y, N_Vector weights, void* self) {
-    static_cast<SundialsMethod*>(self)->system_.weigh(values(y), values(weights));
+    StackedSystem& system = static_cast<SundialsMethod*>(self)->system_;
+    std::fill_n(values(weights), system.size(), 0.0);
+    system.weigh(values(y), values(y), values(weights));
+    system.remember(values(y));
     return 0;
+}
+
+bool SundialsMethod::stacked_rates(double elapsed, const double* stacked, double* rates) {
+    std::fill(rates + equations_.states() * system_.width(), rates + system_.size(), 0.0);
+    system_.rates(stretch_.start + elapsed, stacked, rates);
+    return all_finite({rates, system_.size()});
+}
+
+bool SundialsMethod::factor_matrix(double elapsed, const double* stacked, double by_jacobian,
+                                   double by_mass) {
+    const Vector& slopes = equations_.jacobian(stretch_.start + elapsed, system_.state(stacked));
+    lu_.clear();
+    for (std::size_t i = 0; i < slopes.size(); ++i) {
+        const auto [row, column] = equations_.layout().jacobian[i];
+        // An infinite slope, as of a square root at zero, only slows the iteration if left out.
+        if (std::size_t(column) < equations_.states() && std::isfinite(slopes[i]))
+            lu_.at(row, column) = by_jacobian * slopes[i];
+    }
+    for (std::size_t i = 0; i < equations_.differential(); ++i) lu_.at(i, i) += by_mass;
+    return lu_.factor(equations_.sizes());
 }
 
 void SundialsMethod::load(const Stretch& stretch, const Matrix& y) {
     stretch_ = stretch;
     elapsed_ = 0;
-    system_.begin(y, values(solution_));
+    system_.pack(y, values(solution_));
 }
 
 Outcome SundialsMethod::conclude(int flag, double reached) {

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "common/integration/method.hpp"
+#include "common/integration/sparse_lu.hpp"
 #include "common/integration/stacked_system.hpp"
 
 namespace kinest::discretizers {
@@ -26,6 +27,11 @@ protected:
     static double* values(N_Vector vector) { return NV_DATA_S(vector); }
     static int weigh(N_Vector y, N_Vector weights, void* self);
 
+    /// False where they are not finite.
+    bool stacked_rates(double elapsed, const double* stacked, double* rates);
+    /// Factors `by_jacobian` J + `by_mass` M, where M picks the differential states.
+    bool factor_matrix(double elapsed, const double* stacked, double by_jacobian, double by_mass);
+
     /// Takes the stretch, and `y` into `solution_`.
     void load(const Stretch& stretch, const Matrix& y);
     /// Judges the step that SUNDIALS ended with `flag` at `reached`.
@@ -33,12 +39,13 @@ protected:
 
     Equations& equations_;
     StackedSystem system_;
+    SparseLu lu_;
     Stretch stretch_;
     double elapsed_ = 0;
     SUNContext context_ = nullptr;
     N_Vector solution_ = nullptr;
     N_Vector work_ = nullptr;
-    /// A token: the values are in `system_`.
+    /// A token: the values are in `lu_`.
     SUNMatrix matrix_ = nullptr;
     SUNLinearSolver solver_ = nullptr;
 };

@@ -1,12 +1,13 @@
 """The kinds of noise and the designs of coverage.py, and the best that any fit could do on them."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from harness import Json
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 
 
 def peak(center: float, width: float, height: float) -> Json:

@@ -50,7 +50,7 @@ BlockModel model_of(const Objective& objective, std::size_t index) {
 }
 
 /// False where the block is plain and has no outliers; it is then left as it is.
-bool learn_block(SpectraBlock& block, const BlockModel& model, std::vector<Outlier> suspects,
+bool learn_block(SpectraBlock& block, const BlockModel& model, const std::vector<Outlier>& suspects,
                  const NoiseParts& parts, double caution) {
     FreeFit fit = fit_freely(block, model, suspects);
     if (!(squared_norm(fit.residuals.values()) >

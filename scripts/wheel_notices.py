@@ -15,6 +15,7 @@ BUILT_IN = {
     "/usr/include/boost/version.hpp": "Boost, compiled in",
     "/usr/include/eigen3/Eigen/Core": "Eigen, compiled in",
     "/usr/include/nlohmann/json.hpp": "JSON for Modern C++, compiled in",
+    "/usr/include/xbyak/xbyak.h": "Xbyak, compiled in",
     "/usr/share/javascript/d3/d3.min.js": "D3, in kinest/share/kinest/report.html",
     "/usr/share/xml/udunits/udunits2.xml": "the unit database, in kinest/share/kinest/udunits",
 }

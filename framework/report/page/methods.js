@@ -14,6 +14,7 @@ const VALUE_NOISE = new Map(
     student: "following Student's t distribution",
     serial: "normal and serially correlated",
     per_sample: "normal, with a relative error shared within each sample",
+    peak_areas: "normal in the peak areas, with a constant and a proportional component",
     determinant: "normal with a free covariance between the responses",
   }),
 );

@@ -12,6 +12,8 @@ namespace {
 
 /// A step this many times faster than the first sample is over, to all digits, before it.
 constexpr double out_of_sight = 30;
+/// Any other parameter has run off if it has grown to this many times its guess.
+constexpr double far_from_guess = 1e4;
 /// So far above that, a value says nothing even where errors of integration seem to favour it.
 constexpr double beyond_reason = 1e9;
 /// The walk down starts no higher than this many times the fastest visible constant.
@@ -21,7 +23,7 @@ constexpr int most_decades = 16, bisections = 6;
 /// Each costs a dozen refits.
 constexpr std::size_t most_limits = 6;
 
-/// Refits the other parameters with one rate constant held.
+/// Refits the other parameters with one parameter held.
 class Walk {
 public:
     Walk(const Assessment& assessment, std::size_t parameter)
@@ -33,7 +35,8 @@ public:
         std::erase(others_, parameter);
     }
 
-    /// The least value that the data allow, where they allow any larger one too.
+    /// The least value that the data allow, where they allow any larger one too. `fastest`
+    /// is a size at which the parameter can still be expected to matter.
     std::optional<double> lower_limit(double fastest) {
         const Parameter& declared = assessment_.problem().study().parameters[parameter_];
         const double value = inside_.parameters[parameter_];
@@ -93,22 +96,29 @@ void add_lower_limits(Result& result, const Assessment& assessment) {
     if (study.estimation.starts == 0) return;
     const ParameterScales scales(assessment.problem());
     std::vector<std::string> limits;
+    bool all_rates = true;
     std::size_t tried = 0;
     for (const std::size_t index : assessment.free()) {
         const auto range = scales.rate_range(index);
-        if (!range || assessment.point().parameters[index] < out_of_sight * range->fastest ||
+        const double size = range ? range->fastest : study.parameters[index].value;
+        const double run_off = size * (range ? out_of_sight : far_from_guess);
+        if (size <= 0 || assessment.point().parameters[index] < run_off ||
             assessment.at_bound(index) || tried++ >= most_limits)
             continue;
-        const auto limit = Walk(assessment, index).lower_limit(range->fastest);
+        const auto limit = Walk(assessment, index).lower_limit(size);
         if (!limit) continue;
         const double shown = in_declared_unit(study.parameters[index], *limit);
         report_limit(result, study, index, shown);
         limits.push_back(parameter_label(study, index) + " is at least " + to_text(shown, 2));
+        all_rates = all_rates && range;
     }
     if (limits.empty()) return;
-    result.warn({"lower_limit", "The data say only that " + join(limits, ", and that ") +
-                                    ": such a step is over before the samples see it. Quote the "
-                                    "limit, and not the value. Earlier samples would measure it."});
+    result.warn(
+        {"lower_limit", "The data say only that " + join(limits, ", and that ") + ": " +
+                            (all_rates ? "such a step is over before the samples see it, and only "
+                                         "earlier samples would measure it"
+                                       : "any larger value fits as well") +
+                            ". Quote the limit, and not the value."});
 }
 
 }  // namespace kinest

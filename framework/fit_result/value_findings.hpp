@@ -27,8 +27,9 @@ struct SecondOpinion {
 };
 
 /// `noise` of each block of values, `uneven_noise`, `borrowed_variance` and `undefined_cells`.
+/// `other_cause` is what else the fit has found that could look like uneven noise, or "".
 void add_value_noise(Result& result, const Assessment& assessment, const SecondOpinion& opinion,
-                     bool model_in_doubt);
+                     const std::string& other_cause);
 
 /// `outliers`, and their warning.
 void add_value_outliers(Result& result, const Assessment& assessment, const SecondOpinion& opinion);

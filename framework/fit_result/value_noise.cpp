@@ -81,7 +81,7 @@ std::string in_words(const ValuesNoise& noise, Pooling given) {
 }
 
 void warn_uneven(Result& result, const Assessment& assessment, const SecondOpinion& opinion,
-                 bool model_in_doubt) {
+                 const std::string& other_cause) {
     if (opinion.choice.gain < gain_for_warning) return;
     const Study& study = assessment.problem().study();
     std::vector<std::string> kinds, files;
@@ -95,14 +95,15 @@ void warn_uneven(Result& result, const Assessment& assessment, const SecondOpini
         if (position(files, series.block->file) == files.size())
             files.push_back(series.block->file);
     }
-    result.warn(
-        {"uneven_noise",
-         "Plain least squares does not suit the noise in " + some_of(files) +
-             ", so the values are less precise than they could be, and the intervals may "
-             "not hold. The evidence is for " +
-             join(kinds, ", and for ") + ", which gives " + opinion.changes(assessment) +
-             R"(. Set estimation.noise to "auto" for that fit.)" +
-             (model_in_doubt ? " A wrong model can look the same, so check that first." : "")});
+    result.warn({"uneven_noise",
+                 "Plain least squares does not suit the noise in " + some_of(files) +
+                     ", so the values are less precise than they could be, and the intervals may "
+                     "not hold. The evidence is for " +
+                     join(kinds, ", and for ") + ", which gives " + opinion.changes(assessment) +
+                     R"(. Set estimation.noise to "auto" for that fit.)" +
+                     (other_cause.empty()
+                          ? ""
+                          : " But " + other_cause + " can look the same, so check that first.")});
 }
 
 void warn_borrowed(Result& result, const Assessment& assessment) {
@@ -143,9 +144,9 @@ void warn_undefined(Result& result, const Study& study) {
 }  // namespace
 
 void add_value_noise(Result& result, const Assessment& assessment, const SecondOpinion& opinion,
-                     bool model_in_doubt) {
+                     const std::string& other_cause) {
     add_entries(result, assessment, opinion);
-    warn_uneven(result, assessment, opinion, model_in_doubt);
+    warn_uneven(result, assessment, opinion, other_cause);
     warn_borrowed(result, assessment);
     warn_undefined(result, assessment.problem().study());
 }

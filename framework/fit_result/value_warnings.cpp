@@ -76,7 +76,9 @@ void add_value_warnings(Result& result, const Assessment& assessment) {
     check_value_variances(result, assessment);
     add_value_outliers(result, assessment, opinion);
     const bool has_pattern = check_patterns(result, assessment, opinion, runs_disagree);
-    add_value_noise(result, assessment, opinion, /*model_in_doubt=*/has_pattern || runs_disagree);
+    const char* wrong_model = has_pattern ? "a wrong model" : "";
+    add_value_noise(result, assessment, opinion,
+                    runs_disagree ? "a difference between the runs" : wrong_model);
 }
 
 }  // namespace kinest

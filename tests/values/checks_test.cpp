@@ -120,6 +120,15 @@ TEST_CASE("a step that is over before the first sample has a lower limit") {
     CHECK(k_of(fit, "lower_limit") == doctest::Approx(-std::log(0.012)).epsilon(0.05));
 }
 
+TEST_CASE("a parameter of a formula that has run off has a lower limit too") {
+    const Node fit = fit_decay({"time,y\n1,-0.01\n2,0.01\n3,-0.01\n"}, R"(, "variance": 1e-4)",
+                               {R"x(model.expressions={"y": "1/(1 + K*t)"})x",
+                                R"(parameters={"K": 1, "k": {"value": 1, "fixed": true}})"});
+    CHECK(warns(fit, "lower_limit"));
+    // With u = 100/K, the deviance rises by about 5u/3 + 49u²/36, which is 3.84 at u = 1.176.
+    CHECK(fit["parameters"]["K"]["lower_limit"].number() == doctest::Approx(84).epsilon(0.05));
+}
+
 TEST_CASE("a mesh that moves the estimate is named") {
     CHECK(warns(fit_decay({white_csv(1)}, "",
                           {R"(discretizer={"type": "collocation", "elements": 1, "points": 2})"}),

@@ -154,23 +154,7 @@ private:
 void start_scales(const NoiseGroup& group, const std::vector<SheetFit>& fits, Vector& unknowns) {
     Vector squares(unknowns.size()), counts(unknowns.size());
     for (const std::size_t pool : group.pools) unknowns[pool] = 0;
-    for (const std::size_t index : group.sheets) {
-        const SheetFit& fit = fits[index];
-        const Sheet& sheet = fit.sheet();
-        if (sheet.floors.empty()) continue;
-        const Vector relative = group.traits.relative ? fit.standardized(unknowns) : Vector();
-        for (std::size_t i = 0; i < sheet.cells.size(); ++i) {
-            const Place& place = sheet.places[i];
-            if (!place.pool) continue;
-            const double residual =
-                group.traits.relative ? relative[i]
-                                      : (sheet.cells.measured[i] - fit.expected()[i]) / place.unit;
-            squares[*place.pool] += residual * residual;
-            counts[*place.pool] += place.count;
-        }
-        for (std::size_t k = 0; k < sheet.floors.size(); ++k)
-            squares[sheet.unknowns[k]] += sheet.floors[k];
-    }
+    for (const std::size_t index : group.sheets) fits[index].add_squares(unknowns, squares, counts);
     for (const std::size_t pool : group.pools)
         unknowns[pool] = std::log(squares[pool] / counts[pool]) / 2;
 }

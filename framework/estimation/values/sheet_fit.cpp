@@ -30,6 +30,7 @@ SheetFit::SheetFit(const ValuesLayout& layout, const Sheet& sheet)
             stretches_.back().end != index)
             stretches_.push_back({*place.pool, index});
         stretches_.back().end = index + 1;
+        if (index < sheet.cells.size()) stretches_.back().count += place.count;
     }
 }
 
@@ -85,7 +86,7 @@ ConstSpan SheetFit::shape(ConstSpan unknowns) const {
 
 Vector SheetFit::scales(ConstSpan unknowns) const {
     Vector out = units_;
-    for (const auto& [pool, first, end] : stretches_) {
+    for (const auto& [pool, first, end, count] : stretches_) {
         const double factor = std::exp(unknowns[pool]);
         for (std::size_t i = first; i < end; ++i) out[i] *= factor;
     }
@@ -99,6 +100,24 @@ Vector SheetFit::deviations(ConstSpan unknowns) const {
     for (std::size_t i = 0; i < out.size(); ++i)
         out[i] = group_->model->deviation({expected_[i], out[i], own});
     return out;
+}
+
+void SheetFit::add_squares(ConstSpan unknowns, Span squares, Span counts) const {
+    if (sheet_->floors.empty()) return;
+    const Vector& measured = sheet_->cells.measured;
+    const Vector relative = group_->traits.relative ? standardized(unknowns) : Vector();
+    for (const auto& [pool, first, end, count] : stretches_) {
+        double sum = 0;
+        for (std::size_t i = first; i < std::min(end, measured.size()); ++i) {
+            const double z =
+                relative.empty() ? (measured[i] - expected_[i]) / units_[i] : relative[i];
+            sum += z * z;
+        }
+        squares[pool] += sum;
+        counts[pool] += count;
+    }
+    for (std::size_t k = 0; k < sheet_->floors.size(); ++k)
+        squares[sheet_->unknowns[k]] += sheet_->floors[k];
 }
 
 Expectation SheetFit::exact(const Vector& scales, ConstSpan unknowns) const {

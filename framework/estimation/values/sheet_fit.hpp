@@ -28,6 +28,9 @@ public:
     /// How far each cell typically lies from the model.
     [[nodiscard]] Vector deviations(ConstSpan unknowns) const;
 
+    /// Adds to each pool the squares of its residuals at a scale of 1, and how many they count as.
+    void add_squares(ConstSpan unknowns, Span squares, Span counts) const;
+
     /// -2 log likelihood.
     [[nodiscard]] double deviance(ConstSpan unknowns) const;
     /// Why that is not finite.
@@ -58,6 +61,8 @@ private:
     /// Places in a row that have one pool.
     struct Stretch {
         std::size_t pool = 0, first = 0, end = 0;
+        /// How many measurements those count as that are not censored.
+        double count = 0;
     };
     struct Tail {
         double slope = 0, weight = 0;

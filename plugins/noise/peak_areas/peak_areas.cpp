@@ -15,7 +15,10 @@ constexpr double no_rest = 1e-12;
 /// cells leave of 1. A trace follows the peaks, and is in standard deviations of their areas.
 class Peaks {
 public:
-    Peaks(const Cells& cells, const Expectation& at)
+    /// New values owe nothing to the measured ones.
+    enum class For { measured, new_values };
+
+    Peaks(const Cells& cells, const Expectation& at, For use = For::measured)
         : relative(std::exp(at.shape[0])),
           values(with_rests(cells, at.values, 1)),
           deviations(values.size()),
@@ -28,7 +31,7 @@ public:
             double& rest = scales[rest_of(cells.rows[cell])];
             rest = std::max(rest, scales[cell]);
         }
-        widen_empty_rests(scales);
+        if (use == For::measured) widen_empty_rests(scales);
         for (std::size_t peak = 0; peak < values.size(); ++peak) {
             deviations[peak] = std::hypot(scales[peak], relative * values[peak]);
             direction[peak] = values[peak] / deviations[peak];
@@ -152,7 +155,7 @@ public:
     /// Leaves out what the size of the noise tells of the values, a share of about 2 b².
     [[nodiscard]] Matrix information(const Cells& cells, const Expectation& at,
                                      const Matrix& jacobian) const override {
-        const Peaks peaks(cells, at);
+        const Peaks peaks(cells, at, Peaks::For::new_values);
         Matrix root(peaks.values.size(), jacobian.columns());
         for (std::size_t a = 0; a < root.columns(); ++a)
             std::ranges::copy(peaks.split(jacobian.column(a)).trace, root.column(a).begin());
@@ -174,7 +177,7 @@ public:
 
     [[nodiscard]] Vector draw(const Cells& cells, const Expectation& at,
                               Random& random) const override {
-        const Peaks peaks(cells, at);
+        const Peaks peaks(cells, at, Peaks::For::new_values);
         Vector drawn(peaks.values.size()), sums(cells.row_count);
         for (std::size_t peak = 0; peak < drawn.size(); ++peak) {
             drawn[peak] = peaks.deviations[peak] * random.normal();

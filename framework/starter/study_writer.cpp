@@ -77,6 +77,14 @@ public:
              R"(    // Mass action. For another law, write "rate": "a formula" in place of "k".)",
              R"(    "reactions": [)", "      " + join(reactions_, ",\n      "), "    ]", "  },"});
         add_experiments(folder, lines);
+        // The noise of spectra is left to the evidence by default.
+        if (runs_.front().file.entry["type"] != Node("spectra")) {
+            lines.back() += ",";
+            lines.insert(
+                lines.end(),
+                {R"(  // The residuals choose the noise. "constant" is plain least squares.)",
+                 R"(  "estimation": {"noise": "auto"})"});
+        }
         lines.emplace_back("}");
         return join(lines, "\n") + "\n";
     }

@@ -110,6 +110,13 @@ TEST_CASE("auto finds each noise, and leaves white noise to least squares") {
     CHECK(white["warnings"].size() == 0);
 }
 
+TEST_CASE("init leaves the noise of values to the evidence") {
+    const TemporaryFolder folder;
+    folder.write("data.csv", relative_csv(1));
+    REQUIRE(run_kinest({"init", "data.csv"}, folder.path()).status == 0);
+    CHECK(parse_json(folder.read("study.json"))["estimation"]["noise"].text() == "auto");
+}
+
 TEST_CASE("a plain fit keeps its value, and says what another noise would give") {
     const Node plain = fit_decay({relative_csv(1)});
     CHECK(plain["noise"].items()[0]["type"].text() == "constant");

@@ -112,7 +112,7 @@ TEST_CASE("areas with relative errors are fitted as the logarithms of their rati
           doctest::Approx(1).epsilon(0.05));
     const Node k = fit_decay({areas + "0,1,0\n"}, R"(, "normalize": true, "noise": "peak_areas")",
                              {"experiments.0.data.0.type=area_fractions",
-                              "uncertainty.bootstrap=60"})["parameters"]["k"];
+                              "uncertainty.bootstrap=200"})["parameters"]["k"];
     const auto width = [&](const char* key) { return k[key].numbers()[1] - k[key].numbers()[0]; };
     CHECK(width("bootstrap_interval") / width("interval") == doctest::Approx(1).epsilon(0.2));
     CHECK_CONTAINS(input_error([] { decay_study({white_csv(1)}, R"(, "noise": "peak_areas")"); }),

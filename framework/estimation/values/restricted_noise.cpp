@@ -21,6 +21,10 @@ constexpr double round_tolerance = 1e-3;
 /// The curvature that an unknown has at least: it is known to a factor of e² without any data.
 constexpr double least_restricted_curvature = 0.5;
 constexpr double restricted_difference_step = 0.01;
+/// A part of the noise that has faded may be any amount smaller, but not much larger. So a draw is
+/// halved while the deviance rises by more than this many times what its curvature promised.
+constexpr double steepest_rise = 2;
+constexpr int most_draw_halvings = 6;
 
 /// How one sheet's information depends on the noise.
 struct Dependence {
@@ -150,15 +154,26 @@ RestrictedNoise::RestrictedNoise(const Sheets& sheets, const std::vector<SheetFi
     }
 }
 
-void RestrictedNoise::scatter(Vector& unknowns, Random& random) const {
+void RestrictedNoise::scatter(const std::vector<SheetFit>& fits, Vector& unknowns,
+                              Random& random) const {
+    const auto deviance = [&] {
+        double sum = 0;
+        for (const SheetFit& fit : fits) sum += fit.deviance(unknowns);
+        return sum;
+    };
     for (const auto& [box, root, doubt] : groups_) {
         if (root.empty()) continue;
         Vector white(root.columns());
         random.add_noise(white, 1);
-        const Vector shifts = multiply(root, white);
-        for (std::size_t k = 0; k < shifts.size(); ++k) {
-            double& value = unknowns[box.unknowns[k]];
-            value = std::clamp(value + shifts[k], box.lower[k], box.upper[k]);
+        const Vector shifts = multiply(root, white), centre = unknowns;
+        const double ceiling = deviance() + steepest_rise * (1 + squared_norm(white));
+        for (int halvings = 0; halvings <= most_draw_halvings; ++halvings) {
+            for (std::size_t k = 0; k < shifts.size(); ++k) {
+                unknowns[box.unknowns[k]] =
+                    std::clamp(centre[box.unknowns[k]] + std::ldexp(shifts[k], -halvings),
+                               box.lower[k], box.upper[k]);
+            }
+            if (deviance() < ceiling) break;
         }
     }
 }

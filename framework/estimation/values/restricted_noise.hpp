@@ -24,7 +24,7 @@ public:
         return groups_[group].doubt;
     }
     /// Moves those groups' unknowns by a draw of their errors.
-    void scatter(Vector& unknowns, Random& random) const;
+    void scatter(const std::vector<SheetFit>& fits, Vector& unknowns, Random& random) const;
 
 private:
     struct Group {

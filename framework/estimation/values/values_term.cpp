@@ -171,7 +171,7 @@ void ValuesTerm::redraw(const TermInput& /*input*/, const std::vector<Part>& par
     Vector drawn = corrected_unknowns(parts);
     for (std::size_t p = 0; p < layout_->pools.size(); ++p)
         drawn[p] += std::log(parts[1 + p].draw_inflation(random)) / 2;
-    restricted_.scatter(drawn, random);
+    restricted_.scatter(fits_, drawn, random);
     for (const SheetFit& fit : fits_) {
         const Series& series = layout_->series[fit.sheet().places.front().series];
         fit.redraw(drawn, random, series.block_in(copy));

@@ -1,4 +1,4 @@
-"""Whether `design`, `optimize` and `compare` keep their promises on made data, and what they cost."""
+"""Whether `design`, `optimize` and `compare` keep their promises on made data, and their cost."""
 
 import argparse
 import re
@@ -8,13 +8,14 @@ import subprocess
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from harness import ROOT, Json, command_line, print_table, run, scratch, write_study
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Random = np.random.Generator
+Array: TypeAlias = NDArray[np.float64]
+Random: TypeAlias = np.random.Generator
 
 TRUTH = {"k1": 1.2, "k2": 0.3}
 WAVELENGTHS = np.linspace(300, 420, 30)
@@ -216,7 +217,10 @@ def next_batch_keeps(folder: Path, instrument: Instrument, random: Random) -> fl
 
 def limit_table(folder: Path, runs: int, only: str) -> None:
     trials = [
-        *((each, "C at the end", keeps_end) for each in (VALUES, GROWING, PROBE, SPECTRA, BASELINE)),
+        *(
+            (each, "C at the end", keeps_end)
+            for each in (VALUES, GROWING, PROBE, SPECTRA, BASELINE)
+        ),
         *((each, "B throughout", keeps_throughout) for each in (VALUES, SPECTRA)),
         (VALUES, f"C in the next batch, after {BATCHES} that vary", next_batch_keeps),
     ]
@@ -278,7 +282,10 @@ def cost_table(folder: Path, *_: object) -> None:
         "design": "design/fed_batch.json",
     }
     rounds = [
-        [processor_seconds(name, ROOT / "examples" / file, folder) for name, file in studies.items()]
+        [
+            processor_seconds(name, ROOT / "examples" / file, folder)
+            for name, file in studies.items()
+        ]
         for _ in range(9)
     ]
     times = [statistics.median(each) for each in zip(*rounds, strict=True)]

@@ -27,7 +27,13 @@ def rates(state: Array, _: float, k1: float, k2: float, flow: float) -> list[flo
     a, b, p, s, volume = state
     first, second, washout = k1 * a * b, k2 * p * b, flow / volume
     fed = (2.5 - b) * washout
-    return [-first - a * washout, fed - first - second, first - second - p * washout, second - s * washout, flow]
+    return [
+        -first - a * washout,
+        fed - first - second,
+        first - second - p * washout,
+        second - s * washout,
+        flow,
+    ]
 
 
 def log_density(parameters: Array) -> float:
@@ -80,8 +86,12 @@ def main() -> None:
         size = min(float(arviz.ess(draws[:, :, i])) for i in range(len(NAMES)))
         speeds.append(size / seconds)
         quantiles.append(np.quantile(draws, SHARES, axis=(0, 1)))
-        rows.append([name, draws[:, :, 0].size, f"{size:.0f}", f"{seconds:.2f}", f"{speeds[-1]:.0f}"])
-    print_table(["sampler", "draws", "effective", "processor seconds", "effective per second"], rows)
+        rows.append(
+            [name, draws[:, :, 0].size, f"{size:.0f}", f"{seconds:.2f}", f"{speeds[-1]:.0f}"]
+        )
+    print_table(
+        ["sampler", "draws", "effective", "processor seconds", "effective per second"], rows
+    )
     gap = np.abs(quantiles[0] - quantiles[1]) / runs["kinest"][0].std(axis=(0, 1))
     print(f"kinest is {speeds[0] / speeds[1]:.0f} times as fast.")
     print(f"The quantiles at {SHARES} differ by at most {gap.max():.2f} standard deviations.")

@@ -7,6 +7,7 @@
 #include "framework/runtime/files.hpp"
 #include "kinest/toolkit/delimited.hpp"
 #include "kinest/toolkit/headings.hpp"
+#include "kinest/toolkit/helpers.hpp"
 #include "kinest/toolkit/labels.hpp"
 
 namespace kinest {

@@ -29,7 +29,7 @@ target_include_directories(parsers PUBLIC "${root}" "${root}/sdk/include")
 target_compile_definitions(parsers PRIVATE BOOST_DLL_USE_STD_FS
                            KINEST_EIGEN_VERSION="${KINEST_EIGEN_VERSION}")
 target_precompile_headers(parsers PRIVATE ${KINEST_COMMON_HEADERS})
-target_link_libraries(parsers PRIVATE Eigen3::Eigen xxhash)
+target_link_libraries(parsers PUBLIC Eigen3::Eigen PRIVATE xxhash)
 # The shapes of other commands' settings share files with code that is never called here.
 target_link_options(parsers INTERFACE LINKER:--allow-shlib-undefined)
 file(COPY "${root}/config" DESTINATION share/kinest)
@@ -38,7 +38,8 @@ add_executable(fuzzer main.cpp json_mutator.cpp ../targets.cpp ../readers.cpp)
 target_compile_definitions(fuzzer PRIVATE KINEST_FUZZ_STUDY_FILES="${root}/tests/fuzz/study_files")
 target_link_libraries(fuzzer PRIVATE parsers -fsanitize=fuzzer)
 
-file(GLOB plugins "${root}/plugins/readers/*" "${root}/plugins/models/*" "${root}/plugins/units/*")
+file(GLOB plugins "${root}/plugins/readers/*" "${root}/plugins/models/*" "${root}/plugins/units/*"
+     "${root}/plugins/noise/*")
 foreach(plugin IN LISTS plugins)
     cmake_path(GET plugin FILENAME name)
     add_subdirectory("${plugin}" "${name}")

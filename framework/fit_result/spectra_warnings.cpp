@@ -5,12 +5,17 @@
 #include "framework/estimation/spectra/spectra_assessment.hpp"
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/fit_result/residual_checks.hpp"
+#include "kinest/toolkit/text.hpp"
 
 namespace kinest {
 namespace {
 
 /// The serial correlations that are notable: of all absorbances, and along a species' spectrum.
 constexpr double notable_overall = 0.15, notable_along_spectrum = 0.3;
+
+/// Counting noise seldom changes this much over a run, but a brief misfit looks like noise that
+/// does.
+constexpr double suspect_unevenness = 8;
 
 constexpr const char* missing_species =
     "Look for a missing species or reaction; `kinest inspect` counts the absorbers.";
@@ -64,6 +69,17 @@ void check_learned_patterns(Result& result, const SpectraBlock& block) {
                      "the temperature had wandered. If both were steady, the model lacks a step or "
                      "has a wrong rate law, and the values may be biased beyond their errors: "
                      "try other schemes, or repeat the run to see whether the pattern returns."});
+    } else if (const auto uneven = std::ranges::find(
+                   block.noise->findings, NoisePart::uneven_in_time, &NoiseFinding::part);
+               uneven != block.noise->findings.end() && uneven->size > suspect_unevenness) {
+        result.warn(
+            {"correlated_residuals",
+             "The residuals of " + block.file + " are " + to_text(uneven->size, 2) +
+                 " times as large in one part of the run as in another. The errors take that for "
+                 "noise. If it is a fast step that the model lacks, the values may be biased "
+                 "beyond "
+                 "them: look at the residuals in the report, and add the step or `exclude` those "
+                 "times."});
     }
 }
 

@@ -118,6 +118,17 @@ TEST_CASE("widened errors do not hide a missing step") {
     CHECK(warns(found.document, "correlated_residuals"));
 }
 
+TEST_CASE("a misfit in the first few spectra does not pass for noise") {
+    Instrument data;
+    for (std::size_t t = 0; t < 4; ++t) {
+        for (std::size_t l = 0; l < Instrument::wavelengths; ++l) {
+            data.table.values(t, l) += 0.08 * std::cos(2.0 * double(t)) * std::exp(-double(t) / 2) *
+                                       true_absorptivity(1, 300 + 5 * double(l));
+        }
+    }
+    CHECK(warns(data.fit({"variance.outliers=false"}).document, "correlated_residuals"));
+}
+
 TEST_CASE("smoothing changes neither values nor errors") {
     const Instrument data;
     const std::string smooth =

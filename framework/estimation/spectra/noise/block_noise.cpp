@@ -318,7 +318,8 @@ private:
         for (auto& [found, gain, likeliest] :
              find_slow_noise(reduced_, bins_, out_.measured,
                              {.least_evidence = evidence + caution_,
-                             .forced = parts_.slow == Inclusion::always})) {
+                             .forced = parts_.slow == Inclusion::always,
+                             .masked = own().slow > 0})) {
             double size = std::sqrt(found.variance);
             // With one spectrum alone, any misfit looks like a gain.
             const bool lamp = found.part == NoisePart::gain && size < usual_gain &&

@@ -320,9 +320,11 @@ private:
                 if (j < found_.size() && found_[j].disturbance.part != NoisePart::other)
                     candidates.push_back(likeliest_direction());
                 for (const NoiseComponent& candidate : candidates) {
-                    if (auto rival = estimate(candidate, /*forced=*/false)) {
+                    const bool forced =
+                        options.masked && j == found_.size() && candidate.part == NoisePart::pace;
+                    if (auto rival = estimate(candidate, forced)) {
                         rival->likeliest = false;
-                        rivals.push_back(std::move(*rival));
+                        (forced ? all : rivals).push_back(std::move(*rival));
                     }
                 }
             }

@@ -23,6 +23,8 @@ struct SlowSearch {
     double least_evidence = 0;
     /// The gain and the pace enter whatever they gain.
     bool forced = false;
+    /// Other noise hides a pace, so beside any disturbance one enters as large as it could be.
+    bool masked = false;
 };
 
 struct SlowComponent {

@@ -132,7 +132,7 @@ std::string unreadable_message(std::string_view cell, const Dialect& dialect) {
            "reader's option \"missing\".";
 }
 
-std::string quoted(std::string_view text) {
+std::string in_quotes(std::string_view text) {
     std::size_t size = std::min<std::size_t>(text.size(), 48);
     while (size > 0 && size < text.size() && (text[size] & 0xC0) == 0x80) --size;
     std::string shown(text.substr(0, size));

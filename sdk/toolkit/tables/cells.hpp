@@ -87,7 +87,9 @@ inline bool is_formula(std::string_view cell) { return cell.size() > 1 && cell.f
 std::string unreadable_message(std::string_view cell, const Dialect& dialect);
 
 /// Text in quotes for a message, shortened and without control characters.
-std::string quoted(std::string_view text);
+std::string in_quotes(std::string_view text);
+/// An object, since a function of this name would lose to std::quoted where that is declared.
+inline constexpr auto quoted = in_quotes;
 
 /// How a study sets a reader's option, for a message.
 std::string option_text(std::string_view name, std::string_view value);

@@ -101,9 +101,10 @@ TEST_CASE("only the plugins that a study needs are loaded") {
     const DecayFolder folder;
     const std::string loaded = folder.run("LD_DEBUG=files kinest fit decay.json").err;
     CHECK(contains(loaded, "solver_trust_region.so"));
-    for (const char* unused :
-         {"ipopt", "nlopt", "udunits", "executor_mpi", "libmpi", "collocation"})
+    for (const char* unused : {"ipopt", "nlopt", "udunits", "executor_mpi", "collocation"})
         CHECK_MESSAGE(!contains(loaded, unused), unused);
+    // Debian's SUNDIALS 7 is itself linked to MPI.
+    if (!contains(loaded, "libsundials_core")) CHECK_FALSE(contains(loaded, "libmpi"));
 }
 
 TEST_CASE("the conformance checks catch a solver that does not solve") {

@@ -26,7 +26,10 @@ World& World::instance() {
 World::World() {
     int running = 0;
     MPI_Initialized(&running);
-    if (!running && !was_launched()) return;
+    // Some builds of Ipopt start MPI as they load, also in a process that is alone.
+    int processes = 1;
+    if (running) MPI_Comm_size(MPI_COMM_WORLD, &processes);
+    if (processes == 1 && !was_launched()) return;
     int threading = 0;
     if (running)
         MPI_Query_thread(&threading);

@@ -1,4 +1,4 @@
-"""AMICI's side of petab.py: pyPESTO's objective and Fides, all at their defaults, on one thread.
+"""The peer of run_petab.py: AMICI through pyPESTO, and Fides, at their defaults on one thread.
 
 Usage: petab_amici.py PROBLEM FOLDER SECONDS TARGET. The model is compiled once into FOLDER, which
 is not timed. Random starts run for SECONDS; one succeeds if its log likelihood reaches TARGET.

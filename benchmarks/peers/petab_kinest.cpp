@@ -1,4 +1,4 @@
-// kinest's side of petab.py, in a warm process and on one thread.
+// kinest's side of run_petab.py, in a warm process and on one thread.
 #include <algorithm>
 #include <cstdio>
 #include <ctime>

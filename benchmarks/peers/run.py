@@ -47,9 +47,9 @@ class Entry:
     constants: list[float]
 
 
-def install_peers(folder: Path) -> Path:
+def install_peers(folder: Path, requirements: Path = HERE / "requirements.txt") -> Path:
     """Returns the environment's interpreter."""
-    requirements, installed = HERE / "requirements.txt", folder / "installed.txt"
+    installed = folder / "installed.txt"
     if not installed.exists() or installed.read_text() != requirements.read_text():
         print(f"Installing the peers in {folder}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)

@@ -22,6 +22,7 @@ void run_checks(const Plugin& plugin, Conformance& out) {
         check_as(plugin, out, check_solver) || check_as(plugin, out, check_variance_method) ||
         check_as(plugin, out, check_estimability_analyzer) || check_as(plugin, out, check_noise) ||
         check_as(plugin, out, check_executor) || check_as(plugin, out, check_unit_database) ||
+        check_as(plugin, out, check_importer) ||
         check_as<Discretizer>(plugin, out, [](const auto& it) { return check_discretizer(it); }) ||
         check_as<Reader>(plugin, out, [](const auto& it) { return check_reader(it); });
     if (!known) {

@@ -21,6 +21,8 @@ constexpr std::size_t convincing_hits = 3;
 constexpr std::size_t many_minima = 3, draws_per_minimum = 8;
 /// A smaller gain in deviance is the same minimum, located better.
 constexpr double real_gain = 0.5;
+/// Ends that the data tell apart clearly.
+constexpr double distinct_levels = 4;
 
 /// The first stage: fits from the guess, from draws and from swaps of like constants.
 class Survey {
@@ -70,7 +72,13 @@ private:
 
     /// Spectra have a minimum for each order of the steps, and swaps visit those better than walks.
     [[nodiscard]] bool has_many_minima() const {
-        return !search_.problem.has_spectra() && search_.minima.list().size() > many_minima;
+        if (search_.problem.has_spectra() || best() == nullptr) return false;
+        // Without errors to part them, all worse ends count as the same minimum. Their levels
+        // differ.
+        const bool merges = std::ranges::any_of(best()->standard_errors,
+                                                [](double error) { return std::isnan(error); });
+        return (merges ? std::max(levels_.size(), search_.minima.list().size())
+                       : search_.minima.list().size()) > many_minima;
     }
 
     [[nodiscard]] bool is_rugged() const {
@@ -108,12 +116,21 @@ private:
         if (opens && ends.front().message.empty() && !ends.front().evaluated())
             ends.front() = fit_one(0);
         if (opens) first_fault_ = ends.front().message;
+        for (const FitPoint& end : ends) {
+            const auto is_near = [&](double level) {
+                return std::abs(end.deviance - level) < distinct_levels;
+            };
+            if (end.evaluated() && std::ranges::none_of(levels_, is_near))
+                levels_.push_back(end.deviance);
+        }
         search_.minima.add(std::move(ends));
         queue_.clear();
     }
 
     SearchState& search_;
     std::vector<Vector> queue_;
+    /// The distinct deviances at which fits have ended.
+    Vector levels_;
     std::string first_fault_;
 };
 

@@ -51,7 +51,7 @@ private:
         return convincing_walks * (search_.minima.list().front().on_plateau ? 2 : 1);
     }
 
-    /// Hops on until that stops helping, or to where another walk has explored all around.
+    /// Hops on until that stops helping, which is sooner where another walk has ended.
     void walk(std::optional<Minimum> here) {
         const std::size_t patience = least_patience + patience_per_parameter * search_.free.size();
         const std::size_t opening = here ? 0 : opening_steps;
@@ -63,7 +63,7 @@ private:
             in_vain = gains ? 0 : in_vain + fits_per_step;
             if (end.deviance < lowest + sideways) here = search_.minima.assess(end);
             lowest = std::min(lowest, end.deviance);
-            if (std::abs(lowest - record_) < same_level) break;
+            if (std::abs(lowest - record_) < same_level && 2 * in_vain >= patience) break;
         }
         ++walks_;
         if (lowest < record_ - same_level) arrivals_ = 0;

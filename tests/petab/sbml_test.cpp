@@ -35,6 +35,12 @@ TEST_CASE("a kinetic law is an amount per time") {
     CHECK(final_values(decay())["A"].number() == doctest::Approx(std::exp(-1)));
 }
 
+TEST_CASE("a species is a concentration wherever its compartment has a size") {
+    std::string model = decay();
+    model.replace(model.find("Dimensions=\"3"), 13, "Dimensions=\"0");
+    CHECK(final_values(model)["A"].number() == doctest::Approx(std::exp(-1)));
+}
+
 TEST_CASE("transport between compartments keeps the amount") {
     const Node end = final_values(
         sbml(list_of("Compartments", compartment("V", "1") + compartment("large", "4")) +

@@ -112,8 +112,8 @@ private:
         if (home == nullptr)
             throw InputError(at(given), "The species '" + given.getId() +
                                             "' is in no compartment of the model.");
-        const bool amount =
-            given.getHasOnlySubstanceUnits() || home->getSpatialDimensionsAsDouble() == 0;
+        const bool is_point = home->getSpatialDimensionsAsDouble() == 0 && !home->isSetSize();
+        const bool amount = given.getHasOnlySubstanceUnits() || is_point;
         const Math size = Math::symbol(home->getId());
         Symbol& symbol =
             out_.add({given.getId(), Symbol::Kind::species, at(given), given.getConstant()});

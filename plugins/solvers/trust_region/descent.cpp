@@ -16,6 +16,11 @@ constexpr double tiny_step = 1e-12, tiny_squared_length = 1e-10;
 /// The share of the predicted gain that a step must deliver, as is usual for trust regions.
 constexpr double sufficient_gain = 1e-4;
 
+/// In deviance, a seventh of a standard error. A search does not wait for a fit that gains less in
+/// a few iterations. One that gains less in very many is on the floor of a bent valley.
+constexpr double crawling_gain = 0.02;
+constexpr std::size_t rough_window = 10, valley_window = 250;
+
 /// Many variables share one radius, and must not each crawl for that reason.
 double first_radius(std::size_t variables) {
     return std::max(1.0, std::sqrt(double(variables) / 16));
@@ -37,8 +42,11 @@ public:
             build_model();
             const bool optimal = idle_steps_ >= 3 || position_.optimal(newton_, promise_);
             if (!optimal) {
+                values_.push_back(position_.here().value);
+                if (iterations_ >= limit_ && is_crawling(valley_window))
+                    return position_.solution(true, iterations_, "converged in a flat valley");
                 if (iterations_ >= limit_) return give_up("the iteration limit was reached");
-                if (rough_ && hopeless()) return give_up("progress is too slow");
+                if (rough_ && is_crawling(rough_window)) return give_up("progress is too slow");
                 ++iterations_;
                 if (try_step()) continue;
             }
@@ -74,11 +82,9 @@ private:
         least_promise_ = infinity;
     }
 
-    bool hopeless() {
-        constexpr std::size_t window = 10;
-        values_.push_back(position_.here().value);
+    [[nodiscard]] bool is_crawling(std::size_t window) const {
         return values_.size() > window &&
-               values_[values_.size() - 1 - window] - values_.back() < 0.02;
+               values_[values_.size() - 1 - window] - values_.back() < crawling_gain;
     }
 
     /// A distant bound is reached in two steps: on it, a rate constant often hides the effect of

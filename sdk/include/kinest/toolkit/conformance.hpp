@@ -6,6 +6,7 @@
 #include "kinest/discretizer.hpp"
 #include "kinest/estimability.hpp"
 #include "kinest/executor.hpp"
+#include "kinest/importer.hpp"
 #include "kinest/model.hpp"
 #include "kinest/noise.hpp"
 #include "kinest/reader.hpp"
@@ -52,6 +53,9 @@ Checks check_estimability_analyzer(const EstimabilityAnalyzer& analyzer);
 
 /// On input that is in no format, and on each of `samples`, whole and cut short.
 Checks check_reader(const Reader& reader, const std::vector<Source>& samples = {});
+
+/// On files that are not its own.
+Checks check_importer(const Importer& importer);
 
 Checks check_executor(const Executor& executor);
 

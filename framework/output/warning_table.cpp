@@ -92,6 +92,9 @@ constexpr WarningKind kinds[] = {
      "lines to read."},
     {"incomplete", serious, "The run was interrupted",
      "Do not quote these numbers. Run the command again, and let it finish."},
+    {"incremental_step_skipped", check, "The rate laws were not first judged one by one",
+     "The ranking still holds, but it has no incremental estimates. Measure more species to get "
+     "them."},
     {"infeasible", serious, "No choices meet the limits",
      "Relax a limit, widen the bounds of the choices, or narrow the errors with more data."},
     {"large_model_noise", doubt, "A species is not seen in the spectra",

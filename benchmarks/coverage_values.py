@@ -13,13 +13,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from harness import Json, command_line, print_table, run, scratch, warning_codes, write_study
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Outcome = TypeVar("Outcome")
 
 TRUTH = {"k1": 0.6, "k2": 0.2}
@@ -144,7 +144,9 @@ def fit_noise(setting: Setting, noise: str, folder: Path, seed: int) -> tuple[Js
 def noise_table(names: Sequence[str], noise: str, count: int, jobs: int) -> None:
     rows = []
     for setting in (SETTINGS[name] for name in names):
-        results, best = zip(*over_seeds(partial(fit_noise, setting, noise), count, jobs), strict=True)
+        results, best = zip(
+            *over_seeds(partial(fit_noise, setting, noise), count, jobs), strict=True
+        )
         found = [[result["parameters"][name]["value"] for name in TRUTH] for result in results]
         truth = list(TRUTH.values())
         ratios = np.linalg.norm(np.subtract(found, truth), axis=0) / np.linalg.norm(
@@ -227,7 +229,7 @@ def processor_seconds(study: Path, repeats: int) -> float:
 
 
 def cost_table() -> None:
-    rows = []
+    rows: list[tuple[str, float, float]] = []
     with scratch() as root:
         for name, setting in SETTINGS.items():
             data = [setting.draw(0)[0]]
@@ -236,9 +238,10 @@ def cost_table() -> None:
                 for noise in ("constant", "auto")
             )
             plain, auto = (processor_seconds(study, 7) for study in studies)
-            rows.append([f"{setting.title}: plain, auto", plain, auto])
+            rows.append((f"{setting.title}: plain, auto", plain, auto))
         studies = (write_batches(root / str(n), 0, n, SPREAD, varies=True) for n in (20, 200))
-        rows.append(["varies: 20 runs, 200 runs", *(processor_seconds(it, 3) for it in studies)])
+        few, many = (processor_seconds(study, 3) for study in studies)
+        rows.append(("varies: 20 runs, 200 runs", few, many))
     print_table(
         ["fits", "first (ms)", "second (ms)", "ratio"],
         ([title, f"{1e3 * a:.0f}", f"{1e3 * b:.0f}", f"{b / a:.1f}"] for title, a, b in rows),

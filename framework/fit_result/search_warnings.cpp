@@ -1,3 +1,6 @@
+#include <map>
+#include <set>
+
 #include "framework/fit_result/fit_result.hpp"
 #include "framework/simulation/trajectory.hpp"
 #include "kinest/toolkit/helpers.hpp"

@@ -108,7 +108,7 @@ std::function<ShapeDoubt(ConstSpan)> doubt_of(std::vector<Dependence> sheets, co
 
 RestrictedNoise::RestrictedNoise(const Sheets& sheets, const std::vector<SheetFit>& fits,
                                  const std::vector<NoiseBox>& boxes,
-                                 const std::vector<Matrix>& jacobians, Vector unknowns,
+                                 const std::vector<Matrix>& jacobians, const Vector& unknowns,
                                  std::size_t parameter_count)
     : unknowns_(unknowns), groups_(sheets.groups.size()) {
     if (std::ranges::all_of(sheets.groups, [](const auto& it) { return it.shape_size == 0; }))

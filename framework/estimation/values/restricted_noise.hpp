@@ -15,7 +15,7 @@ public:
     /// sheets.
     RestrictedNoise(const Sheets& sheets, const std::vector<SheetFit>& fits,
                     const std::vector<NoiseBox>& boxes, const std::vector<Matrix>& jacobians,
-                    Vector unknowns, std::size_t parameter_count);
+                    const Vector& unknowns, std::size_t parameter_count);
 
     /// Changed only for the groups with a shape.
     [[nodiscard]] const Vector& unknowns() const { return unknowns_; }

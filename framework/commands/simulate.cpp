@@ -62,7 +62,7 @@ public:
 
     void run() {
         check_size(times_.size(), outputs_.size(), settings_.where());
-        const Matrix values = trajectory_.sample(times_, false).values;
+        const Matrix values = trajectory_.sample(times_, /*sensitivities=*/false).values;
         check_mesh();
         check_defined(values);
         add_table("profiles", with_axis("time", times_, outputs_, values));
@@ -113,7 +113,7 @@ private:
         Samples samples;
         try {
             check_size(times_.size(), outputs_.size() * parameters.size(), {});
-            samples = trajectory_.sample(times_, true);
+            samples = trajectory_.sample(times_, /*sensitivities=*/true);
         } catch (const InputError& error) {
             result_.warn({"no_sensitivities", "No sensitivities are written for '" +
                                                   experiment_.name + "'. " +

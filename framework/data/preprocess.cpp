@@ -10,6 +10,9 @@
 namespace kinest {
 namespace {
 
+/// A change of unit may have moved a time by its last digits.
+constexpr double unit_rounding = 1e-12;
+
 using Indices = std::vector<std::size_t>;
 
 struct Work {
@@ -156,8 +159,7 @@ Indices within(const Work& work, const Vector& axis, bool either_way) {
     if (either_way && from > to) std::swap(from, to);
     Indices kept;
     for (std::size_t i = 0; i < axis.size(); ++i) {
-        // A change of unit may have moved a time by its last digit.
-        const double slack = 1e-12 * std::abs(axis[i]);
+        const double slack = unit_rounding * std::abs(axis[i]);
         if (axis[i] + slack >= from && axis[i] - slack <= to) kept.push_back(i);
     }
     if (kept.empty())
@@ -239,10 +241,12 @@ std::vector<Step> steps() {
         {"clip_negatives", "Sets negative cells to zero.", {}, clip_negatives},
         {"wavelength_range", "Keeps a range of wavelengths.", range(Shape::number()),
          [](const Work& work) {
-             work.grid.keep_wavelengths(within(work, work.grid.wavelengths, true));
+             work.grid.keep_wavelengths(within(work, work.grid.wavelengths, /*either_way=*/true));
          }},
         {"time_range", "Keeps a range of times, in the base unit.", range(time),
-         [](const Work& work) { work.grid.keep_times(within(work, work.grid.times, false)); }},
+         [](const Work& work) {
+             work.grid.keep_times(within(work, work.grid.times, /*either_way=*/false));
+         }},
         {"every_wavelength",
          "Thins the wavelengths, from the lowest.",
          {stride},

@@ -30,10 +30,10 @@ void mark(const Run& run, const Pattern& pattern, bool value, std::vector<bool>&
 std::vector<bool> only_in_outputs(const Problem& problem) {
     std::vector<bool> marks(problem.study().parameters.size());
     for (const Run& run : problem.runs()) {
-        if (run.system) mark(run, run.system->layout().output_jacobian, true, marks);
+        if (run.system) mark(run, run.system->layout().output_jacobian, /*value=*/true, marks);
     }
     for (const Run& run : problem.runs()) {
-        if (run.system) mark(run, run.system->layout().jacobian, false, marks);
+        if (run.system) mark(run, run.system->layout().jacobian, /*value=*/false, marks);
     }
     return marks;
 }

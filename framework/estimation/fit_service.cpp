@@ -22,7 +22,7 @@ SpectralFit FitService::describe(const FitPoint& point) {
     SpectralFit out{point.parameters, {}, std::numeric_limits<double>::infinity()};
     Objective objective(*problem_, point);
     Evaluation evaluation;
-    if (!objective.evaluate(point.parameters, false, evaluation)) return out;
+    if (!objective.evaluate(point.parameters, /*derivatives=*/false, evaluation)) return out;
     FitPoint reached = objective.point();
     spectra_ = std::move(reached.spectra);
     out.deviance = reached.deviance;

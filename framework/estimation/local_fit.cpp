@@ -16,7 +16,7 @@ bool is_least_squares(const Problem& problem) {
 
 FitPoint evaluate_at(Objective& objective, const FitPoint& start, const Vector& parameters) {
     Evaluation evaluation;
-    if (objective.evaluate(parameters, false, evaluation)) return objective.point();
+    if (objective.evaluate(parameters, /*derivatives=*/false, evaluation)) return objective.point();
     return {.parameters = parameters,
             .noise = start.noise,
             .message = InputError({objective.fault()}).what()};

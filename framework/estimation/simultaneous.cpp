@@ -58,7 +58,7 @@ public:
                 const double size = std::sqrt(pool.squares / pool.cells);
                 held_.push_back(size > 0 ? std::log(first_noise * size) : 0);
             }
-        } else if (objective.evaluate(start.parameters, false, evaluation)) {
+        } else if (objective.evaluate(start.parameters, /*derivatives=*/false, evaluation)) {
             held_ = term().unknowns();
         }
         term().hold(held_);
@@ -70,7 +70,7 @@ public:
         term().hold({});
         ConstrainedNlp::Point point;
         bool changed = false;
-        if (nlp.evaluate(x, false, point)) {
+        if (nlp.evaluate(x, /*derivatives=*/false, point)) {
             for (std::size_t p = 0; p < held_.size(); ++p)
                 changed = changed || std::abs(term().unknowns()[p] - held_[p]) > notable_change;
             held_ = term().unknowns();
@@ -126,7 +126,7 @@ std::optional<FitPoint> fit_simultaneously(const Problem& problem, const FitPoin
                            .iterations = solution.iterations + (reached ? reached->iterations : 0)};
         const bool reweighted = variances.update(*nlp, solution.x);
         if (nlp->outdated(reached->parameters)) {
-            nlp = transcribe(objective, reached->parameters, free, false);
+            nlp = transcribe(objective, reached->parameters, free, /*from_data=*/false);
         } else if (reweighted && solution.converged) {
             nlp->start_at(solution.x);
         } else {

@@ -10,6 +10,8 @@
 namespace kinest {
 namespace {
 
+/// A rival's value that is nearer than this share would print much the same.
+constexpr double shown_difference = 1e-3;
 /// In percent. With such residuals a flat direction is a plateau, and no fault of the data.
 constexpr double plateau_lack_of_fit = 50;
 
@@ -123,7 +125,8 @@ void warn_rivals(Result& result, const Estimate& estimate, const Problem& proble
         std::vector<std::string> differences;
         for (const std::size_t index : estimate.free) {
             const double value = rival.parameters[index], best = estimate.best().parameters[index];
-            if (std::abs(value - best) > 1e-3 * std::abs(best) && differences.size() < 8) {
+            if (std::abs(value - best) > shown_difference * std::abs(best) &&
+                differences.size() < 8) {
                 differences.push_back(assignment(study, index, value));
             }
         }

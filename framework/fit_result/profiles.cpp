@@ -59,7 +59,7 @@ void add_experiment(Result& result, const Study& fitted, std::size_t index,
     const std::vector<std::string> names = all_outputs(experiment);
     const Vector times = drawing_times(experiment);
     Trajectory trajectory(fitted, experiment, names);
-    const Samples samples = trajectory.sample(times, true);
+    const Samples samples = trajectory.sample(times, /*sensitivities=*/true);
     const auto add = [&](const char* kind, Table table) {
         table.kind = kind;
         table.experiment = experiment.name;

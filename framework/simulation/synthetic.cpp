@@ -64,7 +64,7 @@ private:
         check_size(times_.size(), names.size(), block_.where());
         if (block_.has("response"))
             return observed_values(study_, experiment_, block_["response"], times, names);
-        return Trajectory(study_, experiment_, names).sample(times, false).values;
+        return Trajectory(study_, experiment_, names).sample(times, /*sensitivities=*/false).values;
     }
 
     void take_fractions(Matrix& values, const std::vector<std::string>& names) const {

@@ -11,6 +11,10 @@
 namespace kinest {
 namespace {
 
+/// A relative variance that rounding or the integrator's error alone can make.
+constexpr double constant_variance = 1e-16;
+/// Thresholds are rounded to one part in this, so that sums of steps come out as they are written.
+constexpr double threshold_resolution = 1e12;
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
 /// Pearson's, over the times at which `trace` was measured.
@@ -31,9 +35,8 @@ double correlation(ConstSpan trace, ConstSpan profile) {
         yy += y * y;
         xy += x * y;
     }
-    // What varies by rounding or by the integrator's error alone is constant.
     const auto varies = [&](double squares, double mean) {
-        return squares > 1e-16 * count * mean * mean;
+        return squares > constant_variance * count * mean * mean;
     };
     return varies(xx, x_mean) && varies(yy, y_mean) ? xy / std::sqrt(xx * yy) : undefined;
 }
@@ -68,8 +71,10 @@ Vector scan_thresholds(const Node& section) {
     if (from > to) throw InputError(given.where(), "The scan's 'from' is above its 'to'.");
     Vector thresholds;
     for (int i = 0;; ++i) {
-        const double threshold = std::round((from + i * scan["step"].number()) * 1e12) / 1e12;
-        if (threshold > to + 1e-12) return thresholds;
+        const double threshold =
+            std::round((from + i * scan["step"].number()) * threshold_resolution) /
+            threshold_resolution;
+        if (threshold > to + 1 / threshold_resolution) return thresholds;
         thresholds.push_back(threshold);
     }
 }

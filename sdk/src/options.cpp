@@ -5,10 +5,9 @@
 namespace kinest {
 namespace {
 
-Shape make_shape(Shape::Kind kind, std::vector<Shape> parts = {}) {
+Shape make_shape(Shape::Kind kind) {
     Shape shape;
     shape.kind = kind;
-    shape.parts = std::move(parts);
     return shape;
 }
 

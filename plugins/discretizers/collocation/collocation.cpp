@@ -42,9 +42,10 @@ public:
     std::optional<Matrix> refined_values(ConstSpan parameters) override {
         // With few points, errors add up over so many elements that an adaptive mesh is suspect.
         if (!elements_ && scheme_.points() > 2) return {};
-        ElementStepper fine(walk_, Scheme(true, Scheme::max_points), {});
+        ElementStepper fine(walk_, Scheme(/*radau=*/true, Scheme::max_points), {});
         Samples samples;
-        if (walk_.simulate(fine, {.max_step = accuracy_.max_step}, parameters, false, samples)) {
+        if (walk_.simulate(fine, {.max_step = accuracy_.max_step}, parameters,
+                           /*sensitivities=*/false, samples)) {
             return {};
         }
         return std::move(samples.values);

@@ -23,14 +23,18 @@ constexpr double brisk_contraction = 0.1;
 bool ElementSolver::solve(double start, double length, Span nodes, int max_iterations) {
     const Span points = nodes.subspan(equations_.states());
     const auto size_at = [&](ConstSpan trial) {
-        return element_.evaluate(start, length, trial, false) ? correction(trial_step_) : HUGE_VAL;
+        return element_.evaluate(start, length, trial, /*derivatives=*/false)
+                   ? correction(trial_step_)
+                   : HUGE_VAL;
     };
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-        if (!element_.evaluate(start, length, nodes, true) || !factor(nodes)) return false;
+        if (!element_.evaluate(start, length, nodes, /*derivatives=*/true) || !factor(nodes))
+            return false;
         double size = correction(step_);
         if (size < converged_step || equations_.layout().linear) {
             add_scaled(points, 1, step_);
-            return size < converged_step || element_.evaluate(start, length, nodes, true);
+            return size < converged_step ||
+                   element_.evaluate(start, length, nodes, /*derivatives=*/true);
         }
         double next = HUGE_VAL;
         for (int halvings = 0; !(next < size); ++halvings) {

@@ -7,6 +7,8 @@ namespace kinest::discretizers {
 
 namespace {
 
+/// An element this short is lost in the rounding of the time, or would never get anywhere.
+constexpr double time_rounding = 1e-14, least_share = 1e-40;
 /// An adaptive element is shortened rather than solved with patience.
 constexpr int quick_iterations = 8;
 constexpr int patient_iterations = 40;
@@ -107,7 +109,8 @@ Outcome ElementStepper::adaptive_element() {
     for (double growth = 5;; growth = 1) {
         const double wanted = std::min(next_length_, longest);
         const bool last = 1.05 * wanted >= remaining;
-        if (!last && wanted <= std::max(1e-14 * std::abs(start_.time), 1e-40 * remaining)) {
+        if (!last &&
+            wanted <= std::max(time_rounding * std::abs(start_.time), least_share * remaining)) {
             return equations_.failure(start_.time, first_.column(0),
                                       "it grows without bound, or its rate is not smooth");
         }

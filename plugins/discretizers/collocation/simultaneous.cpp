@@ -27,7 +27,8 @@ bool Simultaneous::initialise(ConstSpan parameters) {
     std::vector<Piece> pieces;
     ElementStepper stepper(walk_, element_.scheme(), elements_);
     stepper.keep(pieces);
-    if (walk_.simulate(stepper, accuracy_, parameters, true, samples_)) return false;
+    if (walk_.simulate(stepper, accuracy_, parameters, /*sensitivities=*/true, samples_))
+        return false;
     stepper.skip({.time = walk_.whole().to}, walk_.last());
     for (std::size_t i = 0; i < pieces.size(); ++i) {
         add_block(std::move(pieces[i]), i + 1 == pieces.size());
@@ -85,7 +86,7 @@ bool Simultaneous::outdated(ConstSpan parameters) {
     Samples fresh;
     ElementStepper stepper(walk_, element_.scheme(), elements_);
     Point point;
-    if (walk_.simulate(stepper, accuracy_, parameters, true, fresh)) return true;
+    if (walk_.simulate(stepper, accuracy_, parameters, /*sensitivities=*/true, fresh)) return true;
     if (!satisfy(parameters, point)) return true;
     const double share = elements_ ? same_values : stale_tolerances * accuracy_.tolerance;
     const std::vector<int> states = states_of_outputs(equations_.layout());
@@ -228,7 +229,7 @@ bool Simultaneous::place_switch(std::size_t index, bool derivatives, Point& out)
     // The last derivative is by the time itself.
     Vector by_time(parameters + equations_.differential() + 1);
     by_time.back() = 1;
-    seed(true, 1, y_);
+    seed(/*derivatives=*/true, 1, y_);
     element_.blend(at_end, nodes_, y_.column(0));
     if (walk_.algebraic().solve(unknowns_[row], y_, by_time)) return false;
     Vector values(equations_.layout().switches);

@@ -7,6 +7,9 @@
 
 namespace kinest::discretizers {
 
+/// In typical sizes. Newton's method leaves the square of this, which is rounding.
+constexpr double settled_step = 1e-7;
+
 Pattern SparseSum::seal() {
     const auto key = [&](int term) {
         return std::pair(positions_[term].row, positions_[term].column);
@@ -64,7 +67,7 @@ bool Chain::seal(ConstSpan parameters) {
         structure_.typical_sizes[i] = std::max(structure_.typical_sizes[i], largest[states_[i]]);
     }
     Point point;
-    if (!fill(structure_.start, parameters, true, point)) return false;
+    if (!fill(structure_.start, parameters, /*derivatives=*/true, point)) return false;
     structure_.constraint_jacobian = constraint_terms_.seal();
     structure_.sample_jacobian = sample_terms_.seal();
     factors_.assign(unknown_count(), 1.0);
@@ -74,7 +77,7 @@ bool Chain::seal(ConstSpan parameters) {
 
 bool Chain::balance(ConstSpan parameters) {
     Point point;
-    if (!evaluate(structure_.start, parameters, true, point)) return false;
+    if (!evaluate(structure_.start, parameters, /*derivatives=*/true, point)) return false;
     const Vector& sizes = structure_.typical_sizes;
     Vector largest(unknown_count());
     for (std::size_t i = 0; i < point.constraint_jacobian.size(); ++i) {
@@ -174,14 +177,15 @@ bool Chain::satisfy(ConstSpan parameters, Point& out) {
     constexpr int max_iterations = 20;
     Vector unknowns = latest_;
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-        if (!evaluate(unknowns, parameters, true, out)) return false;
+        if (!evaluate(unknowns, parameters, /*derivatives=*/true, out)) return false;
         double largest = 0;
         for (std::size_t i = 0; i < unknowns.size(); ++i) {
             const double step = motion_(parameters.size(), i);
             unknowns[i] += step;
             largest = std::max(largest, std::abs(step) / structure_.typical_sizes[i]);
         }
-        if (largest < 1e-7) return evaluate(unknowns, parameters, false, out);
+        if (largest < settled_step)
+            return evaluate(unknowns, parameters, /*derivatives=*/false, out);
     }
     return false;
 }

@@ -63,7 +63,7 @@ void Continuity::take_measurements(std::size_t leg, const Matrix& measured, Span
 bool Continuity::initialise(ConstSpan parameters, const Matrix& measured) {
     walk_.set_parameters(parameters);
     walk_.sampler().prepare(walk_.sampling().times.size(), 0, samples_);
-    equations_.initial(false, y_);
+    equations_.initial(/*sensitivities=*/false, y_);
     for (std::size_t leg = 1; leg < legs_.size(); ++leg) {
         if (walk_.run(integrator_, accuracy_, legs_[leg - 1], y_, samples_)) return false;
         take_measurements(leg, measured, y_.column(0));

@@ -134,7 +134,8 @@ private:
         out_.at(given.getSpecies(), at(given));
         if (given.isSetStoichiometryMath())
             return {given.getSpecies(), math(*given.getStoichiometryMath()), at(given)};
-        const auto value = value_if(true, given.getStoichiometry() / given.getDenominator());
+        const auto value =
+            value_if(/*given=*/true, given.getStoichiometry() / given.getDenominator());
         const std::string& id = given.getId();
         const bool is_set_elsewhere =
             !id.empty() && given.getLevel() > 2 &&

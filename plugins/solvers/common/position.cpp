@@ -202,11 +202,11 @@ std::optional<Solution> Position::conclude(int iterations) {
     }
     if (slide_along_kink()) return std::nullopt;
     if (walled_) {
-        return solution(false, iterations,
+        return solution(/*converged=*/false, iterations,
                         "the objective falls towards points that cannot be evaluated");
     }
     const bool kink = std::ranges::count(pinned_, true) > 0;
-    return solution(true, iterations, kink ? "converged at a kink" : "converged");
+    return solution(/*converged=*/true, iterations, kink ? "converged at a kink" : "converged");
 }
 
 std::optional<Solution> Position::conclude_stalled(int iterations) {
@@ -223,7 +223,7 @@ std::optional<Solution> Position::conclude_stalled(int iterations) {
     // Gauss-Newton promises too much where its matrix is singular and the true one is not.
     const Vector cautious = model_.minimum(cautious_radius);
     if (model_.gain(cautious) < cautious_gain) return conclude(iterations);
-    return solution(false, iterations,
+    return solution(/*converged=*/false, iterations,
                     "no step lowers the objective, although its gradient is not zero");
 }
 

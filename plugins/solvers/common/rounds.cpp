@@ -51,10 +51,11 @@ Solution solve_in_rounds(Position& position, SolveRequest request, int newton_st
         const Round run = round();
         iterations += run.iterations;
         stalled = try_point(position, run.x) < position.noise();
-        if (!run.limit.empty()) return position.solution(false, iterations, run.limit);
-        if (run.satisfied) return position.solution(true, iterations, "converged");
+        if (!run.limit.empty())
+            return position.solution(/*converged=*/false, iterations, run.limit);
+        if (run.satisfied) return position.solution(/*converged=*/true, iterations, "converged");
     }
-    return position.solution(false, iterations, "progress is too slow");
+    return position.solution(/*converged=*/false, iterations, "progress is too slow");
 }
 
 }  // namespace kinest::solvers

@@ -75,7 +75,7 @@ bool Bridge::evaluate(Iterate& iterate) {
     if (thrown_ || !all_finite(iterate.u)) return false;
     lock_.unlock();
     try {
-        iterate.valid = problem_.evaluate(unscaled(iterate.u), true, point);
+        iterate.valid = problem_.evaluate(unscaled(iterate.u), /*derivatives=*/true, point);
     } catch (...) {
         thrown_ = std::current_exception();
     }

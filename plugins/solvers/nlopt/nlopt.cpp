@@ -81,7 +81,7 @@ public:
         // A warm start asks for the neighbouring minimum.
         const Round scouted =
             global && !request.warm ? search_globally(position, request.rough) : Round{};
-        if (!scouted.limit.empty()) return position.solution(false, 0, scouted.limit);
+        if (!scouted.limit.empty()) return position.solution(/*converged=*/false, 0, scouted.limit);
         Solution solution = search_locally(position, request, global ? algorithms[0] : algorithm_);
         solution.iterations += scouted.iterations;
         return solution;

@@ -75,7 +75,7 @@ private:
             return true;
         }
         if (derivatives) return evaluate_fully(position_.problem(), x, there_);
-        return all_finite(x) && position_.problem().evaluate(x, false, there_) &&
+        return all_finite(x) && position_.problem().evaluate(x, /*derivatives=*/false, there_) &&
                std::isfinite(there_.value);
     }
 

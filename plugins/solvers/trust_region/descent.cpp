@@ -44,7 +44,8 @@ public:
             if (!optimal) {
                 values_.push_back(position_.here().value);
                 if (iterations_ >= limit_ && is_crawling(valley_window))
-                    return position_.solution(true, iterations_, "converged in a flat valley");
+                    return position_.solution(/*converged=*/true, iterations_,
+                                              "converged in a flat valley");
                 if (iterations_ >= limit_) return give_up("the iteration limit was reached");
                 if (rough_ && is_crawling(rough_window)) return give_up("progress is too slow");
                 ++iterations_;
@@ -59,7 +60,7 @@ public:
 
 private:
     [[nodiscard]] Solution give_up(std::string message) const {
-        return position_.solution(false, iterations_, std::move(message));
+        return position_.solution(/*converged=*/false, iterations_, std::move(message));
     }
 
     [[nodiscard]] const Quadratic& plain() const { return position_.model(); }

@@ -8,6 +8,8 @@
 namespace kinest::published {
 namespace {
 
+/// The scan only has to rank its rows.
+constexpr double scan_tolerance = 1e-2;
 constexpr const char* name = "direct_sigmas";
 
 /// The likelihood is sharp in the device variance, so the scan holds the value that free
@@ -60,7 +62,8 @@ private:
         std::vector<SpeciesVariances> rows;
         std::vector<Vector> row_devices;
         Vector deviances;
-        const SearchLimits rough{std::max(limits_.tolerance, 1e-2), limits_.max_iterations};
+        const SearchLimits rough{std::max(limits_.tolerance, scan_tolerance),
+                                 limits_.max_iterations};
         const auto deviance_of = [&](const SpeciesVariances& row) {
             return service.decompose(row.noise, row.search.fit.parameters).deviance;
         };

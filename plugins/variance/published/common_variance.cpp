@@ -12,6 +12,8 @@
 namespace kinest::published {
 namespace {
 
+/// Of the device's variance, and of the mean squared concentration.
+constexpr double negligible_share = 1e-3, largest_start_share = 1e-2;
 /// The largest fixed point above a floor, by a safeguarded secant on logarithms.
 class FixedPoint {
 public:
@@ -74,8 +76,8 @@ CommonVariances find_common_variances(SpectralFitService& service,
     for (std::size_t b = 0; b < start.blocks.size(); ++b) {
         if (!search.devices.empty()) noise.blocks[b].device = search.devices[b];
         // Below this, model noise is a thousandth of the device's even along the spectra.
-        const double floor =
-            1e-3 * noise.blocks[b].device / squared_norm(start.blocks[b].spectra.values());
+        const double floor = negligible_share * noise.blocks[b].device /
+                             squared_norm(start.blocks[b].spectra.values());
         points.emplace_back(search.starts[b], floor);
     }
 
@@ -117,7 +119,8 @@ SpeciesVariances find_species_variances(SpectralFitService& service, const Vecto
     for (std::size_t b = starts.size(); b < start.blocks.size(); ++b) {
         const Matrix& model = start.blocks[b].model;
         // Nearly dependent spectra leave M free to be larger than the concentrations.
-        const double largest = 1e-2 * squared_norm(model.values()) / double(model.values().size());
+        const double largest =
+            largest_start_share * squared_norm(model.values()) / double(model.values().size());
         search.starts.push_back(std::min(
             largest, free_concentrations(service.blocks()[b], start.blocks[b]).mean_shift));
     }

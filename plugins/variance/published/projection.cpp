@@ -9,6 +9,8 @@
 namespace kinest::published {
 namespace {
 
+/// Residuals of exact data are kept above this share of the variance, so that ratios exist.
+constexpr double rounding_share = 1e-12;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 void subtract_product(Matrix& from, const Matrix& profiles, const Matrix& spectra) {
@@ -80,7 +82,7 @@ FreeConcentrations free_concentrations(const SpectraView& block, const Decomposi
     clear_gaps(residuals);
     const auto cells = double(fit.cells);
     const double squares =
-        std::max(squared_norm(residuals.values()), 1e-12 * cells * total_variance(fit));
+        std::max(squared_norm(residuals.values()), rounding_share * cells * total_variance(fit));
     const auto rank = double(numerical_rank(fit.spectra));
     const double freedom = cells - rank * (double(residuals.rows() + residuals.columns()) - rank);
     return {

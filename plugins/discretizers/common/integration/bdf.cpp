@@ -22,8 +22,10 @@ constexpr double negligible_remainder = 0.01, converged_remainder = 0.1;
 constexpr int most_newton_steps = 4;
 /// The derivatives' weights only ever fall, and slowly after the first steps.
 constexpr std::size_t weighing_period = 4, first_steps = 16;
-/// Beside the time elapsed, a shorter step is lost in rounding.
-constexpr double least_relative_step = 1e-13;
+/// A refused step shrinks to no less than these shares: a first guess may be far off.
+constexpr double deepest_first_cut = 1e-3, deepest_cut = 0.2;
+/// Keeps a ratio of errors within the range of a float.
+constexpr double largest_ratio = 1e12;
 
 }  // namespace
 
@@ -143,8 +145,7 @@ Outcome Bdf::step() {
     for (int refusals = 0;; ++refusals) {
         const double wanted = std::min(next_step_, stretch_.max_step);
         const bool last = 1.05 * wanted >= remaining;
-        if (!last && wanted <= std::max(least_relative_step * now, 1e-100 * remaining))
-            return Failure{stretch_.start + now};
+        if (!last && is_vanishing(wanted, now, remaining)) return Failure{stretch_.start + now};
         const double time = last ? stretch_.length : now + wanted, length = time - now;
         const double error = attempt(time);
         if (error <= 1) {
@@ -161,8 +162,9 @@ Outcome Bdf::step() {
         // The older points keep their distance, so the error falls only as a low power of the step.
         const double shrink =
             order_ == 1 ? std::sqrt(aimed_error / error) : std::cbrt(aimed_error / error);
-        next_step_ =
-            length * (std::isfinite(error) ? std::max(shrink, order_ == 1 ? 1e-3 : 0.2) : 0.25);
+        next_step_ = length * (std::isfinite(error)
+                                   ? std::max(shrink, order_ == 1 ? deepest_first_cut : deepest_cut)
+                                   : deepest_cut);
         if (refusals > 0 && order_ > 1) --order_;
         steps_since_change_ = 0;
         unchecked_steps_ = checking_period;
@@ -178,7 +180,8 @@ double Bdf::best_step(std::size_t order, double distance) const {
         above *= double(age - 1);
         below *= (elapsed() - times_[slot(age)]) / last;
     }
-    const auto ratio = float(std::clamp(aimed_error * below / above, 1e-12, 1e12));
+    const auto ratio =
+        float(std::clamp(aimed_error * below / above, 1 / largest_ratio, largest_ratio));
     return last * std::pow(ratio, 1 / float(order + 1));
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "common/equations.hpp"
 
 namespace kinest::discretizers {
@@ -13,6 +15,12 @@ struct Stretch {
     /// A step known to be safe, or 0.
     double first_step = 0;
 };
+
+/// Whether a step is lost in the rounding of the time, or would never get anywhere.
+inline bool is_vanishing(double step, double elapsed, double remaining) {
+    constexpr double time_rounding = 1e-13, least_share = 1e-100;
+    return step <= std::max(time_rounding * elapsed, least_share * remaining);
+}
 
 /// One way to integrate a stretch. All derivatives are taken at fixed times.
 class Method {

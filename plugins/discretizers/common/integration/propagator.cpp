@@ -10,6 +10,8 @@ namespace kinest::discretizers {
 
 namespace {
 
+/// Intervals count as equal only within this share, which is below any tolerance.
+constexpr double most_slack = 1e-10;
 /// Beyond this many multiplications for one squaring, integrating is faster.
 constexpr std::size_t max_work = 40000;
 /// The norm of A times the shortest tabulated time is below 2 to the minus this.
@@ -170,8 +172,9 @@ void Propagator::interpolate(double elapsed, Matrix& y) {
     }
     // Sample times that are meant to be evenly spaced differ by their rounding.
     const double length = elapsed - cursor_;
-    const double slack = std::min(
-        4 * std::numeric_limits<double>::epsilon() * (std::abs(start_) + length_), 1e-10 * length);
+    const double slack =
+        std::min(4 * std::numeric_limits<double>::epsilon() * (std::abs(start_) + length_),
+                 most_slack * length);
     if (const Interval* interval = repeated(length, slack)) {
         apply(interval->change, current_);
     } else {

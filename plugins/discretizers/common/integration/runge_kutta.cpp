@@ -93,7 +93,7 @@ Outcome RungeKutta::step() {
         const double wanted = std::min(next_step_, stretch_.max_step);
         const bool last = 1.05 * wanted >= remaining;
         step_ = last ? remaining : wanted;
-        if (!last && step_ <= std::max(1e-13 * elapsed_, 1e-100 * remaining)) {
+        if (!last && is_vanishing(step_, elapsed_, remaining)) {
             return give_up("it grows without bound, or its rate is not smooth");
         }
         const double error = attempt();

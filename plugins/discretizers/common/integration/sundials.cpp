@@ -8,6 +8,9 @@ namespace kinest::discretizers {
 
 namespace {
 
+/// A step below this share of the time elapsed is lost in rounding.
+constexpr double least_progress = 1e-14;
+
 std::size_t length(N_Vector vector) { return std::size_t(NV_LENGTH_S(vector)); }
 
 void set_vector_operations(N_Vector_Ops operations) {
@@ -127,7 +130,7 @@ void SundialsMethod::load(const Stretch& stretch, const Matrix& y) {
 }
 
 Outcome SundialsMethod::conclude(int flag, double reached) {
-    if (flag >= 0 && reached - elapsed_ > 1e-14 * elapsed_) {
+    if (flag >= 0 && reached - elapsed_ > least_progress * elapsed_) {
         elapsed_ = reached;
         return {};
     }

@@ -82,7 +82,10 @@ def main() -> int:
             print(case, found.strip(), file=sys.stderr)
         else:
             verdicts["match" if agrees(model, settings, expected, found) else "wrong"].append(case)
-    rows = [[kind, len(cases), " ".join(cases[:20] * (kind != "match"))] for kind, cases in verdicts.items()]
+    rows = [
+        [kind, len(cases), " ".join(cases[:20] * (kind != "match"))]
+        for kind, cases in verdicts.items()
+    ]
     harness.print_table(["verdict", "cases", "which"], rows)
     return 1 if verdicts["wrong"] else 0
 

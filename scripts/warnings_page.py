@@ -1,6 +1,6 @@
 """Writes docs/warnings.md from the program's table of warnings.
 
-    python3 scripts/warnings_page.py build/bin/kinest > docs/warnings.md
+python3 scripts/warnings_page.py build/bin/kinest > docs/warnings.md
 """
 
 import json
@@ -16,7 +16,8 @@ row below. `kinest warnings CODE` prints that row on the terminal:
     kinest warnings multiple_optima
 
 In `result.json`, each warning has a `code`, a `message` and one of the three `severity` levels of
-this page. A code that is not listed here comes from a plugin of a third party, and counts as a doubt.
+this page. A code that is not listed here comes from the plugin of a third party, and counts as
+a doubt.
 """
 
 SECTIONS = {

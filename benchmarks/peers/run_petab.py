@@ -87,7 +87,9 @@ def main() -> None:
         models = CACHE / "kinest-amici-models"
         peer = answer_of([python, HERE / "petab_amici.py", problem, models, str(cap), str(target)])
         own = kinest("gradient", problem, TOLERANCE)["seconds"]
-        times = [f"{1e3 * seconds:.3g}" for seconds in (own, peer["inner_seconds"], peer["seconds"])]
+        times = [
+            f"{1e3 * seconds:.3g}" for seconds in (own, peer["inner_seconds"], peer["seconds"])
+        ]
         gradients.append([name, *times, f"{peer['inner_seconds'] / own:.3g}"])
         if cap:
             row, ratio = search_row(problem, target, peer, seeds)

@@ -71,7 +71,8 @@ def fingerprint(unit: Path, salt: bytes) -> str:
 def standalone_flags() -> list[str]:
     """For sources that the main build leaves out: the template, the fuzzers, the Python module."""
     python = sysconfig.get_path("include")
-    return ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/sdk/include", f"-isystem{python}"]
+    folders = [ROOT, ROOT / "sdk/include", ROOT / "sdk/compat"]
+    return ["-std=c++20", *(f"-I{folder}" for folder in folders), f"-isystem{python}"]
 
 
 def build_flags(command: str) -> list[str]:

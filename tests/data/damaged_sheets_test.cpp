@@ -14,8 +14,7 @@ namespace {
 const std::vector<std::string> sheets{
     "Run 1 (25 °C),,,Run 2\nt (min),A (mM),,t (s),A_sd\n0,1 ± 0.1,,0,2\n1,<0.1,,5,3 mM\n2,1,,7,3\n",
     "A0 = 5 mM\nRun,t,A,B\nx,0,1,2\n,1,2,3\n,2,1,1\ny,0,1,2\n,1,2,3\n,2,1,1\n\nt,A\n0,1\n1,2\n",
-    "t,A (mM),,B,\n,rep 1,rep 2,mean,SD\n25 °C\n0,1,2,3,4\n1,2,3,4,5\nRun "
-    "2\n0,1,2,3,4\n1,2,3,4,5\n",
+    "t,A (mM),,B,\n,rep 1,rep 2,mean,SD\n25 °C\n0,1,2,3,4\n1,2,3,4,5\nRun 2\n0,1,2,3,4\n",
     "run,time,species,value,sd,unit\nx,0,A,1,0.1,mM\nx,0,A,<2,0.1,mM\ny,1,B,3 ± 1,0.1,M\n",
     "t,Rep,A\n0,1,5\n,2,6\n,mean,5.5\n,SD,0.7\n5,1,3\n,mean,3.5\n,SD,0.7\n\nConc,Area\n1,2\n2,3\n",
     "Wavelength,Scan 1,Wavelength,Scan 2\n250,1,250,2\n252,3,252,4\n254,5,254,6\n",

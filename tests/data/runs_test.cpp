@@ -35,8 +35,8 @@ TEST_CASE("stacked runs are pooled with a warning, or chosen") {
              "T (°C)," + header + each_row("25,", first) + each_row("40,", second),
              "Run,time,A,B\nx,0,1,0\ny,0,2,0\ny,20,1,1\nx,30,0.75,0.25\nx,90,0.5,-0.5\ny,90,0,2\n",
              "time,0,30,90\nA,1,0.75,0.5\nB,0,0.25,-0.5\n\ntime,0,20,90\nA,2,1,0\nB,0,1,2\n",
-             "run,time,species,value\nx,0,A,1\nx,0,B,0\nx,30,A,0.75\nx,30,B,0.25\nx,90,A,0.5\n"
-             "x,90,B,-0.5\ny,0,A,2\ny,20,A,1\ny,90,A,0\ny,0,B,0\ny,20,B,1\ny,90,B,2\n"}) {
+             ("run,time,species,value\nx,0,A,1\nx,0,B,0\nx,30,A,0.75\nx,30,B,0.25\nx,90,A,0.5\n"
+              "x,90,B,-0.5\ny,0,A,2\ny,20,A,1\ny,90,A,0\ny,0,B,0\ny,20,B,1\ny,90,B,2\n")}) {
         CAPTURE(file);
         CHECK(values_in(file) == pooled + " !" + "several_runs");
         CHECK(run(file, R"("all")") == pooled);

@@ -73,12 +73,12 @@ private:
     /// Spectra have a minimum for each order of the steps, and swaps visit those better than walks.
     [[nodiscard]] bool has_many_minima() const {
         if (search_.problem.has_spectra() || best() == nullptr) return false;
-        // Without errors to part them, all worse ends count as the same minimum. Their levels
-        // differ.
-        const bool merges = std::ranges::any_of(best()->standard_errors,
-                                                [](double error) { return std::isnan(error); });
-        return (merges ? std::max(levels_.size(), search_.minima.list().size())
-                       : search_.minima.list().size()) > many_minima;
+        const std::size_t listed = search_.minima.list().size();
+        // Without errors to part them, all worse ends count as one minimum. Their levels differ.
+        if (std::ranges::any_of(best()->standard_errors, [](double it) { return std::isnan(it); }))
+            return std::max(levels_.size(), listed) > many_minima;
+        // A best minimum that draws most starts leaves little room for a better one.
+        return listed > many_minima && 2 * best()->hits <= search_.trials.count();
     }
 
     [[nodiscard]] bool is_rugged() const {

@@ -7,6 +7,7 @@
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/search.hpp"
 #include "framework/estimation/spread_term.hpp"
+#include "framework/estimation/twins.hpp"
 #include "framework/estimation/values/values_assessment.hpp"
 #include "framework/runtime/tasks.hpp"
 
@@ -91,12 +92,35 @@ private:
 
     Estimate finish() {
         found_.settled = current_;
+        found_.tied = tied_places();
         return std::move(found_);
     }
 
     void call_fit() {
         found_ = fit_(problem());
         if (found_.settled) current_ = found_.settled;
+        if (found_.tied.empty()) return;
+        ties_ = {{found_.best().parameters}};
+        for (const std::size_t place : found_.tied)
+            ties_.push_back({found_.optima[place].parameters});
+    }
+
+    /// The places of the minima that tied in the fit, which have been refitted and ranked since.
+    /// None where another minimum now beats them all.
+    [[nodiscard]] std::vector<std::size_t> tied_places() const {
+        std::vector<std::size_t> places;
+        for (const Twin& tie : ties_) {
+            // Runs' own values have lengthened the points.
+            std::vector<FitPoint> points(found_.optima.size());
+            for (std::size_t i = 0; i < points.size(); ++i) {
+                points[i].parameters = found_.optima[i].parameters;
+                points[i].parameters.resize(tie.parameters.size());
+            }
+            if (const std::size_t place = place_of(tie, points); place < points.size())
+                places.push_back(place);
+        }
+        if (std::erase(places, 0) == 0) places.clear();
+        return places;
     }
 
     void fit_as_given() {
@@ -226,8 +250,12 @@ private:
     }
 
     void fit_own_values() {
-        std::erase_if(found_.optima, [limit = found_.best().deviance + own_values_deviance](
-                                         const FitPoint& point) { return point.deviance > limit; });
+        const std::vector<std::size_t> tied = tied_places();
+        for (std::size_t place = found_.optima.size(); place-- > 1;) {
+            if (found_.optima[place].deviance > found_.best().deviance + own_values_deviance &&
+                std::ranges::count(tied, place) == 0)
+                found_.optima.erase(found_.optima.begin() + std::ptrdiff_t(place));
+        }
         adopt(with_own_values(problem(), found_.best().parameters, found_.free));
         FitPoint start = found_.best();
         start_own_values(problem(), start);
@@ -292,6 +320,8 @@ private:
     /// Null while the problem is as given.
     std::shared_ptr<const Problem> current_;
     Estimate found_;
+    /// The best minimum of a fit and those that tied with it.
+    std::vector<Twin> ties_;
 };
 
 }  // namespace

@@ -65,6 +65,7 @@ private:
         for (const NoiseFinding& finding : noise.findings) {
             Node& entry = parts.member(name_of(finding.part)).set("size", finding.size);
             if (finding.part != NoisePart::fast) entry.set("evidence", finding.evidence);
+            if (finding.part == NoisePart::gain) entry.set("divided_out", !noise.gains.empty());
             if (finding.memory.length > 0) {
                 entry.set("memory", finding.memory.length)
                     .set("memory_in", finding.memory.in_time ? "time" : "spectra");

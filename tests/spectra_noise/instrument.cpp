@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "kinest/toolkit/linalg.hpp"
+
 namespace kinest::testing {
 
 Instrument::Instrument(std::uint64_t seed, double b)
@@ -41,6 +43,25 @@ Instrument& Instrument::lamp(double share) {
     const Vector gains = wander(share, 0.9);
     for (std::size_t l = 0; l < wavelengths; ++l) {
         for (std::size_t t = 0; t < times; ++t) table.values(t, l) *= 1 + gains[t];
+    }
+    return *this;
+}
+
+Instrument& Instrument::slow_detector(double deviation, double memory) {
+    for (std::size_t l = 0; l < wavelengths; ++l)
+        add_scaled(table.values.column(l), 1, wander(deviation, memory));
+    return *this;
+}
+
+Instrument& Instrument::temperature(double share) {
+    const Matrix clean =
+        TwoSteps{.device_noise = 0, .times = times, .wavelengths = wavelengths}.spectra().values;
+    const Vector paces = wander(share, 0.9);
+    double lead = 0;
+    for (std::size_t t = 1; t + 1 < times; ++t) {
+        lead += paces[t];
+        for (std::size_t l = 0; l < wavelengths; ++l)
+            table.values(t, l) += lead * (clean(t + 1, l) - clean(t - 1, l)) / 2;
     }
     return *this;
 }

@@ -19,6 +19,10 @@ public:
     Instrument& noisy_end(double deviation = 0.2);
     Instrument& baseline(double deviation = 0.01, double memory = 0.95);
     Instrument& lamp(double share = 0.01);
+    /// Further noise in each cell, with this correlation between successive spectra.
+    Instrument& slow_detector(double deviation, double memory = 0.7);
+    /// All rates wander by this share.
+    Instrument& temperature(double share = 0.03);
     /// A band about this column, whose height is white noise. At 7 it lies between A and B.
     Instrument& band(double deviation, double center = 7);
     Instrument& bubble(std::size_t row);

@@ -72,6 +72,11 @@ bool learn_block(SpectraBlock& block, const BlockModel& model, const std::vector
     SpectraBlock cleaned = without_outliers(block, left_out, &fit);
     SpectraNoise noise = learn_block_noise(std::move(fit), parts, caution);
     if (noise.plain && outliers.empty()) return false;
+    if (!noise.gains.empty()) {
+        Matrix steady = *cleaned.absorbance;
+        scale_rows(steady, reciprocals(noise.gains));
+        cleaned.absorbance = std::make_shared<const Matrix>(std::move(steady));
+    }
     noise.outliers = std::move(outliers);
     noise.outliers_kept = kept;
     cleaned.noise = std::make_shared<const SpectraNoise>(std::move(noise));

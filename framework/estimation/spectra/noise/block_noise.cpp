@@ -25,6 +25,8 @@ constexpr double steady_factor = 1.7;
 constexpr double open_evidence = 10, masked_evidence = 6;
 /// Beyond this deviance a disturbance is large enough to be a fault of the model.
 constexpr double misfit_evidence = 16;
+/// A gain is taken out of the data only beyond this deviance.
+constexpr double clear_evidence = 16;
 /// Lamps and detectors wander by up to this share.
 constexpr double usual_gain = 0.02;
 /// A smaller factor changes no weight by enough to be worth its cost.
@@ -60,11 +62,15 @@ public:
     SpectraNoise learn() {
         note_own_noise();
         add_baselines();
-        add_factors();
-        temper_factors();
-        reduce();
-        measure();
-        add_slow_noise();
+        const SpectraNoise before = out_;
+        std::vector<SlowComponent> slow = study_rest();
+        if (is_lone_lamp(slow)) {
+            out_ = before;
+            take_gain_from_steps();
+            slow = study_rest();
+            if (is_lone_lamp(slow)) estimate_gains(slow.front().disturbance);
+        }
+        add_slow_noise(std::move(slow));
         if (out_.findings.empty() && !remainder_.foreign_spectrum) return {};
         out_.plain = false;
         note_inner_factors();
@@ -150,9 +156,22 @@ private:
         return sum;
     }
 
+    /// The covariance of the steps by the own noise, the baselines and the first `count` factors.
+    [[nodiscard]] Matrix expected_steps(std::size_t count) const {
+        Matrix expected = identity(axes_.columns());
+        for (std::size_t j = 0; j < std::min(count, variances_.size()); ++j) {
+            const Matrix factor = as_column(factors_.column(j));
+            add_outer(expected, variances_[j], factor, factor);
+        }
+        if (!baselines_.empty())
+            add_scaled(expected.values(), 1, baseline_steps(shapes_, with_white_part).values());
+        return expected;
+    }
+
     /// The factors outside the spectra, then whatever the steps still show along them.
     void add_factors() {
         factors_ = Matrix(axes_.columns(), 0);
+        variances_.clear();
         if (parts_.shared == Inclusion::never) return;
         factors_ = cross(axes_, fast_.factors);
         variances_ = fast_.variances;
@@ -164,11 +183,7 @@ private:
         if (!variances_.empty()) note_factors();
         if (drifts()) return;
 
-        Matrix expected = identity(axes_.columns()), scaled = factors_;
-        scale_columns(scaled, variances_);
-        add_outer(expected, 1, scaled, factors_);
-        if (!baselines_.empty())
-            add_scaled(expected.values(), 1, baseline_steps(shapes_, with_white_part).values());
+        const Matrix expected = expected_steps(variances_.size());
         const Matrix steps = multiply(steps_, symmetric_power(expected, -0.5));
         const auto [ratios, vectors] = symmetric_eigensystem(mean_products(steps));
         const double aspect = double(ratios.size()) / step_freedom(steps.rows(), steps.rows() + 1);
@@ -216,6 +231,9 @@ private:
     /// quieter. Misfit may lie along any of them, so a factor counts by its ratio to that.
     void temper_factors() {
         weighing_ = Matrix(axes_.columns(), 0);
+        weighing_variances_.clear();
+        weighing_outside_ = 0;
+        unweighed_ = 0;
         if (variances_.empty() || drifts()) return;
         const double level = parts_.shared == Inclusion::always ? 1 : 1 + slow_excess();
         for (std::size_t j = 0; j < variances_.size(); ++j) {
@@ -258,6 +276,7 @@ private:
 
         const Matrix seen = orthonormal_range(side_by_side(shapes_, loadings_));
         const auto [values, vectors] = symmetric_eigensystem(cross(seen, multiply(weights, seen)));
+        basis_ = {};
         for (std::size_t j = 0; j < values.size(); ++j) {
             if (values[j] < least_weight) continue;
             Matrix direction = as_column(multiply(seen, vectors.column(j)));
@@ -312,19 +331,67 @@ private:
             out_.findings.push_back(*white.uneven_in_time);
     }
 
-    void add_slow_noise() {
-        if (reduced_.residuals.empty()) return;
-        const double evidence = own().slow > 0 ? masked_evidence : open_evidence;
-        for (auto& [found, gain, likeliest] :
-             find_slow_noise(reduced_, bins_, out_.measured,
-                             {.least_evidence = evidence + caution_,
-                             .forced = parts_.slow == Inclusion::always,
-                             .masked = own().slow > 0})) {
+    /// Learns all but the own noise and the baselines afresh, and returns the slow disturbances.
+    std::vector<SlowComponent> study_rest() {
+        add_factors();
+        temper_factors();
+        reduce();
+        measure();
+        if (reduced_.residuals.empty()) return {};
+        const bool masked = own().slow > 0;
+        return find_slow_noise(
+            reduced_, bins_, out_.measured,
+            {.least_evidence = (masked ? masked_evidence : open_evidence) + caution_,
+             .forced = parts_.slow == Inclusion::always,
+             .masked = masked});
+    }
+
+    /// With one spectrum alone, any misfit looks like a gain.
+    [[nodiscard]] bool is_lamp(const NoiseComponent& found) const {
+        return found.part == NoisePart::gain && std::sqrt(found.variance) < usual_gain &&
+               basis_.columns() > baselines_.size() + 1;
+    }
+
+    /// A lamp is beyond doubt, and no misfit is in sight that its estimate could take up.
+    [[nodiscard]] bool is_lone_lamp(const std::vector<SlowComponent>& slow) const {
+        return parts_.slow == Inclusion::on_evidence && slow.size() == 1 &&
+               is_lamp(slow.front().disturbance) &&
+               slow.front().evidence > clear_evidence + caution_ && !remainder_.foreign_spectrum &&
+               !drifts() && own().slow == 0 && fast_.neighbour_correlation == 0 && !fit_.smoothed;
+    }
+
+    /// The gain's own steps would count a second time as fast noise. Each step is shrunk along the
+    /// fitted spectrum, to the variance that it would have there without them.
+    void take_gain_from_steps() {
+        const Matrix precision = symmetric_power(expected_steps(fast_.variances.size()), -1);
+        const Matrix gauges = multiply(fitted_, precision);
+        Vector sizes(steps_.rows()), scores(steps_.rows());
+        double excess = 0, total = 0;
+        for (std::size_t t = 0; t < steps_.rows(); ++t) {
+            for (std::size_t d = 0; d < steps_.columns(); ++d) {
+                sizes[t] += gauges(t, d) * fitted_(t, d);
+                scores[t] += gauges(t, d) * steps_(t, d);
+            }
+            if (sizes[t] > 0) excess += scores[t] * scores[t] / sizes[t] - 1;
+            total += sizes[t];
+        }
+        for (std::size_t t = 0; excess > 0 && t < steps_.rows(); ++t) {
+            if (!(sizes[t] > 0)) continue;
+            const double taken = 1 - 1 / std::sqrt(1 + sizes[t] * excess / total);
+            for (std::size_t d = 0; d < steps_.columns(); ++d)
+                steps_(t, d) -= taken * scores[t] / sizes[t] * fitted_(t, d);
+        }
+    }
+
+    void estimate_gains(NoiseComponent& lamp) {
+        out_.gains = estimate_course(reduced_, bins_, out_.measured, lamp);
+        for (double& gain : out_.gains) gain += 1;
+    }
+
+    void add_slow_noise(std::vector<SlowComponent> slow) {
+        for (auto& [found, gain, likeliest] : slow) {
             double size = std::sqrt(found.variance);
-            // With one spectrum alone, any misfit looks like a gain.
-            const bool lamp = found.part == NoisePart::gain && size < usual_gain &&
-                              basis_.columns() > baselines_.size() + 1;
-            if (likeliest && gain > misfit_evidence && !lamp) out_.misfit = true;
+            if (likeliest && gain > misfit_evidence && !is_lamp(found)) out_.misfit = true;
             if (parts_.slow == Inclusion::never) continue;
             if (found.part == NoisePart::other) {
                 size = size_of(multiply(basis_, transpose(select_rows(found.pattern, {0}))),

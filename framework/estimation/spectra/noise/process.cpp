@@ -16,6 +16,8 @@ constexpr double shortest_memory = 0.7;
 /// Of the whole run. A longer memory differs only by a constant, which no residual shows.
 constexpr double longest_memory_share = 0.5;
 constexpr std::size_t memories_per_clock = 6;
+/// The ratio to which a length is refined. The variance of a long mean goes with its square.
+constexpr double close_lengths = 1.15;
 /// The longest step over the shortest, beyond which time and count are different clocks.
 constexpr double uneven_steps = 2;
 /// The slow variance over the white one is sought between these.
@@ -64,6 +66,26 @@ Innovations filter(const ProcessSample& sample, ConstSpan links, double ratio) {
     }
     out.squares = std::max(out.squares, std::numeric_limits<double>::min());
     return out;
+}
+
+struct BestProcess {
+    Process process;
+    double deviance = 0;
+};
+
+/// Whether this memory, with its best variances, replaces `best`.
+bool try_memory(const ProcessSample& sample, const Memory& memory, BestProcess& best) {
+    const double before = best.deviance;
+    const Vector links = memory.links(sample.times);
+    const auto profile = [&](double log_ratio) {
+        const Innovations sums = filter(sample, links, std::exp(log_ratio));
+        const double white = sums.squares / sums.count, value = sums.deviance(white);
+        if (value < best.deviance) best = {{white, white * std::exp(log_ratio), memory}, value};
+        return value;
+    };
+    boost::math::tools::brent_find_minima(profile, std::log(least_slow_ratio),
+                                          std::log(largest_slow_ratio), ratio_bits);
+    return best.deviance < before;
 }
 
 void add_memories(double shortest, double longest, bool in_time, std::vector<Memory>& memories) {
@@ -137,23 +159,25 @@ Process ProcessSample::fit_white() const {
 }
 
 Process ProcessSample::fit() const {
-    Process best = fit_white();
-    double least = deviance(best);
-    for (const Memory& memory : candidate_memories(times)) {
-        const Vector links = memory.links(times);
-        const auto profile = [&](double log_ratio) {
-            const Innovations sums = filter(*this, links, std::exp(log_ratio));
-            const double white = sums.squares / sums.count, value = sums.deviance(white);
-            if (value < least) {
-                least = value;
-                best = {white, white * std::exp(log_ratio), memory};
-            }
-            return value;
-        };
-        boost::math::tools::brent_find_minima(profile, std::log(least_slow_ratio),
-                                              std::log(largest_slow_ratio), ratio_bits);
+    BestProcess best{fit_white(), deviance(fit_white())};
+    for (const Memory& memory : candidate_memories(times)) try_memory(*this, memory, best);
+    return best.process;
+}
+
+Process ProcessSample::fit_closely() const {
+    const Process coarse = fit();
+    if (coarse.slow == 0) return coarse;
+    BestProcess best{coarse, deviance(coarse)};
+    const std::vector<Memory> memories = candidate_memories(times);
+    const std::size_t first = coarse.memory.in_time ? memories_per_clock : 0;
+    double ratio = memories[first + 1].length / memories[first].length;
+    while (ratio > close_lengths) {
+        ratio = std::sqrt(ratio);
+        const Memory middle = best.process.memory;
+        if (!try_memory(*this, {middle.length / ratio, middle.in_time}, best))
+            try_memory(*this, {middle.length * ratio, middle.in_time}, best);
     }
-    return best;
+    return best.process;
 }
 
 double ProcessSample::serial_correlation() const {

@@ -50,6 +50,8 @@ struct ProcessSample {
     [[nodiscard]] double deviance(const Process& process) const;
     [[nodiscard]] Process fit_white() const;
     [[nodiscard]] Process fit() const;
+    /// Also between the candidate memories, for many series, which tell the length that well.
+    [[nodiscard]] Process fit_closely() const;
     /// The correlation of each value with the next, allowing for the fixed columns.
     [[nodiscard]] double serial_correlation() const;
 };

@@ -56,7 +56,7 @@ void find_memory(const FreeFit& fit, const FastNoise& fast, const Matrix& known,
     const double selection = correlation_per_factor * double(fast.outside.columns());
     if (!(sample.serial_correlation() > std::max(least_left_correlation, chance) + selection))
         return;
-    const Process process = sample.fit();
+    const Process process = sample.fit_closely();
     const double evidence = (sample.deviance(sample.fit_white()) - sample.deviance(process)) *
                             independent / double(traces.columns());
     if (evidence < least_left_memory_evidence + caution) return;

@@ -14,7 +14,7 @@ constexpr std::size_t most_disturbances = 5;
 /// A direction that was chosen to fit must gain this much more for each coordinate.
 constexpr double cost_of_direction = 2;
 /// The score test, in standard errors, below which the likelihood is not worth computing: for the
-/// first disturbance, and for a further one or a rival, which need less evidence.
+/// first disturbance, and for a further, a rival or a masked one, which need less evidence.
 constexpr double first_promising_score = 2.5, promising_score = 1.5;
 /// The variances tried, as multiples of what the best-seen mode of the process would just show.
 constexpr double least_visible = 0.3, variance_step = 1.7;
@@ -24,6 +24,12 @@ constexpr int most_variances = 60;
 /// A lamp or a temperature seldom wanders by more than this share. Beyond it, the prior of the size
 /// falls off as a normal one in the logarithm, so that misfit does not pass for either.
 constexpr double usual_wander = 0.04, wander_log_deviation = 0.35;
+/// A tenth or two of a kelvin change a rate by about this share.
+constexpr double usual_pace = 0.01;
+/// In deviance. Noise alone stays below this in most runs.
+constexpr double leaning_evidence = 0.5;
+/// In deviance. Beside a pace that gains more, the narrow errors of a steadied block are unsafe.
+constexpr double suspect_pace_evidence = 2;
 /// With fewer, Student's quantile would be far wider than the posterior that it stands for.
 constexpr double least_freedom = 3;
 /// A less probable explanation is not listed.
@@ -108,9 +114,8 @@ public:
 
     std::vector<SlowComponent> search(const SlowSearch& options) {
         std::vector<NoiseComponent> named{{.part = NoisePart::gain, .pattern = block_.fitted},
-                                          {.part = NoisePart::pace,
-                                           .pattern = time_derivative(block_.fitted, block_.times),
-                                           .accumulates = true}};
+                                          pace_candidate()};
+        masked_ = options.masked;
         while (found_.size() < most_disturbances && weigh(found_.size())) {
             const bool forced = options.forced && !named.empty();
             std::vector<NoiseComponent> candidates = named;
@@ -125,8 +130,30 @@ public:
             found_.push_back(std::move(*best));
         }
         if (found_.size() > 1) revise(options);
-        if (options.forced || found_.empty()) return std::move(found_);
+        if (options.forced) return std::move(found_);
+        if (found_.empty()) return doubtful_pace(named.front(), named.back(), options);
         return with_rivals(named, options);
+    }
+
+    /// See "Taking out a lamp" in docs/spectra-noise.md.
+    Vector course_of(NoiseComponent& disturbance) {
+        found_ = {{disturbance}};
+        if (!weigh(found_.size())) return {};
+        if (const auto pace = estimate(pace_candidate(), /*forced=*/true);
+            pace && pace->evidence > suspect_pace_evidence)
+            return {};
+        const Matrix effects = design(disturbance);
+        Matrix averaging(block_.times.size(), bins_.size());
+        for (std::size_t bin = 0; bin < bins_.size(); ++bin) {
+            std::ranges::fill(averaging.column(bin).subspan(bins_.first(bin), bins_.length(bin)),
+                              1 / double(bins_.length(bin)));
+        }
+        disturbance.readings = multiply(
+            averaging, symmetric_power(cross(effects, multiply(precision_, effects)), 0.5));
+        Vector course = correlate(disturbance.memory.links(block_.times),
+                                  multiply(averaging, cross(effects, surprise_)).values());
+        scale(course, disturbance.variance);
+        return course;
     }
 
 private:
@@ -136,6 +163,12 @@ private:
         /// With covariance = root root'; made when first needed.
         Matrix root;
     };
+
+    [[nodiscard]] NoiseComponent pace_candidate() const {
+        return {.part = NoisePart::pace,
+                .pattern = time_derivative(block_.fitted, block_.times),
+                .accumulates = true};
+    }
 
     void gather_fixed() {
         const Matrix profiles = orthonormal_range(bins_.means(block_.profiles));
@@ -201,9 +234,10 @@ private:
             covariance(i, i) *= 1 + covariance_ridge;
         Cholesky cholesky;
         if (!cholesky.factor(covariance)) return false;
-        precision_ = cholesky.inverse();
-        const Matrix weighted = multiply(precision_, fixed_);
+        Matrix inverse = cholesky.inverse();
+        const Matrix weighted = multiply(inverse, fixed_);
         if (!cholesky.factor(cross(fixed_, weighted))) return false;
+        precision_ = std::move(inverse);
         add_outer(precision_, -1, multiply(weighted, cholesky.inverse()), weighted);
         surprise_ = multiply(precision_, data_);
         return true;
@@ -245,7 +279,9 @@ private:
             const double expected = dot(information.values(), binned.covariance.values());
             const double error = std::sqrt(2 * dot(product.values(), transpose(product).values()));
             return dot(score.values(), multiply(binned.covariance, score).values()) >
-                   expected + (found_.empty() ? first_promising_score : promising_score) * error;
+                   expected +
+                       (found_.empty() && !masked_ ? first_promising_score : promising_score) *
+                           error;
         });
     }
 
@@ -333,6 +369,33 @@ private:
         return all;
     }
 
+    /// The fit takes up most of a pace, so one that leaves only a hint in the residuals may still
+    /// be most of the error. Nothing was found, and the precision is as search() left it.
+    std::vector<SlowComponent> doubtful_pace(const NoiseComponent& gain, const NoiseComponent& pace,
+                                             const SlowSearch& options) {
+        std::vector<SlowComponent> all;
+        if (precision_.empty()) return all;
+        if (auto hidden = options.masked ? hidden_pace(gain, pace) : std::nullopt)
+            return {std::move(*hidden)};
+        if (auto hint = estimate(pace, /*forced=*/false)) {
+            hint->likeliest = false;
+            share_out({{{.variance = 0}, options.least_evidence}, std::move(*hint)}, all);
+        }
+        return all;
+    }
+
+    /// Where the noise could hide a pace of a usual size, a lack of evidence says little. One then
+    /// enters as large as it could be, if the residuals lean towards any disturbance at all.
+    std::optional<SlowComponent> hidden_pace(const NoiseComponent& gain,
+                                             const NoiseComponent& pace) {
+        auto hidden = estimate(pace, /*forced=*/true);
+        if (!hidden || std::sqrt(hidden->disturbance.variance) < usual_pace) return std::nullopt;
+        hidden->likeliest = false;
+        if (hidden->evidence > leaning_evidence) return hidden;
+        const auto lamp = estimate(gain, /*forced=*/true);
+        return lamp && lamp->evidence > leaning_evidence ? hidden : std::nullopt;
+    }
+
     void share_out(std::vector<SlowComponent> rivals, std::vector<SlowComponent>& all) const {
         Vector odds;
         for (const SlowComponent& rival : rivals) odds.push_back(net_evidence(rival));
@@ -353,6 +416,7 @@ private:
     Matrix data_, known_, fixed_;
     std::vector<BinnedMemory> memories_;
     std::vector<SlowComponent> found_;
+    bool masked_ = false;
     /// From weigh(): the precision, and that times the data.
     Matrix precision_, surprise_;
 };
@@ -363,6 +427,11 @@ std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins
                                            const std::vector<NoiseComponent>& known,
                                            const SlowSearch& search) {
     return Searcher(block, bins, known).search(search);
+}
+
+Vector estimate_course(const ReducedBlock& block, const Bins& bins,
+                       const std::vector<NoiseComponent>& known, NoiseComponent& disturbance) {
+    return Searcher(block, bins, known).course_of(disturbance);
 }
 
 Matrix constant_pattern(ConstSpan direction, std::size_t times) {

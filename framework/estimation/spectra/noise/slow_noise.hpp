@@ -40,6 +40,11 @@ std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins
                                            const std::vector<NoiseComponent>& known,
                                            const SlowSearch& search);
 
+/// The likeliest course of the one disturbance beyond the `known` ones, with a value for each time.
+/// Sets its readings. Empty where the residuals are too few, or hint at a pace as well.
+Vector estimate_course(const ReducedBlock& block, const Bins& bins,
+                       const std::vector<NoiseComponent>& known, NoiseComponent& disturbance);
+
 /// One direction at all times.
 Matrix constant_pattern(ConstSpan direction, std::size_t times);
 

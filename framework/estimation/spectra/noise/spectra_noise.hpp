@@ -57,6 +57,9 @@ struct NoiseComponent {
     bool accumulates = false;
     /// Of the estimate of its effect.
     double freedom = std::numeric_limits<double>::infinity();
+    /// Times x readings, where the process was estimated and taken out of the data. With M for this
+    /// and C for the covariance of the process, what is left has the covariance C - C M M' C.
+    Matrix readings;
 };
 
 struct SpectraNoise {
@@ -72,6 +75,9 @@ struct SpectraNoise {
     bool misfit = false;
     /// That pattern has a spectrum unlike those of the species.
     bool foreign_spectrum = false;
+
+    /// One per spectrum, by which the block was divided; empty where it was not.
+    Vector gains;
 
     /// Of a wavelength's own noise, at a weight of 1.
     double own_variance = 0;
@@ -101,8 +107,10 @@ struct SpectraNoise {
 
     /// How many numbers the weights of the fit took from the data.
     [[nodiscard]] double learned_values() const {
+        std::size_t readings = 0;
+        for (const NoiseComponent& component : measured) readings += component.readings.columns();
         // A baseline's shape is given; it has two variances and a memory.
-        return double(weights.size() + 3 * baselines +
+        return double(weights.size() + readings + 3 * baselines +
                       (processes.size() - baselines) * directions.rows());
     }
 };

@@ -25,12 +25,29 @@ Vector influence(const NoiseComponent& disturbance, const Matrix& exposure, Cons
     return out;
 }
 
+/// Takes from a draw of unit variance what noisy readings of it would show.
+void subtract_estimate(const NoiseComponent& disturbance, ConstSpan links, Vector& course,
+                       Random& random) {
+    Matrix readings = disturbance.readings, spread = readings;
+    scale(readings.values(), std::sqrt(disturbance.variance));
+    for (std::size_t j = 0; j < readings.columns(); ++j)
+        std::ranges::copy(correlate(links, readings.column(j)), spread.column(j).begin());
+    Matrix unexplained = identity(readings.columns()), noise(readings.columns(), 1);
+    add_scaled(unexplained.values(), -1, cross(readings, spread).values());
+    random.add_noise(noise.values(), 1);
+    Matrix read = multiply(symmetric_power(unexplained, 0.5), noise);
+    add_scaled(read.values(), 1, cross(readings, as_column(course)).values());
+    add_scaled(course, -1, multiply(spread, read).values());
+}
+
 Matrix draw_disturbance(const NoiseComponent& disturbance, ConstSpan times, Random& random) {
     double variance = disturbance.variance;
     if (std::isfinite(disturbance.freedom))
         variance *=
             disturbance.freedom / chi_square_quantile(random.uniform(), disturbance.freedom);
-    Vector course = draw_linked(disturbance.memory.links(times), random);
+    const Vector links = disturbance.memory.links(times);
+    Vector course = draw_linked(links, random);
+    if (!disturbance.readings.empty()) subtract_estimate(disturbance, links, course, random);
     scale(course, std::sqrt(variance));
     double sum = 0;
     for (std::size_t t = 0; disturbance.accumulates && t < course.size(); ++t)
@@ -51,7 +68,12 @@ Matrix score_covariance(const NoiseComponent& disturbance, const std::vector<Mat
         std::ranges::copy(own, influences.column(a).begin());
         add_scaled(spread.column(a), disturbance.variance, correlate(links, own));
     }
-    return cross(influences, spread);
+    Matrix out = cross(influences, spread);
+    if (!disturbance.readings.empty()) {
+        const Matrix read = cross(spread, disturbance.readings);
+        add_outer(out, -1, read, read);
+    }
+    return out;
 }
 
 Matrix regression_covariance(const NoiseComponent& disturbance, const Matrix& profiles,

@@ -70,7 +70,7 @@ public:
             slow = study_rest();
             if (is_lone_lamp(slow)) estimate_gains(slow.front().disturbance);
         }
-        add_slow_noise(std::move(slow));
+        for (SlowComponent& component : slow) add_slow_noise(std::move(component));
         if (out_.findings.empty() && !remainder_.foreign_spectrum) return {};
         out_.plain = false;
         note_inner_factors();
@@ -388,18 +388,18 @@ private:
         for (double& gain : out_.gains) gain += 1;
     }
 
-    void add_slow_noise(std::vector<SlowComponent> slow) {
-        for (auto& [found, gain, likeliest] : slow) {
-            double size = std::sqrt(found.variance);
-            if (likeliest && gain > misfit_evidence && !is_lamp(found)) out_.misfit = true;
-            if (parts_.slow == Inclusion::never) continue;
-            if (found.part == NoisePart::other) {
-                size = size_of(multiply(basis_, transpose(select_rows(found.pattern, {0}))),
-                               {found.variance});
-            }
-            note_slow({found.part, size, gain, found.memory});
-            out_.measured.push_back(std::move(found));
+    void add_slow_noise(SlowComponent slow) {
+        NoiseComponent found = std::move(slow.disturbance);
+        double size = std::sqrt(found.variance);
+        if (slow.likeliest && slow.evidence > misfit_evidence && !is_lamp(found))
+            out_.misfit = true;
+        if (parts_.slow == Inclusion::never) return;
+        if (found.part == NoisePart::other) {
+            size = size_of(multiply(basis_, transpose(select_rows(found.pattern, {0}))),
+                           {found.variance});
         }
+        note_slow({found.part, size, slow.evidence, found.memory});
+        out_.measured.push_back(std::move(found));
     }
 
     /// Several other directions count as one part.

@@ -61,7 +61,6 @@ struct ValuesBlock : DataBlock {
 enum class Unwanted { none, constant, drift };
 
 struct SpectraNoise;
-struct Unfiltered;
 
 /// Spectra, preprocessed. Every time and every wavelength has at least one measured cell.
 struct SpectraBlock : DataBlock {
@@ -81,8 +80,6 @@ struct SpectraBlock : DataBlock {
     std::vector<Vector> known_spectra;
     /// Preprocessing steps that change the shape of a pure spectrum, as text to compare.
     std::string shaping;
-    /// The same data without its smoothing or derivative, where these can be taken back.
-    std::shared_ptr<const Unfiltered> unfiltered;
     /// What a fit has learned about the noise, which later fits of this block then keep to.
     std::shared_ptr<const SpectraNoise> noise;
 };

@@ -12,6 +12,9 @@ namespace {
 
 /// So many independent walks must end at the best minimum, or twice as many on a plateau.
 constexpr std::size_t convincing_walks = 3;
+/// The more walks end elsewhere, the likelier is a minimum that none has found. So many of them
+/// call for one more at the best.
+constexpr std::size_t strays_per_arrival = 4;
 /// In deviance: the same minimum, a hop that counts as progress, and one that is still taken.
 constexpr double same_level = 0.5, hop_gain = 0.2, sideways = 8;
 constexpr std::size_t fits_per_step = 4, opening_steps = 2;
@@ -48,7 +51,8 @@ private:
     }
 
     [[nodiscard]] std::size_t needed_arrivals() const {
-        return convincing_walks * (search_.minima.list().front().on_plateau ? 2 : 1);
+        return convincing_walks * (search_.minima.list().front().on_plateau ? 2 : 1) +
+               (walks_ - arrivals_) / strays_per_arrival;
     }
 
     /// Hops on until that stops helping, which is sooner where another walk has ended.

@@ -262,7 +262,7 @@ Matrix SetFit::bound_forces() const {
             if ((spectra_(l, k) <= set_->lower(k, l)) == (spectra_(l, k) >= set_->upper(k, l)))
                 continue;
             if (slope.empty()) {
-                slope = gradient(false);
+                slope = gradient(/*rough=*/false);
                 forces.reset(slope.rows(), slope.columns());
             }
             forces(l, k) = slope(l, k);

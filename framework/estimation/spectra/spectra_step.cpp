@@ -2,6 +2,12 @@
 
 namespace kinest {
 
+/// A step is improved only while this share of its gain is on offer, and is solved for that
+/// roughly.
+constexpr double improving_share = 1e-2;
+/// A shorter part of an improvement is not worth its evaluation.
+constexpr double least_fraction = 1e-3;
+constexpr int most_improvements = 8;
 /// For any guess of the coupling, the separable problem gives feasible spectra; Newton's method on
 /// that guess finds the bounds that hold.
 SpectraStep propose_step(SpectraHessian& hessian, const Matrix& spectra, const Matrix& gradient) {
@@ -22,12 +28,12 @@ SpectraStep propose_step(SpectraHessian& hessian, const Matrix& spectra, const M
     };
 
     SpectraStep best = answer(base, spectra);
-    for (int round = 0; hessian.coupled() && round < 8; ++round) {
-        const Matrix excess = hessian.solve(best.gradient, best.faces, 1e-2);
+    for (int round = 0; hessian.coupled() && round < most_improvements; ++round) {
+        const Matrix excess = hessian.solve(best.gradient, best.faces, improving_share);
         const double on_offer = dot(excess.values(), best.gradient.values());
-        if (!(on_offer > 0.01 * best.gain)) break;
+        if (!(on_offer > improving_share * best.gain)) break;
         bool improved = false;
-        for (double fraction = 1; !improved && fraction > 1e-3; fraction /= 4) {
+        for (double fraction = 1; !improved && fraction > least_fraction; fraction /= 4) {
             Matrix change = best.change;
             add_scaled(change.values(), -fraction, excess.values());
             Matrix right_side = hessian.coupling(change);

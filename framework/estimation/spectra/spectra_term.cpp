@@ -98,7 +98,7 @@ Matrix residual_term(const SetFit& fit, const TermInput& input, const SpectraHes
                                    Matrix& sum) {
         const SpectraSource& source = block.source();
         const CellMask& mask = source.mask();
-        Matrix part = source.absorbance->project(x, false);
+        Matrix part = source.absorbance->project(x, /*rough=*/false);
         const Matrix fitted =
             mask.multiply_wavelengths(source.take(spectra), mask.cross_times(block.model(), x));
         add_scaled(part.values(), -1, fitted.values());

@@ -107,7 +107,8 @@ Vector Memory::links(ConstSpan times) const {
 
 std::vector<Memory> candidate_memories(ConstSpan times) {
     std::vector<Memory> memories;
-    add_memories(shortest_memory, longest_memory_share * double(times.size()), false, memories);
+    add_memories(shortest_memory, longest_memory_share * double(times.size()), /*in_time=*/false,
+                 memories);
     Vector steps;
     for (std::size_t t = 1; t < times.size(); ++t) {
         if (times[t] > times[t - 1]) steps.push_back(times[t] - times[t - 1]);
@@ -116,7 +117,8 @@ std::vector<Memory> candidate_memories(ConstSpan times) {
     const double short_step = quantile(steps, 0.1), long_step = quantile(steps, 0.9);
     if (long_step > uneven_steps * short_step) {
         add_memories(shortest_memory * median(steps),
-                     longest_memory_share * (times.back() - times.front()), true, memories);
+                     longest_memory_share * (times.back() - times.front()), /*in_time=*/true,
+                     memories);
     }
     return memories;
 }

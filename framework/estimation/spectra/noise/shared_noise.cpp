@@ -11,7 +11,7 @@ namespace kinest {
 SharedNoise::SharedNoise(const SpectraNoise& noise, const Absorbance& absorbance, ConstSpan times)
     : mask_(&absorbance.mask()), directions_(noise.directions) {
     const std::size_t size = directions_.columns();
-    absorbance.residuals(Matrix(times.size(), size), directions_, false, data_scores_);
+    absorbance.residuals(Matrix(times.size(), size), directions_, /*rough=*/false, data_scores_);
 
     Vector roots;
     for (const Process& process : noise.processes) roots.push_back(std::sqrt(process.white));

@@ -70,9 +70,9 @@ def fingerprint(unit: Path, salt: bytes) -> str:
 
 def standalone_flags() -> list[str]:
     """For sources that the main build leaves out: the template, the fuzzers, the Python module."""
-    python = sysconfig.get_path("include")
+    system = [f"-isystem{sysconfig.get_path('include')}", "-isystem/usr/include/eigen3"]
     folders = [ROOT, ROOT / "sdk/include", ROOT / "sdk/compat"]
-    return ["-std=c++20", *(f"-I{folder}" for folder in folders), f"-isystem{python}"]
+    return ["-std=c++20", *(f"-I{folder}" for folder in folders), *system]
 
 
 def build_flags(command: str) -> list[str]:

@@ -115,12 +115,6 @@ public:
         }
     }
 
-    void evaluate_with_sensitivities(double t, ConstSpan state, Span f) override {
-        if (resting_ || own_parameters() < layout().parameters.size())
-            return System::evaluate_with_sensitivities(t, state, f);
-        inner_->evaluate_with_sensitivities(t, state, f);
-    }
-
     void outputs(double t, ConstSpan state, Span values) override {
         inner_->outputs(t, state, values);
     }

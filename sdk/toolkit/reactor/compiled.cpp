@@ -138,14 +138,11 @@ private:
         const std::vector<Term> jacobian = graph_.jacobian(rates_, variables_, layout.jacobian);
         layout.linear = is_linear(jacobian);
         layout.switches = switches_.size();
-        std::vector<Term> both = rates_;
-        extend(both, jacobian);
         routines_ = {rates_,
                      jacobian,
                      outputs_,
                      graph_.jacobian(outputs_, variables_, layout.output_jacobian),
                      switches_,
-                     both,
                      conditions_,
                      equilibrium_inputs_,
                      with_derivatives(initial_, parameters_, result_.initial_pattern),

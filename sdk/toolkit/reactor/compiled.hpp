@@ -19,7 +19,6 @@ enum Routine : std::size_t {
     outputs_routine,
     output_jacobian_routine,
     switches_routine,
-    rates_and_jacobian_routine,
     conditions_routine,
     equilibria_routine,
     initial_routine,

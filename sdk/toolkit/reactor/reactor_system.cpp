@@ -232,14 +232,15 @@ Vector ReactorSystem::growth_sizes(ConstSpan initial) {
     const Vector& typical = compiled_->program.registers();
     std::copy_n(typical.data() + time_ + 1, mode_size(), registers_.data() + time_ + 1);
     compiled_->program.update_mode(registers_);
-    run(rates_and_jacobian_routine, compiled_->start, initial, results_);
+    run(jacobian_routine, compiled_->start, initial, results_);
 
     double fastest = 0;
     for (std::size_t i = 0; i < layout().jacobian.size(); ++i) {
         const auto [row, column] = layout().jacobian[i];
         if (row != column || std::size_t(row) >= layout().differential) continue;
-        fastest = std::max(fastest, std::abs(results_[states_ + i]));
+        fastest = std::max(fastest, std::abs(results_[i]));
     }
+    run(rates_routine, compiled_->start, initial, results_);
     Vector sizes(states_);
     for (std::size_t i = 0; i < layout().differential; ++i) {
         sizes[i] = std::abs(results_[i]) / (fastest > 0 ? fastest : 1);

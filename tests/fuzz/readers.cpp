@@ -8,18 +8,6 @@
 namespace kinest::fuzz {
 namespace {
 
-std::vector<SourceFile> split_files(std::string_view bytes) {
-    std::vector<SourceFile> files;
-    do {
-        if (bytes.starts_with('\f')) bytes.remove_prefix(1);
-        const std::string_view part = bytes.substr(0, bytes.find('\f'));
-        const std::string_view name = part.substr(0, part.find('\n'));
-        files.push_back({std::string(name), part.substr(std::min(name.size() + 1, part.size()))});
-        bytes.remove_prefix(part.size());
-    } while (!bytes.empty());
-    return files;
-}
-
 std::string little_endian(std::size_t value, int size) {
     std::string bytes;
     for (int i = 0; i < size; ++i) bytes += char(value >> (8 * i));
@@ -56,6 +44,18 @@ void require_consistent(const DataTable& table) {
 }
 
 }  // namespace
+
+std::vector<SourceFile> split_files(std::string_view bytes) {
+    std::vector<SourceFile> files;
+    do {
+        if (bytes.starts_with('\f')) bytes.remove_prefix(1);
+        const std::string_view part = bytes.substr(0, bytes.find('\f'));
+        const std::string_view name = part.substr(0, part.find('\n'));
+        files.push_back({std::string(name), part.substr(std::min(name.size() + 1, part.size()))});
+        bytes.remove_prefix(part.size());
+    } while (!bytes.empty());
+    return files;
+}
 
 void read_with(const std::string& name, std::string_view bytes) {
     static Registry registry;

@@ -4,6 +4,7 @@
 
 #include "framework/registry/registry.hpp"
 #include "framework/study/reader.hpp"
+#include "kinest/importer.hpp"
 #include "kinest/toolkit/parameter_formulas.hpp"
 #include "kinest/toolkit/reaction_equation.hpp"
 #include "kinest/toolkit/text.hpp"
@@ -42,18 +43,39 @@ void evaluate_once(const Experiment& experiment) {
     system->jacobian(experiment.conditions.start, state, jacobian);
 }
 
-void study(std::string_view bytes) {
-    static const auto registry = std::make_shared<Registry>();
-    const Node root = parse_json(decode_text(bytes));
+const std::shared_ptr<Registry>& registry() {
+    static const auto one = std::make_shared<Registry>();
+    return one;
+}
+
+void load(const Node& root, std::shared_ptr<const ImportedStudy> imported = nullptr) {
     if (leaves_folder(root)) return;
     StudyDocument document = make_document(root, KINEST_FUZZ_STUDY_FILES);
+    document.imported = std::move(imported);
     // The fuzzers' build has no plugins of these kinds.
     for (const char* key : {"discretizer", "solver", "variance", "estimability", "executor"})
         document.root.erase(key);
-    const Study loaded = load_study(document, {Needs::data, registry, 1});
+    const Study loaded = load_study(document, {Needs::data, registry(), 1});
     std::ranges::for_each(loaded.experiments, evaluate_once);
     if (parse_json(to_json(loaded.settings)) != loaded.settings)
         throw std::logic_error("The settings change when they are saved.");
+}
+
+void study(std::string_view bytes) { load(parse_json(decode_text(bytes))); }
+
+/// The first file is a PEtab problem or an SBML model, and the others are those that it may name.
+void petab(std::string_view bytes) {
+    const std::vector<SourceFile> files = split_files(bytes);
+    const auto access = [&](const std::string& name, const Location& where) {
+        const auto file = std::ranges::find(files, name, &SourceFile::name);
+        if (file == files.end()) throw InputError(where, "There is no such file.");
+        return ImportFile{name, decode_text(file->bytes)};
+    };
+    const auto importer =
+        registry()->create<Importer>(Node::object({{"type", "petab"}}), "importer");
+    const auto imported =
+        std::make_shared<ImportedStudy>(importer->read(access(files.front().name, {}), access));
+    if (!imported->tables.empty()) load(imported->study, imported);
 }
 
 }  // namespace
@@ -61,7 +83,7 @@ void study(std::string_view bytes) {
 const std::map<std::string, Target>& targets() {
     static const auto all = [] {
         std::map<std::string, Target> found{
-            {"formula", formula}, {"reaction", reaction}, {"study", study}};
+            {"formula", formula}, {"petab", petab}, {"reaction", reaction}, {"study", study}};
         for (const std::string& name : Registry().names(Reader::kind))
             found[name] = [name](std::string_view bytes) { read_with(name, bytes); };
         return found;

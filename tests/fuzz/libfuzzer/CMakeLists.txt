@@ -5,8 +5,8 @@ cmake_path(SET root NORMALIZE "${PROJECT_SOURCE_DIR}/../../..")
 
 set(KINEST_SANITIZE address,undefined,fuzzer-no-link)
 include("${root}/cmake/CompilerSettings.cmake")
-# Optimising instrumented code would take longer than the fuzzing.
-add_compile_options(-O0)
+# Higher levels take far longer to compile instrumented code, and gain little.
+add_compile_options(-O1)
 include("${root}/sdk/cmake/KinestPlugin.cmake")
 
 file(GLOB sources CONFIGURE_DEPENDS "${root}/sdk/src/*.cpp" "${root}/sdk/toolkit/*.cpp"
@@ -39,7 +39,7 @@ target_compile_definitions(fuzzer PRIVATE KINEST_FUZZ_STUDY_FILES="${root}/tests
 target_link_libraries(fuzzer PRIVATE parsers -fsanitize=fuzzer)
 
 file(GLOB plugins "${root}/plugins/readers/*" "${root}/plugins/models/*" "${root}/plugins/units/*"
-     "${root}/plugins/noise/*")
+     "${root}/plugins/noise/*" "${root}/plugins/importers/*")
 foreach(plugin IN LISTS plugins)
     cmake_path(GET plugin FILENAME name)
     add_subdirectory("${plugin}" "${name}")

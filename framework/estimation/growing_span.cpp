@@ -42,12 +42,13 @@ GrowingSpan::GrowingSpan(const Problem& problem, std::size_t parameters) {
     }
 }
 
-Vector GrowingSpan::approach(FitPoint start, const LocalFitOptions& options) const {
+FitPoint GrowingSpan::approach(FitPoint start, const LocalFitOptions& options) const {
     for (const auto& stage : stages_) {
         const FitPoint end = fit_locally(*stage, start, options);
         if (end.evaluated()) start.parameters = end.parameters;
+        start.iterations += end.iterations;
     }
-    return start.parameters;
+    return start;
 }
 
 }  // namespace kinest

@@ -15,7 +15,7 @@ public:
     GrowingSpan(const Problem& problem, std::size_t parameters);
 
     /// Where the last stage ends: a start for the whole problem. Safe from several threads.
-    [[nodiscard]] Vector approach(FitPoint start, const LocalFitOptions& options) const;
+    [[nodiscard]] FitPoint approach(FitPoint start, const LocalFitOptions& options) const;
 
 private:
     std::vector<std::unique_ptr<const Problem>> stages_;

@@ -10,6 +10,9 @@ namespace {
 /// In deviance. A second fit replaces the first only if it is better by more than a solver's slack.
 constexpr double notable_gain = 1e-3;
 
+/// In deviance. Data that show more of a coarse integration's error than this need a finer one.
+constexpr double coarsest_precision = 1;
+
 bool is_least_squares(const Problem& problem) {
     return !problem.has_spectra() && problem.values().plain;
 }
@@ -22,19 +25,8 @@ FitPoint evaluate_at(Objective& objective, const FitPoint& start, const Vector& 
             .message = InputError({objective.fault()}).what()};
 }
 
-/// The solver sees the parameters alone, and each evaluation is a simulation.
-FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
-                          const std::vector<std::size_t>& free, const LocalFitOptions& options) {
-    Objective objective(problem, start, options.rough);
-    if (free.empty()) {
-        FitPoint point = evaluate_at(objective, start, start.parameters);
-        point.converged = point.evaluated();
-        return point;
-    }
-    ParameterNlp nlp(objective, start.parameters, free,
-                     options.logarithmic ? ParameterNlp::Logarithms::positive
-                                         : ParameterNlp::Logarithms::declared);
-    if (options.rival) nlp.race_against(*options.rival);
+FitPoint solve(const Problem& problem, const FitPoint& start, Objective& objective,
+               ParameterNlp& nlp, const LocalFitOptions& options) {
     Solution solution;
     try {
         solution = problem.study().solver->solve(nlp, {options.rough, options.warm});
@@ -57,6 +49,29 @@ FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
     point.iterations = solution.iterations;
     point.message = solution.message;
     return point;
+}
+
+/// The solver sees the parameters alone, and each evaluation is a simulation.
+FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
+                          const std::vector<std::size_t>& free, LocalFitOptions options) {
+    Objective objective(problem, start, options.rough);
+    if (options.coarse) objective.coarsen();
+    if (free.empty()) {
+        FitPoint point = evaluate_at(objective, start, start.parameters);
+        point.converged = point.evaluated();
+        return point;
+    }
+    ParameterNlp nlp(objective, start.parameters, free,
+                     options.logarithmic ? ParameterNlp::Logarithms::positive
+                                         : ParameterNlp::Logarithms::declared);
+    if (options.rival) nlp.race_against(*options.rival);
+    if (options.tether) nlp.tether(options.tether->anchor, options.tether->pull);
+    const FitPoint end = solve(problem, start, objective, nlp, options);
+    if (!options.coarse || options.tether || nlp.precision() < coarsest_precision) return end;
+    options.coarse = false;
+    FitPoint finer = fit_sequentially(problem, end, free, options);
+    finer.iterations += end.iterations;
+    return finer;
 }
 
 /// Spectra, and values under noise that is not plain, magnify any gap in the constraints, so that a

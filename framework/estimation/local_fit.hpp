@@ -20,6 +20,14 @@ struct LocalFitOptions {
     bool logarithmic = false;
     /// A deviance to beat. A fit that falls too slowly for that is given up.
     std::optional<double> rival;
+    /// Beside `rough`: three digits of the model's values will do.
+    bool coarse = false;
+    /// Draws the parameters towards an anchor, which at the start costs `pull` in deviance.
+    struct Tether {
+        Vector anchor;
+        double pull = 0;
+    };
+    std::optional<Tether> tether;
 };
 
 /// The minimum that the study's solver and discretizer reach from `start`, under its noise model.

@@ -13,6 +13,8 @@ constexpr std::size_t most_minima = 10;
 constexpr double least_effect = 1;
 /// Points this near in deviance, or in each value, may be one minimum located roughly.
 constexpr double rough_deviance = 1, rough_share = 1e-3;
+/// In deviance: what a rough fit may stop short of a minimum.
+constexpr double notably_better = 0.05;
 
 }  // namespace
 
@@ -63,6 +65,12 @@ bool Minima::holds(const Minimum& minimum, const FitPoint& point) const {
         const double value = minimum.point.parameters[index],
                      gap = std::abs(point.parameters[index] - value);
         return gap > minimum.standard_errors[index] && gap > rough_share * std::abs(value);
+    });
+}
+
+bool Minima::knows(const FitPoint& point) const {
+    return std::ranges::any_of(list_, [&](const Minimum& minimum) {
+        return point.deviance > minimum.point.deviance - notably_better && holds(minimum, point);
     });
 }
 

@@ -41,10 +41,11 @@ public:
     /// Best first, by deviance; those tied with the best, by their distance from the guess.
     [[nodiscard]] const std::vector<Minimum>& list() const { return list_; }
 
-    /// The point with its errors, without adding it.
-    [[nodiscard]] Minimum assess(FitPoint point) const;
+    /// Whether the point is one of these minima, and no better located.
+    [[nodiscard]] bool knows(const FitPoint& point) const;
 
 private:
+    [[nodiscard]] Minimum assess(FitPoint point) const;
     [[nodiscard]] bool holds(const Minimum& minimum, const FitPoint& point) const;
     [[nodiscard]] bool wins_tie(const FitPoint& point, const FitPoint& other) const;
     void sort();

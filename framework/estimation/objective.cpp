@@ -10,7 +10,8 @@ namespace kinest {
 namespace {
 
 /// The relative errors of integration that the discretizers aim at, and that of a sum of doubles.
-constexpr double rough_accuracy = 1e-6, full_accuracy = 1e-10, rounding = 1e-15;
+constexpr double coarse_accuracy = 1e-4, rough_accuracy = 1e-6, full_accuracy = 1e-10,
+                 rounding = 1e-15;
 
 /// Adds one experiment's share, from the derivatives by its samples.
 void chain_experiment(const Samples& samples, const Matrix& by_sample, const Matrix& weights,
@@ -62,7 +63,7 @@ bool Objective::simulate(ConstSpan parameters, bool sensitivities) {
         if (!simulators_[e]) continue;
         const auto failure =
             simulators_[e]->simulate(gather(parameters, problem_->runs()[e].parameters),
-                                     {sensitivities, rough_}, samples_[e]);
+                                     {sensitivities, rough_, coarse_}, samples_[e]);
         if (failure) return fail(integration_fault(problem_->study().experiments[e], *failure));
     }
     return true;
@@ -109,8 +110,10 @@ bool Objective::score(ConstSpan parameters, bool derivatives, Evaluation& out) {
         least_objective_ = totals_.objective;
         for (const auto& term : terms_) term->keep();
     }
-    const double integration_error =
-        (rough_ ? rough_accuracy : full_accuracy) * std::sqrt(totals_.signal);
+    const double integration_error = (coarse_  ? coarse_accuracy
+                                      : rough_ ? rough_accuracy
+                                               : full_accuracy) *
+                                     std::sqrt(totals_.signal);
     out.value = totals_.objective;
     out.precision = integration_error * (2 + integration_error) + rounding * std::abs(out.value) +
                     totals_.shortfall;

@@ -19,6 +19,9 @@ public:
     /// `start` gives the noise model and the first spectra. `rough` trades accuracy for speed.
     Objective(const Problem& problem, const FitPoint& start, bool rough = false);
 
+    /// Trades yet more, for a point far from any minimum.
+    void coarsen() { rough_ = coarse_ = true; }
+
     /// simulate(), then score(). False where that fails; fault() then says why.
     bool evaluate(ConstSpan parameters, bool derivatives, Evaluation& out);
 
@@ -60,7 +63,7 @@ private:
     bool chain_derivatives(Evaluation& out) const;
 
     const Problem* problem_;
-    bool rough_;
+    bool rough_, coarse_ = false;
     NoiseModel noise_;
     std::vector<std::unique_ptr<Simulator>> simulators_;
     std::vector<Samples> samples_;

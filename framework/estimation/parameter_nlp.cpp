@@ -14,8 +14,10 @@ constexpr double usual_knee = 0.3, lowest_knee = 1e-12;
 /// Bounds that are closer than this factor leave nothing for a logarithm to gain.
 constexpr double least_span = 10;
 /// A fit is given up if, at the pace of its last evaluations, so many times as many would not do.
-constexpr std::size_t pace_window = 10;
-constexpr double windows_of_grace = 10;
+constexpr std::size_t pace_window = 6;
+constexpr double windows_of_grace = 12;
+/// A tethered fit only finds a new start, so gains below this share of its pull do not count.
+constexpr double slack_of_tether = 0.01;
 
 double knee_of(const Parameter& parameter, double size, ParameterNlp::Logarithms logarithms) {
     if (logarithms == ParameterNlp::Logarithms::none || parameter.lower < 0) return 0;
@@ -38,13 +40,28 @@ ParameterNlp::ParameterNlp(Objective& objective, Vector start, std::vector<std::
         const Parameter& parameter = objective.problem().study().parameters[index];
         const double value = std::clamp(start_[index], parameter.lower, parameter.upper);
         const double knee = knee_of(parameter, scales.typical_size(index, 0), logarithms);
-        const auto variable = [&](double of) { return knee > 0 ? std::asinh(of / knee) : of; };
+        const std::size_t place = knees_.size();
         knees_.push_back(knee);
-        variables_.start.push_back(variable(value));
-        variables_.lower.push_back(variable(parameter.lower));
-        variables_.upper.push_back(variable(parameter.upper));
+        variables_.start.push_back(variable(place, value));
+        variables_.lower.push_back(variable(place, parameter.lower));
+        variables_.upper.push_back(variable(place, parameter.upper));
         variables_.typical_sizes.push_back(knee > 0 ? 1 : scales.typical_size(index, value));
     }
+}
+
+double ParameterNlp::variable(std::size_t place, double value) const {
+    return knees_[place] > 0 ? std::asinh(value / knees_[place]) : value;
+}
+
+void ParameterNlp::tether(const Vector& parameters, double pull) {
+    anchor_.clear();
+    for (std::size_t i = 0; i < free_.size(); ++i)
+        anchor_.push_back(variable(i, parameters[free_[i]]));
+    double squares = 1;
+    for (std::size_t i = 0; i < free_.size(); ++i)
+        squares += std::pow((variables_.start[i] - anchor_[i]) / variables_.typical_sizes[i], 2);
+    tether_weight_ = pull / squares;
+    tether_slack_ = slack_of_tether * pull;
 }
 
 Vector ParameterNlp::parameters_at(ConstSpan x) const {
@@ -70,15 +87,20 @@ bool ParameterNlp::evaluate(ConstSpan x, bool derivatives, Evaluation& out) {
     Vector parameters = parameters_at(x);
     const bool evaluated = closed_form_ ? closed_form_->evaluate(parameters, whole_)
                                         : objective_->evaluate(parameters, derivatives, whole_);
-    if (evaluated && whole_.value < best_.objective) {
+    out.value = whole_.value;
+    for (std::size_t i = 0; i < anchor_.size(); ++i)
+        out.value +=
+            tether_weight_ * std::pow((x[i] - anchor_[i]) / variables_.typical_sizes[i], 2);
+    if (evaluated && out.value < least_value_) {
+        least_value_ = out.value;
+        precision_ = whole_.precision;
         best_ = objective_->point();
         if (closed_form_) start_ = std::move(parameters);
     }
     history_.push_back(best_.deviance);
     best_.iterations = int(history_.size());
     if (!evaluated) return false;
-    out.value = whole_.value;
-    out.precision = whole_.precision;
+    out.precision = whole_.precision + tether_slack_;
     if (!derivatives) return true;
 
     const std::size_t size = free_.size();
@@ -93,6 +115,11 @@ bool ParameterNlp::evaluate(ConstSpan x, bool derivatives, Evaluation& out) {
         for (std::size_t i = 0; i < size; ++i) {
             out.curvature(i, j) = slopes[i] * whole_.curvature(free_[i], free_[j]) * slopes[j];
         }
+    }
+    for (std::size_t i = 0; i < anchor_.size(); ++i) {
+        const double stiffness = 2 * tether_weight_ / std::pow(variables_.typical_sizes[i], 2);
+        out.gradient[i] += stiffness * (x[i] - anchor_[i]);
+        out.curvature(i, i) += stiffness;
     }
     return true;
 }

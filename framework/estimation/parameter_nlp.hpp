@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <vector>
@@ -36,10 +37,18 @@ public:
     /// The best point evaluated so far.
     [[nodiscard]] const FitPoint& best() const { return best_; }
 
+    /// The numerical noise in the objective there.
+    [[nodiscard]] double precision() const { return precision_; }
+
     /// Ends the fit as soon as it falls too slowly to reach this deviance.
     void race_against(double deviance) { rival_ = deviance; }
 
+    /// Adds a multiple of the squared distance from these parameters, in the variables' typical
+    /// sizes. At the start it is about `pull`.
+    void tether(const Vector& parameters, double pull);
+
 private:
+    [[nodiscard]] double variable(std::size_t place, double value) const;
     [[nodiscard]] bool is_hopeless() const;
 
     Objective* objective_;
@@ -50,10 +59,16 @@ private:
     Variables variables_;
     Evaluation whole_;
     FitPoint best_;
+    double precision_ = 0;
     std::optional<ClosedForm> closed_form_;
     std::optional<double> rival_;
     /// The best deviance after each evaluation.
     Vector history_;
+    /// Empty without a tether.
+    Vector anchor_;
+    double tether_weight_ = 0, tether_slack_ = 0;
+    /// That of `best_`, with the tether.
+    double least_value_ = HUGE_VAL;
 };
 
 }  // namespace kinest

@@ -4,6 +4,7 @@
 
 #include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/objective.hpp"
+#include "framework/estimation/values/misfit.hpp"
 #include "framework/estimation/walks.hpp"
 #include "framework/study/tasks.hpp"
 
@@ -19,8 +20,6 @@ constexpr std::size_t convincing_hits = 3;
 /// But from this many minima on, each one that is found makes another one likely, and calls for
 /// further draws.
 constexpr std::size_t many_minima = 3, draws_per_minimum = 8;
-/// A smaller gain in deviance is the same minimum, located better.
-constexpr double real_gain = 0.5;
 /// Ends that the data tell apart clearly.
 constexpr double distinct_levels = 4;
 
@@ -44,8 +43,8 @@ public:
         double explored = std::numeric_limits<double>::infinity();
         for (std::size_t round = 1; round < most_search_rounds && !stopped(); ++round) {
             if (has_many_minima()) break;
-            const bool is_new = best() != nullptr && best()->point.deviance < explored - real_gain;
-            const bool rugged = is_rugged();
+            const bool is_new = best() != nullptr && best()->point.deviance < explored - same_level;
+            const bool rugged = is_rugged() && !is_settled();
             const bool doubtful = best() == nullptr || best()->hits < convincing_hits || rugged;
             if (is_new) {
                 explored = best()->point.deviance;
@@ -72,13 +71,20 @@ private:
 
     /// Spectra have a minimum for each order of the steps, and swaps visit those better than walks.
     [[nodiscard]] bool has_many_minima() const {
-        if (search_.problem.has_spectra() || best() == nullptr) return false;
+        if (search_.problem.has_spectra() || best() == nullptr || is_settled()) return false;
         const std::size_t listed = search_.minima.list().size();
         // Without errors to part them, all worse ends count as one minimum. Their levels differ.
         if (std::ranges::any_of(best()->standard_errors, [](double it) { return std::isnan(it); }))
             return std::max(levels_.size(), listed) > many_minima;
         // A best minimum that draws most starts leaves little room for a better one.
         return listed > many_minima && 2 * best()->hits <= search_.trials.count();
+    }
+
+    /// Many draws lead to a minimum that fits, which leaves the other minima little to hide.
+    [[nodiscard]] bool is_settled() const {
+        return !search_.problem.has_spectra() && best() != nullptr && !best()->on_plateau &&
+               search_.arrivals() >= convincing_hits &&
+               !misfit_at(search_.problem, best()->point).is_large();
     }
 
     [[nodiscard]] bool is_rugged() const {
@@ -92,8 +98,10 @@ private:
     }
 
     void add_draws(std::size_t count) {
-        for (std::size_t i = 0; i < count; ++i)
+        for (std::size_t i = 0; i < count; ++i) {
+            drawn_.push_back(queue_.size());
             queue_.push_back(search_.starts.draw(search_.draws++));
+        }
     }
 
     void add_redraws(const Minimum& from, std::size_t more) {
@@ -105,12 +113,10 @@ private:
     void fit() {
         const bool opens = search_.trials.count() == 0;
         const auto fit_one = [&](std::size_t index) {
-            FitPoint start = search_.guess;
-            start.parameters = queue_[index];
+            if (!opens || index > 0) return search_.descend(queue_[index]);
             // The guess is fitted as a single start would fit it, so searching never does worse.
-            const bool is_guess = opens && index == 0;
-            return fit_locally(search_.problem, start,
-                               {.free = search_.free, .rough = true, .logarithmic = !is_guess});
+            return fit_locally(search_.problem, search_.guess,
+                               {.free = search_.free, .rough = true});
         };
         std::vector<FitPoint> ends = search_.trials.run(queue_.size(), fit_one);
         if (opens && ends.front().message.empty() && !ends.front().evaluated())
@@ -123,12 +129,18 @@ private:
             if (end.evaluated() && std::ranges::none_of(levels_, is_near))
                 levels_.push_back(end.deviance);
         }
+        if (opens) drawn_.push_back(0);
+        for (const std::size_t index : drawn_)
+            search_.independent_ends.push_back(ends[index].deviance);
+        drawn_.clear();
         search_.minima.add(std::move(ends));
         queue_.clear();
     }
 
     SearchState& search_;
     std::vector<Vector> queue_;
+    /// The places in the queue whose starts owe nothing to an earlier fit.
+    std::vector<std::size_t> drawn_;
     /// The distinct deviances at which fits have ended.
     Vector levels_;
     std::string first_fault_;

@@ -147,13 +147,11 @@ Vector StartPoints::between(const Vector& from, const Vector& to, double share) 
     return point;
 }
 
-Vector StartPoints::revive(const Vector& from, const std::vector<std::size_t>& lost, double share,
-                           std::size_t index) const {
+Vector StartPoints::mix(const Vector& from, const Vector& other, double share,
+                        std::size_t index) const {
     Vector point = from;
-    for (const std::size_t parameter : lost) {
-        Random random = generator(parameter, index);
-        if (random.uniform() < share)
-            point[parameter] = draw_value(parameter, /*near_guess=*/true, random);
+    for (const std::size_t parameter : free_) {
+        if (generator(parameter, index).uniform() < share) point[parameter] = other[parameter];
     }
     return point;
 }

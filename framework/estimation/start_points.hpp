@@ -31,9 +31,9 @@ public:
     /// That share of the way, on the logarithms of positive values.
     [[nodiscard]] Vector between(const Vector& from, const Vector& to, double share) const;
 
-    /// `from` with about that share of `lost` drawn anew near the guess.
-    [[nodiscard]] Vector revive(const Vector& from, const std::vector<std::size_t>& lost,
-                                double share, std::size_t index) const;
+    /// `from` with about that share of its values taken from `other`.
+    [[nodiscard]] Vector mix(const Vector& from, const Vector& other, double share,
+                             std::size_t index) const;
 
     /// How far `parameters` lie from the user's guess, in factors or in typical sizes.
     [[nodiscard]] double distance_from_guess(const Vector& parameters) const;

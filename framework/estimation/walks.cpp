@@ -1,36 +1,37 @@
 #include "framework/estimation/walks.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "framework/estimation/growing_span.hpp"
+#include "framework/estimation/hops.hpp"
 #include "framework/estimation/parameter_nlp.hpp"
+#include "framework/estimation/values/misfit.hpp"
 #include "framework/runtime/tasks.hpp"
 
 // docs/methods.md, "The search for the best minimum", gives the reasons for these choices.
 namespace kinest {
 namespace {
 
-/// So many independent walks must end at the best minimum, or twice as many on a plateau.
-constexpr std::size_t convincing_walks = 3;
-/// The more walks end elsewhere, the likelier is a minimum that none has found. So many of them
-/// call for one more at the best.
-constexpr std::size_t strays_per_arrival = 4;
-/// In deviance: the same minimum, a hop that counts as progress, and one that is still taken.
-constexpr double same_level = 0.5, hop_gain = 0.2, sideways = 8;
-constexpr std::size_t fits_per_step = 4, opening_steps = 2;
-/// A walk ends after so many hops in vain.
-constexpr std::size_t least_patience = 8, patience_per_parameter = 2;
+/// So many independent fits or walks must end at the best minimum, or twice as many on a plateau.
+/// A better one that is as easy to reach is then missed once in about twenty searches at worst.
+constexpr std::size_t convincing_arrivals = 3;
+/// A best minimum that does not fit may be the wide one beside a narrow one that does. It must
+/// outlast this many walks, which find one that draws a quarter of them in 98 of 100 searches.
+constexpr std::size_t walks_against_misfit = 14;
+/// The more levels walks end at, the likelier is one that none has found. Each so many call for one
+/// more arrival, unless the best minimum leaves only noise, and from so many on the good ones are
+/// revisited.
+constexpr std::size_t rugged_levels = 5, most_further_arrivals = 2;
+constexpr std::size_t most_walks = 200;
+/// In deviance: how much worse a hop may end and still be taken.
+constexpr double sideways = 25;
+constexpr std::size_t fits_per_step = 4;
+/// In hops, and as multiples of the usual count.
+constexpr double least_patience = 12, most_patience = 36;
+constexpr double new_record_patience = 1.5, old_record_patience = 0.25;
 /// A walk starts from the best of so many draws, which cost one evaluation each.
-constexpr std::size_t screened_draws = 10;
-/// A fit that is still in the race when the solver stops goes on this often.
-constexpr int most_continuations = 3;
-
-/// The ways to leave a minimum, which are taken in turn.
-enum class Hop { shake, revive, jolt, relax, redraw, recentre, count };
-/// As natural logarithms.
-constexpr double tremor = 0.4, shake_spread = 1, jolt_spread = 3;
-/// The share of the lost parameters that a hop revives, and of the way to the guess that it goes.
-constexpr double revived_share = 0.4, relaxing_share = 0.15, recentring_share = 0.4;
+constexpr std::size_t screened_draws = 5;
 
 class Walker {
 public:
@@ -38,132 +39,164 @@ public:
         : search_(search), span_(search.problem, search.free.size()) {}
 
     std::string run() {
-        walk(Minimum(search_.minima.list().front()));
-        while (!stopped() && arrivals_ < needed_arrivals()) walk(std::nullopt);
-        if (arrivals_ >= needed_arrivals() || interrupted()) return "";
-        return "only " + std::to_string(arrivals_) + " of its " + std::to_string(walks_) +
-               " independent walks had reached the best minimum";
+        for (const Minimum& minimum : search_.minima.list())
+            partners_.push_back(minimum.point.parameters);
+        partners_.front() = search_.guess.parameters;
+        walk(best().point, Purpose::explore);
+        while (!stopped() && walks_ < most_walks && !is_convinced()) {
+            ++walks_;
+            search_.independent_ends.push_back(walk(open(), Purpose::explore));
+            const bool confirmed = search_.arrivals() > 1 && misfit().is_slight();
+            if (ends_.size() >= rugged_levels && !confirmed && !is_convinced()) revisit();
+        }
+        if (is_convinced() || interrupted()) return "";
+        if (search_.arrivals() >= needed_arrivals())
+            return "its best minimum does not fit the data, and a better one may be harder to "
+                   "reach";
+        return "only " + std::to_string(std::max<std::size_t>(search_.arrivals(), 1)) + " of its " +
+               std::to_string(search_.independent_ends.size()) +
+               " independent tries had reached the best minimum";
     }
 
 private:
+    enum class Purpose { explore, revisit };
+    /// A level at which walks have ended, and how often they have looked around there since.
+    struct End {
+        FitPoint point;
+        std::size_t visits = 0;
+    };
+
+    [[nodiscard]] const Minimum& best() const { return search_.minima.list().front(); }
+
     [[nodiscard]] bool stopped() const {
         return interrupted() || search_.trials.out_of_time() || search_.trials.out_of_budget();
     }
 
+    [[nodiscard]] Misfit misfit() const { return misfit_at(search_.problem, best().point); }
+
     [[nodiscard]] std::size_t needed_arrivals() const {
-        return convincing_walks * (search_.minima.list().front().on_plateau ? 2 : 1) +
-               (walks_ - arrivals_) / strays_per_arrival;
+        const std::size_t further = std::min(ends_.size() / rugged_levels, most_further_arrivals);
+        return convincing_arrivals * (best().on_plateau ? 2 : 1) +
+               (misfit().is_slight() ? 0 : further);
     }
 
-    /// Hops on until that stops helping, which is sooner where another walk has ended.
-    void walk(std::optional<Minimum> here) {
-        const std::size_t patience = least_patience + patience_per_parameter * search_.free.size();
-        const std::size_t opening = here ? 0 : opening_steps;
-        double lowest = here ? here->point.deviance : HUGE_VAL;
-        std::size_t in_vain = 0;
-        for (std::size_t step = 0; in_vain < patience && !stopped(); ++step) {
-            const FitPoint end = take_step(here, /*opens=*/step < opening || !here);
-            const bool gains = end.deviance < lowest - hop_gain;
-            in_vain = gains ? 0 : in_vain + fits_per_step;
-            if (end.deviance < lowest + sideways) here = search_.minima.assess(end);
-            lowest = std::min(lowest, end.deviance);
-            if (std::abs(lowest - record_) < same_level && 2 * in_vain >= patience) break;
+    [[nodiscard]] bool is_convinced() const {
+        return search_.arrivals() >= needed_arrivals() &&
+               (walks_ >= walks_against_misfit || !misfit().is_large());
+    }
+
+    /// Good minima lie near better ones. So a walk sets out from a good end that has seldom been
+    /// visited, and may take values from all the others.
+    void revisit() {
+        const auto turn = [&](const End& end) {
+            return std::size_t(1 + &end - ends_.data()) * (1 + end.visits);
+        };
+        const End& chosen = *std::ranges::min_element(ends_, {}, turn);
+        partners_.clear();
+        for (const End& end : ends_) {
+            if (&end != &chosen) partners_.push_back(end.point.parameters);
         }
-        ++walks_;
-        if (lowest < record_ - same_level) arrivals_ = 0;
-        if (lowest < record_ + same_level) ++arrivals_;
-        record_ = std::min(record_, lowest);
+        walk(chosen.point, Purpose::revisit);
     }
 
-    /// The best end of a few fits.
-    FitPoint take_step(const std::optional<Minimum>& here, bool opens) {
-        const std::size_t first = search_.draws;
-        search_.draws += fits_per_step * (opens ? screened_draws : 1);
-        const std::optional<double> rival =
-            here ? std::optional(here->point.deviance) : std::nullopt;
-        std::vector<FitPoint> ends = search_.trials.run(fits_per_step, [&](std::size_t index) {
-            if (!opens) return fit_from(hop(*here, first + index), rival);
-            return fit_from(opening_point(first + index * screened_draws, index), rival);
+    /// The hops in vain after which a walk ends. A new record is looked around longer, and an old
+    /// one has been.
+    [[nodiscard]] double patience(double lowest, Purpose purpose) const {
+        const double usual =
+            std::min(least_patience + double(search_.free.size()) / 2, most_patience);
+        const double lead = ends_.empty() ? HUGE_VAL : ends_.front().point.deviance - lowest;
+        if (lead > same_level) return new_record_patience * usual;
+        return lead > -same_level && purpose == Purpose::explore ? old_record_patience * usual
+                                                                 : usual;
+    }
+
+    /// Hops on until that stops helping. Returns the lowest deviance on the way.
+    double walk(FitPoint here, Purpose purpose) {
+        if (!here.evaluated()) return here.deviance;
+        FitPoint lowest = here;
+        for (double in_vain = 0; in_vain < patience(lowest.deviance, purpose) && !stopped();) {
+            const Foothold from{here, misfit_at(search_.problem, here).squares, partners_};
+            FitPoint end = take_step([&](std::size_t index) { return hop(search_, from, index); });
+            in_vain = end.deviance < lowest.deviance - same_level ? 0 : in_vain + fits_per_step;
+            if (end.deviance < lowest.deviance) lowest = end;
+            if (end.deviance < lowest.deviance + sideways) here = std::move(end);
+        }
+        note_end(lowest);
+        return lowest.deviance;
+    }
+
+    void note_end(const FitPoint& point) {
+        const auto same = std::ranges::find_if(ends_, [&](const End& end) {
+            return std::abs(end.point.deviance - point.deviance) < same_level;
         });
-        FitPoint best = *std::ranges::min_element(ends, {}, &FitPoint::deviance);
+        if (same == ends_.end()) {
+            ends_.push_back({point});
+        } else {
+            *same = {point, same->visits + 1};
+        }
+        std::ranges::stable_sort(ends_, {}, [](const End& end) { return end.point.deviance; });
+    }
+
+    /// The best end of a few fits from new draws.
+    FitPoint open() {
+        partners_.clear();
+        return take_step([&](std::size_t index) {
+            FitPoint start = opening_point(index);
+            if (index % fits_per_step == 0 && walks_ % 2 == 1)
+                start = span_.approach(start, search_.far_fit());
+            FitPoint end = search_.explore(start.parameters, /*rival=*/HUGE_VAL);
+            end.iterations += start.iterations + int(screened_draws);
+            return end;
+        });
+    }
+
+    /// The best end of a few fits, each of which is given the number of a new draw.
+    FitPoint take_step(const std::function<FitPoint(std::size_t)>& fit) {
+        const std::size_t first = std::exchange(search_.draws, search_.draws + fits_per_step);
+        std::vector<FitPoint> ends = search_.trials.run(
+            fits_per_step, [&](std::size_t index) { return fit(first + index); });
+        FitPoint lowest = *std::ranges::min_element(ends, {}, &FitPoint::deviance);
+        for (const FitPoint& end : ends) {
+            if (end.evaluated() && end.deviance > lowest.deviance + same_level)
+                partners_.push_back(end.parameters);
+        }
+        if (partners_.empty()) partners_.push_back(search_.guess.parameters);
         // What is far behind is no rival to report, and not worth the price of its errors.
-        const double reach = search_.minima.list().front().point.deviance + sideways;
         std::erase_if(ends, [&](const FitPoint& end) {
-            return end.deviance > reach || (!end.converged && end.deviance > best.deviance);
+            return end.deviance > best().point.deviance + reach_of_rivals ||
+                   search_.minima.knows(end) || (!end.converged && end.deviance > lowest.deviance);
         });
         search_.minima.add(std::move(ends));
-        return best;
+        return lowest;
     }
 
-    [[nodiscard]] LocalFitOptions far_fit() const {
-        return {.free = search_.free, .rough = true, .logarithmic = true};
-    }
-
-    [[nodiscard]] FitPoint fit_from(Vector parameters, std::optional<double> rival) const {
-        FitPoint end = search_.guess;
-        end.parameters = std::move(parameters);
-        LocalFitOptions options = far_fit();
-        options.rival = rival;
-        int iterations = 0;
-        for (int round = 0; round <= most_continuations; ++round) {
-            const double before = end.deviance;
-            end = fit_locally(search_.problem, end, options);
-            iterations += end.iterations;
-            if (end.converged || !rival || !(end.deviance < *rival + sideways) ||
-                end.deviance > before - hop_gain)
-                break;
-        }
-        end.iterations = iterations;
-        return end;
-    }
-
-    [[nodiscard]] Vector opening_point(std::size_t first, std::size_t place) const {
+    [[nodiscard]] FitPoint opening_point(std::size_t number) const {
         Objective objective(search_.problem, search_.guess, /*rough=*/true);
-        FitPoint best = search_.guess;
-        best.parameters = search_.starts.draw(first + place % 2);
+        if (search_.far_fit().coarse) objective.coarsen();
+        FitPoint start = search_.guess;
         double least = HUGE_VAL;
-        for (std::size_t index = first; index < first + screened_draws; ++index) {
+        for (std::size_t index = 0; index < screened_draws; ++index) {
             // Draws are by turns near the guess and across the bounds. Each fit keeps to one kind.
-            const Vector drawn = search_.starts.draw(2 * index + place % 2);
+            const Vector drawn =
+                search_.starts.draw(2 * (number * screened_draws + index) + number % 2);
             ParameterNlp nlp(objective, drawn, search_.free, ParameterNlp::Logarithms::positive);
             Evaluation at;
             if (!nlp.evaluate(nlp.variables().start, /*derivatives=*/false, at) ||
                 at.value >= least)
                 continue;
             least = at.value;
-            best.parameters = drawn;
+            start.parameters = drawn;
         }
-        return place == 0 ? span_.approach(best, far_fit()) : best.parameters;
-    }
-
-    [[nodiscard]] Vector hop(const Minimum& from, std::size_t index) const {
-        const StartPoints& starts = search_.starts;
-        const Vector& at = from.point.parameters;
-        const auto towards_guess = [&](double share) {
-            return starts.between(at, search_.problem.guess(), share);
-        };
-        switch (Hop(index % std::size_t(Hop::count))) {
-            case Hop::shake:
-                return starts.shake(at, shake_spread, index);
-            case Hop::jolt:
-                return starts.shake(at, jolt_spread, index);
-            case Hop::relax:
-                return starts.shake(towards_guess(relaxing_share), tremor, index);
-            case Hop::recentre:
-                return starts.shake(towards_guess(recentring_share), 2 * tremor, index);
-            case Hop::revive:
-                return starts.shake(starts.revive(at, from.lost, revived_share, 2 * index), tremor,
-                                    index);
-            default:
-                return starts.redraw(at, {}, index);
-        }
+        return start;
     }
 
     SearchState& search_;
     GrowingSpan span_;
-    /// The lowest deviance at which a walk has ended, and how many have ended there.
-    double record_ = HUGE_VAL;
-    std::size_t arrivals_ = 0, walks_ = 0;
+    /// The lesser minima from which the present walk may take values.
+    std::vector<Vector> partners_;
+    /// Best first.
+    std::vector<End> ends_;
+    std::size_t walks_ = 0;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "sdk/toolkit/formula/machine_code.hpp"
+#include "kinest/toolkit/machine_code.hpp"
 
 #include <bit>
 #include <cmath>

@@ -115,6 +115,10 @@ public:
         }
     }
 
+    void linearize(double t, ConstSpan state, Span values) override {
+        resting_ ? System::linearize(t, state, values) : inner_->linearize(t, state, values);
+    }
+
     void outputs(double t, ConstSpan state, Span values) override {
         inner_->outputs(t, state, values);
     }

@@ -53,7 +53,15 @@ public:
         : WrappedSystem(system, std::move(layout)),
           clock_(clock),
           pace_(pace),
-          from_(std::move(from)) {}
+          from_(std::move(from)) {
+        const Layout& own = this->layout();
+        const auto pace_of = [&](std::size_t row) { return row < own.differential ? pace : 1; };
+        for (const auto [row, column] : own.jacobian) {
+            if (std::size_t(column) == time_column()) by_time_.push_back(paces_.size());
+            paces_.push_back(pace_of(row));
+        }
+        for (std::size_t row = 0; row < own.states.size(); ++row) paces_.push_back(pace_of(row));
+    }
 
     [[nodiscard]] std::unique_ptr<System> clone() const override {
         return std::make_unique<Settling>(*this);
@@ -86,11 +94,12 @@ public:
 
     void jacobian(double /*t*/, ConstSpan state, Span values) override {
         inner_->jacobian(clock_, state, values);
-        for (std::size_t i = 0; i < layout().jacobian.size(); ++i) {
-            const auto [row, column] = layout().jacobian[i];
-            if (std::size_t(row) < layout().differential) values[i] *= pace_;
-            if (std::size_t(column) == time_column()) values[i] = 0;
-        }
+        hasten(values.first(layout().jacobian.size()));
+    }
+
+    void linearize(double /*t*/, ConstSpan state, Span values) override {
+        inner_->linearize(clock_, state, values);
+        hasten(values);
     }
 
     void outputs(double /*t*/, ConstSpan state, Span values) override {
@@ -118,7 +127,16 @@ private:
         return layout().states.size() + layout().parameters.size();
     }
 
+    void hasten(Span values) const {
+#pragma omp simd
+        for (std::size_t i = 0; i < values.size(); ++i) values[i] *= paces_[i];
+        for (const std::size_t entry : by_time_) values[entry] = 0;
+    }
+
     double clock_, pace_;
+    /// One for each value of linearize(), and those values that are derivatives by time.
+    Vector paces_;
+    std::vector<std::size_t> by_time_;
     SteadyState from_;
     std::size_t events_passed_ = 0;
 };

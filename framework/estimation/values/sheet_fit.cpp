@@ -21,6 +21,9 @@ SheetFit::SheetFit(const ValuesLayout& layout, const Sheet& sheet)
       sheet_(&sheet),
       group_(&layout.sheets->groups[sheet.group]),
       expected_(sheet.places.size()) {
+    for (std::size_t a = 0; sheet.formula && a < sheet.formula->arguments.size(); ++a) {
+        if (const auto& place = sheet.formula->arguments[a]) scale_parameters_.push_back(*place);
+    }
     units_.reserve(sheet.places.size());
     for (const Place& place : sheet.places) {
         const std::size_t index = units_.size();
@@ -55,16 +58,21 @@ std::optional<Fault> SheetFit::update(const TermInput& input) {
     return sheet_->formula ? apply_formula(input.parameters) : std::nullopt;
 }
 
+bool SheetFit::scale_follows_value() const {
+    return sheet_->formula && std::ranges::any_of(sheet_->formula->arguments, std::logical_not());
+}
+
 std::optional<Fault> SheetFit::apply_formula(ConstSpan parameters) {
     const auto& [formula, arguments, where] = *sheet_->formula;
     scale_by_value_.assign(expected_.size(), 0);
     scale_by_parameter_.reset(expected_.size(), sheet_->parameters.size());
     Vector values(arguments.size());
     Matrix slopes;
+    const bool follows_value = scale_follows_value();
     for (std::size_t i = 0; i < expected_.size(); ++i) {
         for (std::size_t a = 0; a < values.size(); ++a)
             values[a] = arguments[a] ? parameters[sheet_->parameters[*arguments[a]]] : expected_[i];
-        units_[i] = formula.evaluate(values, &slopes).front();
+        units_[i] = i == 0 || follows_value ? formula.evaluate(values, &slopes).front() : units_[0];
         if (!(units_[i] > 0 && std::isfinite(units_[i]))) {
             return Fault{where, "the 'sd' of " + name_of(i) + " is " + to_text(units_[i]) +
                                     " at time " +
@@ -186,17 +194,33 @@ SheetFit::Slopes SheetFit::slopes(ConstSpan unknowns) const {
         const auto stretched = [&](double step) {
             return cell_deviance(i, {expected_[i], all[i] * std::exp(step), at.shape});
         };
-        by_log_scale[i] =
-            (stretched(difference_step) - stretched(-difference_step)) / (2 * difference_step);
+        if (group_->traits.least_squares && i < at.values.size()) {
+            by_log_scale[i] = 2 - std::pow(out.by_value[i] * all[i], 2) / 2;
+        } else {
+            by_log_scale[i] =
+                (stretched(difference_step) - stretched(-difference_step)) / (2 * difference_step);
+        }
         out.by_value[i] += by_log_scale[i] * scale_by_value_[i];
     }
-    out.by_parameter = multiply(transpose(scale_by_parameter_), by_log_scale);
+    out.by_parameter.resize(sheet_->parameters.size());
+    for (const std::size_t a : scale_parameters_)
+        out.by_parameter[a] = dot(scale_by_parameter_.column(a), by_log_scale);
     return out;
 }
 
 bool SheetFit::is_diagonal() const {
-    return group_->independent != nullptr && !sheet_->formula && !sheet_->block->area_fractions &&
-           sheet_->limits.empty();
+    return group_->independent != nullptr && !scale_follows_value() &&
+           !sheet_->block->area_fractions && sheet_->limits.empty();
+}
+
+void SheetFit::add_scale_curvature(Matrix& curvature) const {
+    for (const std::size_t a : scale_parameters_) {
+        for (const std::size_t b : scale_parameters_) {
+            curvature(sheet_->parameters[a], sheet_->parameters[b]) +=
+                2 * scale_information *
+                dot(scale_by_parameter_.column(a), scale_by_parameter_.column(b));
+        }
+    }
 }
 
 Vector SheetFit::weights(ConstSpan unknowns) const {

@@ -44,10 +44,13 @@ public:
     /// Of the deviance.
     [[nodiscard]] Slopes slopes(ConstSpan unknowns) const;
 
-    /// Whether the information is a weight for each of the run's outputs and samples.
+    /// Whether the information is a weight for each of the run's outputs and samples, but for that
+    /// on the parameters of the deviation's formula.
     [[nodiscard]] bool is_diagonal() const;
     /// Those weights.
     [[nodiscard]] Vector weights(ConstSpan unknowns) const;
+    /// That rest, as a curvature of the deviance by all of Study::parameters.
+    void add_scale_curvature(Matrix& curvature) const;
     /// Of the model's values.
     [[nodiscard]] Matrix jacobian(const TermInput& input) const;
     [[nodiscard]] Matrix information(ConstSpan unknowns, const Matrix& jacobian) const;
@@ -72,6 +75,7 @@ private:
     [[nodiscard]] double cell_deviance(std::size_t place, const CellExpectation& at) const;
     [[nodiscard]] Tail tail(std::size_t place, CellExpectation at) const;
     [[nodiscard]] std::string name_of(std::size_t place) const;
+    [[nodiscard]] bool scale_follows_value() const;
     std::optional<Fault> apply_formula(ConstSpan parameters);
 
     const ValuesLayout* layout_;
@@ -82,6 +86,8 @@ private:
     /// With a formula: the derivatives of each cell's log scale, by its value and by parameters.
     Vector scale_by_value_;
     Matrix scale_by_parameter_;
+    /// The places of the formula's parameters.
+    std::vector<std::size_t> scale_parameters_;
 };
 
 }  // namespace kinest

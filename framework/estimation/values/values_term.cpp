@@ -106,9 +106,12 @@ void ValuesTerm::add_derivatives(const TermInput& input, Derivatives& derivative
         }
         for (std::size_t a = 0; a < by_parameter.size(); ++a)
             derivatives.by_parameter[sheet.parameters[a]] += by_parameter[a];
-        if (fit.is_diagonal()) continue;
-        add_at(derivatives.curvature, 2, fit.information(unknowns_, fit.jacobian(input)),
-               sheet.parameters);
+        if (fit.is_diagonal()) {
+            fit.add_scale_curvature(derivatives.curvature);
+        } else {
+            add_at(derivatives.curvature, 2, fit.information(unknowns_, fit.jacobian(input)),
+                   sheet.parameters);
+        }
     }
 }
 

@@ -11,5 +11,8 @@ add_library(discretizers_integration STATIC ${sources})
 target_link_libraries(discretizers_integration PUBLIC discretizers_common
                       PRIVATE SUNDIALS::cvodes SUNDIALS::idas)
 
+# Xbyak's names would spill into the other sources of a batch.
+set_source_files_properties(integration/row_code.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 set_target_properties(discretizers_common discretizers_integration
                       PROPERTIES CXX_VISIBILITY_PRESET hidden)

@@ -7,8 +7,8 @@ namespace kinest::discretizers {
 
 namespace {
 
-constexpr double rough_tolerance = 3e-6;
-constexpr int rough_share_of_steps = 25;
+constexpr double rough_tolerance = 3e-6, coarse_tolerance = 1e-4;
+constexpr int rough_share_of_steps = 25, coarse_share_of_steps = 100;
 /// A derivative is negligible where doubling the parameter moves the state by this share.
 constexpr double negligible_effect = 1e-4;
 constexpr double negligible_derivative = 1e-12;
@@ -27,9 +27,11 @@ void Accuracy::declare_limits(Options& options) {
 
 Accuracy Accuracy::for_request(SimulationRequest request) const {
     if (!request.rough) return *this;
-    const int steps = max_step ? max_steps : max_steps / rough_share_of_steps;
-    return {std::max(tolerance, rough_tolerance), std::max(steps, std::min(max_steps, 1000)),
-            max_step};
+    const int steps =
+        max_step ? max_steps
+                 : max_steps / (request.coarse ? coarse_share_of_steps : rough_share_of_steps);
+    return {std::max(tolerance, request.coarse ? coarse_tolerance : rough_tolerance),
+            std::max(steps, std::min(max_steps, 1000)), max_step, true, request.coarse};
 }
 
 void ErrorWeights::reset(double tolerance, std::size_t columns) {

@@ -18,6 +18,7 @@ struct Accuracy {
     /// Between two events.
     int max_steps = 100000;
     std::optional<double> max_step;
+    bool rough = false, coarse = false;
 
     /// Declares `max_steps` and `max_step`.
     void declare_limits(Options& options);
@@ -42,10 +43,15 @@ public:
     // The same piece by piece. A column's size is its largest value times that state's inverse
     // size.
     [[nodiscard]] ConstSpan inverse_sizes() const { return inverse_sizes_; }
+    [[nodiscard]] double tolerance() const { return tolerance_; }
+    /// The error allowed in a state that is zero.
+    [[nodiscard]] double floor(std::size_t state) const {
+        return tolerance_ * small_value *
+               (state < equations_.differential() ? sizes_[state]
+                                                  : equations_.local_sizes()[state]);
+    }
     [[nodiscard]] double state_weight(std::size_t state, double magnitude) const {
-        const double size =
-            state < equations_.differential() ? sizes_[state] : equations_.local_sizes()[state];
-        return 1 / (tolerance_ * (magnitude + small_value * size));
+        return 1 / (tolerance_ * magnitude + floor(state));
     }
     [[nodiscard]] double column_weight(std::size_t column, double size) const {
         return 1 / (derivative_slack * tolerance_ * std::max(size, column_sizes_[column]));

@@ -76,6 +76,7 @@ void Position::move_to(Vector x, Evaluation evaluation) {
 }
 
 /// A size follows its variable up, and down for as long as the variable's effect stays large.
+/// A rough solve is a search's, on logarithms, where a long way gone makes no next step safer.
 void Position::choose_sizes() {
     const auto weight = [&](std::size_t i) {
         return std::sqrt(std::max(0.0, here_.curvature(i, i)));
@@ -84,22 +85,25 @@ void Position::choose_sizes() {
     for (std::size_t i = 0; i < x_.size(); ++i)
         effect = std::max(effect, std::abs(x_[i]) * weight(i));
     for (std::size_t i = 0; i < x_.size(); ++i) {
-        const double largest =
-            std::max(limits_.typical_sizes[i], std::abs(x_[i] - limits_.start[i]));
+        const double travelled = rough_ ? 0 : std::abs(x_[i] - limits_.start[i]);
+        const double largest = std::max(limits_.typical_sizes[i], travelled);
         sizes_[i] = std::min(largest, effect / weight(i));
     }
 }
 
-void Position::build_model() {
-    model_ = {here_.gradient, here_.curvature, Vector(x_.size()), Vector(x_.size())};
-    for (std::size_t i = 0; i < x_.size(); ++i) {
-        model_.gradient[i] *= sizes_[i];
-        for (std::size_t j = 0; j < x_.size(); ++j) model_.curvature(j, i) *= sizes_[i] * sizes_[j];
+Quadratic Position::model_at(const Vector& x, const Evaluation& there) const {
+    Quadratic model{there.gradient, there.curvature, Vector(x.size()), Vector(x.size())};
+    for (std::size_t i = 0; i < x.size(); ++i) {
+        model.gradient[i] *= sizes_[i];
+        for (std::size_t j = 0; j < x.size(); ++j) model.curvature(j, i) *= sizes_[i] * sizes_[j];
         if (pinned_[i]) continue;
-        model_.lower[i] = (limits_.lower[i] - x_[i]) / sizes_[i];
-        model_.upper[i] = (limits_.upper[i] - x_[i]) / sizes_[i];
+        model.lower[i] = (limits_.lower[i] - x[i]) / sizes_[i];
+        model.upper[i] = (limits_.upper[i] - x[i]) / sizes_[i];
     }
+    return model;
 }
+
+void Position::build_model() { model_ = model_at(x_, here_); }
 
 Variables Position::variables() const {
     Variables result{x_, limits_.lower, limits_.upper, sizes_};

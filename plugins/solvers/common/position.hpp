@@ -39,6 +39,8 @@ public:
     /// The units of steps.
     [[nodiscard]] const Vector& sizes() const { return sizes_; }
     [[nodiscard]] const Quadratic& model() const { return model_; }
+    /// The model around another point, in the same units.
+    [[nodiscard]] Quadratic model_at(const Vector& x, const Evaluation& there) const;
     /// Starts here, with the present sizes; a pinned variable has equal bounds.
     [[nodiscard]] Variables variables() const;
 

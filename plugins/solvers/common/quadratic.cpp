@@ -57,12 +57,16 @@ private:
     }
 
     bool factor_free_block() {
-        Matrix block = select_rows(select_columns(model_.curvature, free_), free_);
+        block_.reset(free_.size(), free_.size());
+        for (std::size_t j = 0; j < free_.size(); ++j) {
+            const ConstSpan column = model_.curvature.column(free_[j]);
+            for (std::size_t i = j + 1; i < free_.size(); ++i) block_(i, j) = column[free_[i]];
+        }
         for (double ridge = rounding_ridge; ridge < 1e3; ridge *= 30) {
             for (std::size_t k = 0; k < free_.size(); ++k) {
-                block(k, k) = model_.curvature(free_[k], free_[k]) * (1 + ridge) + damping_;
+                block_(k, k) = model_.curvature(free_[k], free_[k]) * (1 + ridge) + damping_;
             }
-            if (factor_.factor(block)) return true;
+            if (factor_.factor(block_)) return true;
         }
         return false;
     }
@@ -128,6 +132,8 @@ private:
     Vector step_;
     std::vector<bool> held_;
     std::vector<std::size_t> free_;
+    /// The lower triangle is all that the factorisation reads.
+    Matrix block_;
     Cholesky factor_;
     bool factored_ = false;
     double damping_ = 0;

@@ -15,6 +15,11 @@ constexpr double distant_bound = 1e-2;
 constexpr double tiny_step = 1e-12, tiny_squared_length = 1e-10;
 /// The share of the predicted gain that a step must deliver, as is usual for trust regions.
 constexpr double sufficient_gain = 1e-4;
+/// The shares of it beyond which the region grows, and below which it shrinks.
+constexpr double good_ratio = 0.75, poor_ratio = 0.25;
+/// A step is bent by at most this share of its length, and only if it promises so many times the
+/// noise.
+constexpr double bend_share = 0.3, noise_of_bend = 10;
 
 /// In deviance, a seventh of a standard error. A search does not wait for a fit that gains less in
 /// a few iterations. One that gains less in very many is on the floor of a bent valley.
@@ -85,7 +90,8 @@ private:
 
     [[nodiscard]] bool is_crawling(std::size_t window) const {
         return values_.size() > window &&
-               values_[values_.size() - 1 - window] - values_.back() < crawling_gain;
+               values_[values_.size() - 1 - window] - values_.back() <
+                   std::max(crawling_gain, rough_ ? position_.noise() : 0);
     }
 
     /// A distant bound is reached in two steps: on it, a rate constant often hides the effect of
@@ -129,17 +135,40 @@ private:
         }
         const double predicted = model().gain(step);
         const double gain = position_.gain(x, there);
+        // Over the side of a bent valley, a short step more regains what a straight one has lost.
+        double regained = 0;
+        if (gain < good_ratio * predicted && predicted > noise_of_bend * position_.noise()) {
+            const Quadratic beyond = position_.model_at(x, there);
+            const Vector bend = beyond.minimum(bend_share * length(step));
+            regained = beyond.gain(bend);
+            if (gain <= 0 && gain + regained > poor_ratio * predicted &&
+                try_bent(step, bend, predicted))
+                return true;
+        }
         const bool accepted = gain > 0 && gain > sufficient_gain * predicted;
-        resize_region(step, accepted ? gain / predicted : 0, gain);
+        resize_region(step, accepted ? (gain + regained) / predicted : 0, gain);
         if (accepted || use_secant_) learn(step, x, there, gain);
         if (accepted) position_.move_to(std::move(x), std::move(there));
         return accepted || !tiny;
     }
 
+    bool try_bent(Vector step, const Vector& bend, double predicted) {
+        add_scaled(step, 1, bend);
+        Vector x = position_.destination(step);
+        Evaluation there;
+        if (!evaluate_fully(position_.problem(), x, there)) return false;
+        const double gain = position_.gain(x, there);
+        if (!(gain > 0)) return false;
+        radius_ = std::min(radius_, length(step));
+        if (gain > good_ratio * predicted) resize_region(step, gain / predicted, gain);
+        position_.move_to(std::move(x), std::move(there));
+        return true;
+    }
+
     void resize_region(const Vector& step, double ratio, double gain) {
-        if (ratio > 0.75) {
+        if (ratio > good_ratio) {
             radius_ = std::max(radius_, (std::abs(ratio - 1) < 0.05 ? 3 : 2) * length(step));
-        } else if (ratio < 0.25) {
+        } else if (ratio < poor_ratio) {
             const double slope = dot(plain().gradient, step);
             const double parabola_minimum = slope / (2 * (gain + slope));
             radius_ =

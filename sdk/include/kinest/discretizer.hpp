@@ -37,6 +37,8 @@ struct SimulationRequest {
     bool sensitivities = false;
     /// About five digits will do, and a hopeless point should be given up early: for searching.
     bool rough = false;
+    /// Beside `rough`: three digits will do, as they do far from a minimum.
+    bool coarse = false;
 };
 
 /// The simultaneous form: unknowns w, as many constraints c(w, p) = 0, and samples y(w, p).

@@ -118,6 +118,12 @@ public:
     /// ascending, at which steps should end. Comes before typical_sizes(), which may depend on it.
     virtual Vector survey(double /*from*/, double /*to*/) { return {}; }
 
+    /// The values of Layout::jacobian, followed by f. Override it where the two share their work.
+    virtual void linearize(double t, ConstSpan state, Span values) {
+        jacobian(t, state, values.first(values.size() - state.size()));
+        evaluate(t, state, values.last(state.size()));
+    }
+
 protected:
     System(const System&) = default;
 

@@ -1,4 +1,4 @@
-#include "machine_code.hpp"
+#include "kinest/toolkit/machine_code.hpp"
 
 #if defined(__x86_64__) && __has_include(<xbyak/xbyak.h>)
 

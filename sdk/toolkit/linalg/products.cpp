@@ -21,9 +21,10 @@ inline void dot_tile(const double* const (&a)[4], const double* b0, const double
 }
 
 KINEST_VECTORIZED void cross_into(const Matrix& a, const Matrix& b, Matrix& out) {
+    const bool symmetric = &a == &b;
     for (std::size_t j = 0; j < b.columns(); j += 2) {
         const std::size_t next = std::min(j + 1, b.columns() - 1);
-        for (std::size_t k = 0; k < a.columns(); k += 4) {
+        for (std::size_t k = 0; k < (symmetric ? next + 1 : a.columns()); k += 4) {
             // A tile that overhangs the edge repeats the last column.
             const std::size_t width = std::min<std::size_t>(4, a.columns() - k);
             const double* columns[4];
@@ -37,6 +38,9 @@ KINEST_VECTORIZED void cross_into(const Matrix& a, const Matrix& b, Matrix& out)
                 out(k + c, next) = tile[1][c];
             }
         }
+    }
+    for (std::size_t j = 0; symmetric && j < out.columns(); ++j) {
+        for (std::size_t i = 0; i < j; ++i) out(j, i) = out(i, j);
     }
 }
 

@@ -135,8 +135,9 @@ private:
 
     void write_routines() {
         Layout& layout = result_.layout;
-        const std::vector<Term> jacobian = graph_.jacobian(rates_, variables_, layout.jacobian);
+        std::vector<Term> jacobian = graph_.jacobian(rates_, variables_, layout.jacobian);
         layout.linear = is_linear(jacobian);
+        extend(jacobian, rates_);
         layout.switches = switches_.size();
         routines_ = {rates_,
                      jacobian,

@@ -15,6 +15,7 @@ namespace kinest::reactor {
 /// on give values and then their derivatives.
 enum Routine : std::size_t {
     rates_routine,
+    /// The Jacobian, and then the rates.
     jacobian_routine,
     outputs_routine,
     output_jacobian_routine,

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <optional>
 
-#include "../formula/machine_code.hpp"
+#include "kinest/toolkit/machine_code.hpp"
 
 namespace kinest::reactor {
 

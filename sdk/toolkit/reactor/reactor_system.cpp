@@ -43,15 +43,16 @@ public:
     void typical_sizes(Span sizes) override;
 
     void evaluate(double t, ConstSpan state, Span f) override {
-        if (hot_.rates == nullptr) return interpret_rates(t, state, f);
-        load(t, state);
-        hot_.rates(registers_.data(), f.data());
+        run_hot(hot_.rates, rates_routine, t, state, f);
+    }
+
+    void linearize(double t, ConstSpan state, Span values) override {
+        run_hot(hot_.jacobian, jacobian_routine, t, state, values);
     }
 
     void jacobian(double t, ConstSpan state, Span values) override {
-        if (hot_.jacobian == nullptr) return run(jacobian_routine, t, state, values);
-        load(t, state);
-        hot_.jacobian(registers_.data(), values.data());
+        linearize(t, state, results_);
+        std::copy_n(results_.begin(), layout().jacobian.size(), values.begin());
     }
 
     void outputs(double t, ConstSpan state, Span values) override {
@@ -115,8 +116,15 @@ private:
         compiled_->program.run(routine, registers_, results);
     }
 
-    void interpret_rates(double t, ConstSpan state, Span f) {
-        run(rates_routine, t, state, f);
+    void run_hot(formula::MachineCode::Function code, Routine routine, double t, ConstSpan state,
+                 Span results) {
+        if (code == nullptr) return interpret(routine, t, state, results);
+        load(t, state);
+        code(registers_.data(), results.data());
+    }
+
+    [[gnu::noinline]] void interpret(Routine routine, double t, ConstSpan state, Span results) {
+        run(routine, t, state, results);
         if (interpreted_ > calls_before_compiling) return;
         if (++interpreted_ < calls_before_compiling && !compiled_->hot->written()) return;
         interpreted_ = calls_before_compiling + 1;

@@ -1,7 +1,9 @@
 #include "common/integration/bdf.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 namespace kinest::discretizers {
 
@@ -20,12 +22,41 @@ constexpr double order_gain = 1.1;
 constexpr std::size_t checking_period = 6;
 constexpr double negligible_remainder = 0.01, converged_remainder = 0.1;
 constexpr int most_newton_steps = 4;
-/// The derivatives' weights only ever fall, and slowly after the first steps.
-constexpr std::size_t weighing_period = 4, first_steps = 16;
+/// The states nearly always set the step. While the derivatives' error stays below this share of
+/// theirs, and the step does not leap, it is measured only after so many steps.
+constexpr double minor_share = 0.5, trusted_growth = 1.5;
+constexpr std::size_t steps_of_trust = 4;
+/// A first step changes the states by so many allowed errors, and covers at most this share.
+constexpr double first_change = 30, first_share = 1e-3;
 /// A refused step shrinks to no less than these shares: a first guess may be far off.
 constexpr double deepest_first_cut = 1e-3, deepest_cut = 0.2;
-/// Keeps a ratio of errors within the range of a float.
-constexpr double largest_ratio = 1e12;
+
+/// Within 6%, and exact at 1, which is all that the choice of a step needs. The bits of a number
+/// are nearly its logarithm.
+double rough_root(double value, std::size_t degree) {
+    constexpr auto one = std::bit_cast<std::int64_t>(1.0);
+    const auto logarithm = double(std::bit_cast<std::int64_t>(value) - one);
+    return std::bit_cast<double>(one + std::int64_t(logarithm / double(degree)));
+}
+
+/// Lagrange's factors, from the distances of the points to the time that is wanted.
+template <std::size_t Count>
+void lagrange(const std::array<double, Blend::most>& gaps, Blend& out) {
+    if constexpr (Count > 1) {
+        if (out.count < Count) return lagrange<Count - 1>(gaps, out);
+    }
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < Count; ++j) {
+        double above = 1, below = 1;
+#pragma GCC unroll 8
+        for (std::size_t m = 0; m < Count; ++m) {
+            if (m == j) continue;
+            above *= m < j ? gaps[m] : -gaps[m];
+            below *= gaps[std::min(m, j)] - gaps[std::max(m, j)];
+        }
+        out.factors[j] = above / below;
+    }
+}
 
 }  // namespace
 
@@ -33,47 +64,54 @@ Bdf::Bdf(Equations& equations, StackedSystem& system)
     : equations_(equations),
       system_(system),
       lu_(equations.states(), equations.layout().jacobian),
-      f_(equations.states()),
-      base_(f_.size()),
-      correction_(f_.size()) {}
+      correction_(equations.states()) {}
 
 Outcome Bdf::begin(const Stretch& stretch, const Matrix& y) {
     stretch_ = stretch;
     system_.lay_out(y, StackedSystem::Lanes::moving);
+    lu_.lay_out(system_);
     stride_ = system_.size();
-    Span rest = aligned_zeros(memory_, (3 + slots) * stride_);
-    for (Span* vector : {&predicted_, &weights_, &slope_}) {
+    Span rest = aligned_zeros(memory_, (4 + slots) * stride_);
+    for (Span* vector : {&predicted_, &past_, &weights_, &slope_}) {
         *vector = rest.first(stride_);
         rest = rest.subspan(stride_);
     }
     points_ = rest;
-    latest_ = steps_since_change_ = 0;
+    latest_ = steps_since_change_ = trusted_steps_ = 0;
     known_points_ = order_ = order_used_ = 1;
     unchecked_steps_ = checking_period;
     times_[0] = 0;
     next_step_ = stretch.first_step;
     system_.pack(y, point(0));
     system_.rates(stretch.start, point(0), slope_.data());
-    if (all_finite(slope_)) return {};
-    return equations_.failure(stretch.start, y.column(0), "its sensitivities are not finite");
+    if (!all_finite(slope_))
+        return equations_.failure(stretch.start, y.column(0), "its sensitivities are not finite");
+    if (next_step_ > 0) return {};
+    system_.weigh_states(point(0), point(0), weights_.data());
+    const double speed =
+        std::sqrt(weighted_squares(slope_.data(), weights_.data(), system_.height()));
+    next_step_ = std::min(first_change / speed, first_share * stretch.length);
+    return {};
 }
 
-Bdf::Factors Bdf::polynomial(double time, std::size_t age, std::size_t count) const {
+Blend Bdf::polynomial(double time, std::size_t age, std::size_t count) const {
     // Scaled to the span, the products stay in range whatever the unit of time.
     const double scale = 1 / (times_[slot(age)] - times_[slot(age + count - 1)]);
-    Factors gaps{}, factors{};
-    for (std::size_t j = 0; j < count; ++j) gaps[j] = (time - times_[slot(age + j)]) * scale;
+    Blend out;
+    out.count = count;
+    std::array<double, Blend::most> gaps{};
     for (std::size_t j = 0; j < count; ++j) {
-        double above = 1, below = 1;
-        for (std::size_t m = 0; m < j; ++m) above *= gaps[m], below *= gaps[m] - gaps[j];
-        for (std::size_t m = j + 1; m < count; ++m) above *= gaps[m], below *= gaps[m] - gaps[j];
-        factors[slot(age + j)] = above / below;
+        gaps[j] = (time - times_[slot(age + j)]) * scale;
+        out.vectors[j] = point(slot(age + j));
     }
-    return factors;
+    lagrange<highest_order + 1>(gaps, out);
+    return out;
 }
 
-void Bdf::mix(const Factors& factors, double* out) const {
-    combine(out, nullptr, 1, factors, points_.data(), stride_, stride_);
+double Bdf::distance(Blend polynomial, const double* to, std::size_t first, std::size_t end) const {
+    polynomial.vectors[polynomial.count] = to;
+    polynomial.factors[polynomial.count++] = -1;
+    return blend_squares(polynomial, first, end, weights_.data());
 }
 
 double Bdf::attempt(double time) {
@@ -83,56 +121,55 @@ double Bdf::attempt(double time) {
         times_[slot(1)] = -length;
         linear_sum(point(slot(1)), 1, point(slot(0)), -length, slope_.data(), stride_);
     }
-    const Factors predictor = polynomial(time, 0, order_ + 1);
+    const std::size_t height = system_.height();
+    const Blend predictor = polynomial(time, 0, order_ + 1);
+    blend(predictor, 0, height, predicted_.data());
+
     const double oldest = times_[slot(order_)], inverse_reach = 1 / (time - oldest);
-    Factors past{};
-    double inverse_gamma = 0;
+    Blend past;
+    past.count = order_;
+    double shift = 0;
     for (std::size_t age = 0; age < order_; ++age) {
-        const std::size_t at = slot(age);
-        const double inverse_gap = 1 / (time - times_[at]);
-        past[at] = predictor[at] * (times_[at] - oldest) * inverse_reach * inverse_gap;
-        inverse_gamma += inverse_gap;
+        const double then = times_[slot(age)], inverse_gap = 1 / (time - then);
+        past.vectors[age] = predictor.vectors[age];
+        past.factors[age] = predictor.factors[age] * (then - oldest) * inverse_reach * inverse_gap;
+        shift += inverse_gap;
     }
-    const double gamma = 1 / inverse_gamma, t = stretch_.start + time;
-    for (double& factor : past) factor *= gamma;
+    const double t = stretch_.start + time;
+    equations_.system().linearize(t, system_.state(predicted_.data()), lu_.linearized());
     double* const next = point(slot(slots - 1));
-    mix(predictor, predicted_.data());
-    mix(past, next);
-
-    const ConstSpan state = system_.state(predicted_.data());
-    equations_.system().evaluate(t, state, f_);
-    const Vector& jacobian = equations_.jacobian(t, state);
-    lu_.factor(jacobian, gamma);
-    const std::size_t width = system_.width();
-    for (std::size_t i = 0; i < f_.size(); ++i) {
-        base_[i] = next[i * width];
-        next[i * width] = base_[i] + gamma * f_[i] - state[i];
+    blend(past, 0, stride_, next);
+    const ConstSpan change = lu_.newton_step(shift, next, predicted_.data());
+    for (std::size_t i = 0; i < change.size(); ++i) {
+        past_[i] = next[i];
+        next[i] = predicted_[i] + change[i];
     }
-    system_.add_forcing(jacobian, gamma, next);
-    lu_.solve(next, width);
-    for (std::size_t i = 0; i < f_.size(); ++i) next[i * width] += state[i];
+    if (stride_ > height) lu_.solve_rows(next + height);
 
-    if (known_points_ < first_steps || known_points_ % weighing_period == 0) {
+    measured_derivatives_ = trusted_steps_ == 0;
+    double squares = 0;
+    if (measured_derivatives_) {
         system_.weigh(point(slot(0)), next, weights_.data());
+        squares = distance(predictor, next, height, stride_);
     } else {
         system_.weigh_states(point(slot(0)), next, weights_.data());
     }
-    if (++unchecked_steps_ >= checking_period && !refine_state(t, gamma, next)) return HUGE_VAL;
-    return length * inverse_reach *
-           std::sqrt(weighted_distance(next, predicted_.data(), weights_.data(), stride_));
+    if (++unchecked_steps_ >= checking_period && !refine_state(t, shift, next)) return HUGE_VAL;
+    const double of_states = distance({{predicted_.data()}, {1}, 1}, next, 0, height);
+    derivatives_matter_ = !(squares <= minor_share * minor_share * of_states);
+    return length * inverse_reach * std::sqrt(squares + of_states);
 }
 
-bool Bdf::refine_state(double t, double gamma, double* next) {
-    const std::size_t width = system_.width();
+bool Bdf::refine_state(double t, double shift, double* next) {
     for (int round = 1; round < most_newton_steps; ++round) {
-        equations_.system().evaluate(t, system_.state(next), f_);
-        for (std::size_t i = 0; i < f_.size(); ++i)
-            correction_[i] = base_[i] + gamma * f_[i] - next[i * width];
-        lu_.solve(correction_.data(), 1);
+        equations_.system().evaluate(t, system_.state(next), correction_);
+        for (std::size_t i = 0; i < correction_.size(); ++i)
+            correction_[i] += past_[i] - shift * next[i];
+        lu_.solve(correction_.data());
         double squares = 0;
-        for (std::size_t i = 0; i < f_.size(); ++i) {
-            next[i * width] += correction_[i];
-            squares += std::pow(correction_[i] * weights_[i * width], 2);
+        for (std::size_t i = 0; i < correction_.size(); ++i) {
+            next[i] += correction_[i];
+            squares += std::pow(correction_[i] * weights_[i], 2);
         }
         if (round == 1 && squares < std::pow(negligible_remainder, 2)) unchecked_steps_ = 0;
         if (squares < std::pow(converged_remainder, 2)) return true;
@@ -152,11 +189,14 @@ Outcome Bdf::step() {
             const double reach = time - times_[slot(order_)];
             latest_ = slot(slots - 1);
             times_[latest_] = time;
-            if (known_points_ < first_steps || known_points_ % weighing_period == 0)
-                system_.remember(point(latest_));
+            if (measured_derivatives_) system_.remember(point(latest_));
+            trusted_steps_ = derivatives_matter_     ? 0
+                             : measured_derivatives_ ? steps_of_trust
+                                                     : trusted_steps_ - 1;
             ++known_points_;
             order_used_ = order_;
             plan_next_step(length, error * reach / length);
+            if (next_step_ > trusted_growth * length) trusted_steps_ = 0;
             return {};
         }
         // The older points keep their distance, so the error falls only as a low power of the step.
@@ -166,7 +206,7 @@ Outcome Bdf::step() {
                                    ? std::max(shrink, order_ == 1 ? deepest_first_cut : deepest_cut)
                                    : deepest_cut);
         if (refusals > 0 && order_ > 1) --order_;
-        steps_since_change_ = 0;
+        steps_since_change_ = trusted_steps_ = 0;
         unchecked_steps_ = checking_period;
     }
 }
@@ -174,21 +214,19 @@ Outcome Bdf::step() {
 double Bdf::best_step(std::size_t order, double distance) const {
     // The error of even steps as long as the last: order! h^(order + 1) times the divided
     // difference.
-    const double last = elapsed() - times_[slot(1)];
+    const double last = elapsed() - times_[slot(1)], inverse = 1 / last;
     double above = distance, below = 1;
     for (std::size_t age = 2; age <= order + 1; ++age) {
         above *= double(age - 1);
-        below *= (elapsed() - times_[slot(age)]) / last;
+        below *= (elapsed() - times_[slot(age)]) * inverse;
     }
-    const auto ratio =
-        float(std::clamp(aimed_error * below / above, 1 / largest_ratio, largest_ratio));
-    return last * std::pow(ratio, 1 / float(order + 1));
+    return last * rough_root(std::abs(aimed_error * below / above), order + 1);
 }
 
-double Bdf::best_step_at(std::size_t order) {
-    mix(polynomial(elapsed(), 1, order + 1), predicted_.data());
-    return best_step(order, std::sqrt(weighted_distance(point(latest_), predicted_.data(),
-                                                        weights_.data(), stride_)));
+double Bdf::best_step_at(std::size_t order) const {
+    const std::size_t end = derivatives_matter_ ? stride_ : system_.height();
+    return best_step(
+        order, std::sqrt(distance(polynomial(elapsed(), 1, order + 1), point(latest_), 0, end)));
 }
 
 void Bdf::plan_next_step(double taken, double distance) {
@@ -216,7 +254,8 @@ void Bdf::plan_next_step(double taken, double distance) {
 
 void Bdf::interpolate(double elapsed, Matrix& y) {
     if (elapsed == times_[latest_]) return system_.unpack(point(latest_), y);
-    mix(polynomial(elapsed, 0, order_used_ + 1), predicted_.data());
+    const std::size_t end = y.columns() == 1 ? system_.height() : stride_;
+    blend(polynomial(elapsed, 0, order_used_ + 1), 0, end, predicted_.data());
     system_.unpack(predicted_.data(), y);
 }
 

@@ -27,8 +27,6 @@ private:
     static constexpr std::size_t highest_order = 5;
     /// The points of the highest order's predictor, the new point, and one to fill the ring.
     static constexpr std::size_t slots = 8;
-    /// One for each slot.
-    using Factors = std::array<double, slots>;
 
     /// Where the point stands that is `age` steps older than the last accepted one.
     [[nodiscard]] std::size_t slot(std::size_t age) const {
@@ -36,16 +34,18 @@ private:
     }
     [[nodiscard]] double* point(std::size_t place) const { return &points_[place * stride_]; }
     /// The polynomial through `count` points from `age` backwards, at `time`.
-    [[nodiscard]] Factors polynomial(double time, std::size_t age, std::size_t count) const;
-    void mix(const Factors& factors, double* out) const;
+    [[nodiscard]] Blend polynomial(double time, std::size_t age, std::size_t count) const;
+    /// The squared and weighted distance of `to` from a polynomial, over a part of the vector.
+    [[nodiscard]] double distance(Blend polynomial, const double* to, std::size_t first,
+                                  std::size_t end) const;
 
     /// The error of a step to `time`, relative to what is allowed.
     double attempt(double time);
-    bool refine_state(double t, double gamma, double* next);
+    bool refine_state(double t, double shift, double* next);
     /// The length that even steps of this order should have, from the latest point's distance to
     /// the polynomial through the points before it.
     [[nodiscard]] double best_step(std::size_t order, double distance) const;
-    double best_step_at(std::size_t order);
+    [[nodiscard]] double best_step_at(std::size_t order) const;
     void plan_next_step(double taken, double distance);
 
     Equations& equations_;
@@ -54,14 +54,18 @@ private:
     Stretch stretch_;
     std::size_t stride_ = 0;
 
-    Factors times_{};
+    std::array<double, slots> times_{};
     std::size_t latest_ = 0, known_points_ = 0;
     std::size_t order_ = 1, order_used_ = 1, steps_since_change_ = 0, unchecked_steps_ = 0;
+    /// How many steps may still leave the derivatives' error unmeasured.
+    std::size_t trusted_steps_ = 0;
+    /// Whether the last attempt measured that error, and whether it was too large for trust.
+    bool measured_derivatives_ = false, derivatives_matter_ = false;
     double next_step_ = 0;
 
-    Vector memory_, f_, base_, correction_;
+    Vector memory_, correction_;
     /// Parts of `memory_`. The last holds a vector for each slot.
-    Span predicted_, weights_, slope_, points_;
+    Span predicted_, past_, weights_, slope_, points_;
 };
 
 }  // namespace kinest::discretizers

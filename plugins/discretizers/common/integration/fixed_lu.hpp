@@ -1,50 +1,48 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <vector>
+#include <memory>
 
-#include "common/integration/kernels.hpp"
+#include "common/integration/stacked_system.hpp"
 
 namespace kinest::discretizers {
 
-/// The LU factors of I - gamma J, with the diagonal as pivots, so that every operation is known
-/// beforehand. That is safe in an integrator: a poor pivot fails the step, and a shorter step
-/// brings the matrix nearer to I.
+/// Solves with the matrix shift I - J, with the diagonal as pivots, so that every operation is
+/// known beforehand. That is safe in an integrator: a poor pivot fails the step, and a shorter step
+/// makes the diagonal larger.
 class FixedLu {
 public:
-    /// Entries of `pattern` beyond `size` columns are ignored.
+    /// Entries of `pattern` beyond `size` columns are no part of J.
     FixedLu(std::size_t size, const Pattern& pattern);
 
     /// False where the factors fill in so much that renewing them in each step would not pay.
-    [[nodiscard]] bool is_sparse() const { return sparse_; }
+    [[nodiscard]] bool is_sparse() const;
 
-    /// `jacobian` has the pattern's values; those that are not finite are left out.
-    void factor(const Vector& jacobian, double gamma);
-    /// In place, for rows as RowProgram has them.
-    void solve(double* rows, std::size_t width) const { solution_.run(rows, rows, width); }
+    /// Comes before solve_rows().
+    void lay_out(const StackedSystem& system);
+
+    /// Takes what System::linearize gives.
+    [[nodiscard]] Span linearized() { return Span(memory_).first(entries_ + size_); }
+
+    /// Factors the matrix, and solves for the right side f + `past` - shift `state`. Entries of J
+    /// that are not finite are left out.
+    ConstSpan newton_step(double shift, const double* past, const double* state);
+    /// In place, with the last factors.
+    void solve(double* right_side) const;
+    /// The same for the rows of the derivatives, to which their forcing is added first.
+    void solve_rows(double* rows) const { rows_->run(memory_.data(), rows, rows); }
 
 private:
-    /// Places in `values_`, which holds the rows of both factors in the order of elimination.
-    struct Row {
-        std::uint32_t begin = 0, diagonal = 0, end = 0;
-    };
-    struct Load {
-        std::uint32_t entry = 0, place = 0;
-    };
+    class Elimination;
 
-    bool find_fill(const Pattern& pattern, const std::vector<int>& place);
-    [[nodiscard]] std::uint32_t find(std::size_t row, std::size_t column) const;
-    void plan_solution(const std::vector<int>& order);
-
-    bool sparse_ = false;
-    std::vector<Row> rows_;
-    std::vector<std::uint32_t> columns_;
-    std::vector<Load> loads_;
-    /// What each product of the elimination is subtracted from, in the order of the work.
-    std::vector<std::uint32_t> targets_;
-    Vector values_;
-    RowProgram solution_;
+    std::size_t size_, entries_;
+    std::shared_ptr<const Elimination> elimination_;
+    /// The registers of the elimination, and then its results.
+    Vector memory_;
+    /// What `rows_` was made for.
+    StackedSystem::Forcings forcings_;
+    std::size_t width_ = 0;
+    std::shared_ptr<const RowCode> rows_;
 };
 
 }  // namespace kinest::discretizers

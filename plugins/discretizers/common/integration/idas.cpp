@@ -40,7 +40,8 @@ public:
                                       "its sensitivities are not finite");
         }
         // The algebraic slopes only predict the first step, which is short.
-        std::fill(values(work_) + system_.differential(), values(work_) + system_.size(), 0.0);
+        for (const auto [first, middle, end] : system_.parts())
+            std::fill(values(work_) + middle, values(work_) + end, 0.0);
         IDAReInit(memory_, 0, solution_, work_);
         IDASetStopTime(memory_, stretch.length);
         IDASetMaxStep(memory_, stretch.max_step);
@@ -73,8 +74,9 @@ private:
                                       self.system_.state(values(y)))) {
             return 1;
         }
-        const std::size_t count = self.system_.differential();
-        add_scaled({values(out), count}, -1, {values(slope), count});
+        for (const auto [first, middle, end] : self.system_.parts())
+            add_scaled({values(out) + first, middle - first}, -1,
+                       {values(slope) + first, middle - first});
         return 0;
     }
 

@@ -16,6 +16,11 @@ constexpr double explicit_steps = 32;
 constexpr double implicit_steps = 128;
 /// The implicit method starts at order 1, with this share of the explicit method's step.
 constexpr double first_implicit_share = 0.1;
+/// A stretch of this many lifetimes of a state goes straight to the implicit method, unless high
+/// accuracy is wanted, at which the explicit one is the faster while the state still decays.
+constexpr double stiff_lifetimes = 300;
+/// A rough simulation looks this many times less closely for pulses.
+constexpr double rough_haste = 4;
 
 }  // namespace
 
@@ -40,6 +45,7 @@ void Integrator::reset(const Accuracy& accuracy, std::size_t columns) {
 }
 
 double Integrator::max_step(double steps_in_span) const {
+    if (accuracy_.rough) steps_in_span /= rough_haste;
     return accuracy_.max_step.value_or(walk_.span() /
                                        (equations_.depends_on_time() ? steps_in_span : 0.5));
 }
@@ -51,9 +57,21 @@ Outcome Integrator::begin(const Instant& start, double end, const Matrix& y) {
     stretch_ = {start.time, end - start.time, max_step(explicit_steps)};
     if (equations_.algebraic() > 0) return begin_sundials(0);
     method_ = &exact_;
-    if (exact_.suits(y.columns()) && !exact_.begin(stretch_, y_)) return {};
+    if (exact_.suits(y.columns(), accuracy_.rough) && !exact_.begin(stretch_, y_)) return {};
+    if (accuracy_.rough && starts_stiff()) return begin_stiff(0);
     method_ = &explicit_;
     return method_->begin(stretch_, y_);
+}
+
+/// The Jacobian's diagonal gives the rate at which each state decays.
+bool Integrator::starts_stiff() {
+    const Vector& slopes = equations_.jacobian(stretch_.start, y_.column(0));
+    const Pattern& pattern = equations_.layout().jacobian;
+    for (std::size_t i = 0; i < slopes.size(); ++i) {
+        if (pattern[i].row == pattern[i].column && -slopes[i] * stretch_.length > stiff_lifetimes)
+            return true;
+    }
+    return false;
 }
 
 Outcome Integrator::begin_stiff(double first_step) {
@@ -92,7 +110,7 @@ Outcome Integrator::step() {
             return failure;
     }
     Outcome failure = method_->step();
-    if (!failure || !stiff_ || method_ != &*stiff_) return failure;
+    if (!failure || !stiff_ || method_ != &*stiff_ || accuracy_.coarse) return failure;
     // CVODES pivots, and iterates further. Where it fails too, the equations are at fault.
     hand_over();
     if (auto refusal = begin_sundials(0)) return refusal;

@@ -30,6 +30,7 @@ public:
 private:
     /// Moves the stretch's start to where the present method stands.
     void hand_over();
+    bool starts_stiff();
     Outcome begin_stiff(double first_step);
     Outcome begin_sundials(double first_step);
     [[nodiscard]] double max_step(double steps_in_span) const;

@@ -8,12 +8,6 @@ namespace kinest::discretizers {
 
 namespace {
 
-/// `lanes` doubles at any address.
-using Group __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias)) = double;
-
-inline const Group& group(const double* at) { return *reinterpret_cast<const Group*>(at); }
-inline Group& group(double* at) { return *reinterpret_cast<Group*>(at); }
-
 /// Several groups at once share each factor, and hide the latency of the additions.
 template <std::size_t Groups>
 [[gnu::always_inline]] inline void combine_groups(double* out, const double* base, double scale,
@@ -50,47 +44,24 @@ template <std::size_t Groups>
     }
 }
 
-/// The whole program on `Groups` groups of each row. Lanes never mix, so that is a pass of its own.
-template <std::size_t Groups>
-[[gnu::always_inline]] inline void run_pass(const RowProgram& program, const double* from,
-                                            double* to, std::size_t width) {
-    const RowProgram::Term *const first = program.terms.data(), *term = first;
-    for (const auto [target, keep, end] : program.steps) {
-        double* row = to + std::size_t(target) * width;
-        Group sums[Groups] = {};
-        if (keep != 0) {
-#pragma GCC unroll 8
-            for (std::size_t g = 0; g < Groups; ++g) sums[g] = keep * group(row + g * lanes);
-        }
-        for (; term != first + end; ++term) {
-            const double* values = from + std::size_t(term->source) * width;
-#pragma GCC unroll 8
-            for (std::size_t g = 0; g < Groups; ++g)
-                sums[g] += term->factor * group(values + g * lanes);
-        }
-#pragma GCC unroll 8
-        for (std::size_t g = 0; g < Groups; ++g) group(row + g * lanes) = sums[g];
+/// Gives `use` each group of a blend, with the loop over its terms unrolled.
+template <std::size_t Count, class Use>
+[[gnu::always_inline]] inline void each_blended(const Blend& terms, std::size_t first,
+                                                std::size_t end, Use use) {
+    if constexpr (Count > 1) {
+        if (terms.count < Count) return each_blended<Count - 1>(terms, first, end, use);
     }
-}
-
-template <std::size_t Groups>
-[[gnu::always_inline]] inline void run_passes(const RowProgram& program, const double* from,
-                                              double* to, std::size_t width, std::size_t groups) {
-    for (; groups >= Groups; groups -= Groups, from += Groups * lanes, to += Groups * lanes)
-        run_pass<Groups>(program, from, to, width);
-    if constexpr (Groups > 1) {
-        if (groups > 0) run_passes<Groups - 1>(program, from, to, width, groups);
-    }
-}
-
-KINEST_VECTORIZED void run_program(const RowProgram& program, const double* from, double* to,
-                                   std::size_t width) {
-    if (width > 1) return run_passes<8>(program, from, to, width, width / lanes);
-    const RowProgram::Term *const first = program.terms.data(), *term = first;
-    for (const auto [target, keep, end] : program.steps) {
-        double sum = keep != 0 ? keep * to[target] : 0;
-        for (; term != first + end; ++term) sum += term->factor * from[term->source];
-        to[target] = sum;
+    // Copies, which no store can change, stay in registers.
+    const double* vectors[Count];
+    double factors[Count];
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < Count; ++j)
+        vectors[j] = terms.vectors[j], factors[j] = terms.factors[j];
+    for (std::size_t i = first; i < end; i += lanes) {
+        Group sum = factors[0] * group(vectors[0] + i);
+#pragma GCC unroll 8
+        for (std::size_t j = 1; j < Count; ++j) sum += factors[j] * group(vectors[j] + i);
+        use(i, sum);
     }
 }
 
@@ -119,14 +90,28 @@ KINEST_VECTORIZED double weighted_squares(const double* values, const double* we
     return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
-KINEST_VECTORIZED double weighted_distance(const double* a, const double* b, const double* weights,
-                                           std::size_t size) {
-    Group sum = {};
-    for (std::size_t i = 0; i < size; i += lanes) {
-        const Group product = (group(a + i) - group(b + i)) * group(weights + i);
-        sum += product * product;
+KINEST_VECTORIZED void blend(const Blend& terms, std::size_t first, std::size_t end, double* out) {
+    each_blended<Blend::most>(terms, first, end,
+                              [out](std::size_t i, const Group& sum) { group(out + i) = sum; });
+}
+
+KINEST_VECTORIZED double blend_squares(const Blend& terms, std::size_t first, std::size_t end,
+                                       const double* weights) {
+    Group squares = {};
+    each_blended<Blend::most>(terms, first, end, [&](std::size_t i, const Group& sum) {
+        const Group product = sum * group(weights + i);
+        squares += product * product;
+    });
+    return (squares[0] + squares[1]) + (squares[2] + squares[3]);
+}
+
+KINEST_VECTORIZED void relative_weights(const double* a, const double* b, double tolerance,
+                                        ConstSpan floors, double* weights) {
+    for (std::size_t i = 0; i < floors.size(); i += lanes) {
+        const Group x = group(a + i), y = group(b + i);
+        const Group high = x > y ? x : y, low = x > y ? y : x;
+        group(weights + i) = 1 / (tolerance * (high > -low ? high : -low) + group(&floors[i]));
     }
-    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
 KINEST_VECTORIZED void largest_by_lane(const double* rows, ConstSpan scales, Span largest) {
@@ -167,10 +152,6 @@ KINEST_VECTORIZED void apply_operator(const Matrix& images, std::size_t height, 
         }
     }
     for (std::size_t i = 0; i < y.size(); i += lanes) group(sum + i) += group(product + i);
-}
-
-void RowProgram::run(const double* from, double* to, std::size_t width) const {
-    run_program(*this, from, to, width);
 }
 
 }  // namespace kinest::discretizers

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 #include "kinest/matrix.hpp"
@@ -10,6 +11,11 @@ namespace kinest::discretizers {
 /// Kernels work on whole groups of this many values, so their vectors are padded with zeros.
 constexpr std::size_t lanes = 4;
 constexpr std::size_t padded(std::size_t size) { return (size + lanes - 1) / lanes * lanes; }
+
+/// `lanes` doubles at any address.
+using Group __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias)) = double;
+inline const Group& group(const double* at) { return *reinterpret_cast<const Group*>(at); }
+inline Group& group(double* at) { return *reinterpret_cast<Group*>(at); }
 
 /// `size` zeros within `memory`, placed so that no group straddles two cache lines.
 Span aligned_zeros(Vector& memory, std::size_t size);
@@ -22,8 +28,23 @@ void combine(double* out, const double* base, double scale, ConstSpan factors,
 /// The sum of (values[i] * weights[i])^2.
 double weighted_squares(const double* values, const double* weights, std::size_t size);
 
-/// The sum of ((a[i] - b[i]) * weights[i])^2.
-double weighted_distance(const double* a, const double* b, const double* weights, std::size_t size);
+/// A few vectors, each with its factor.
+struct Blend {
+    static constexpr std::size_t most = 7;
+    std::array<const double*, most> vectors;
+    std::array<double, most> factors;
+    std::size_t count;
+};
+
+/// Writes the values of the blend from `first` to before `end` to the same places in `out`.
+void blend(const Blend& terms, std::size_t first, std::size_t end, double* out);
+
+/// The sum of (blend[i] * weights[i])^2 from `first` to before `end`.
+double blend_squares(const Blend& terms, std::size_t first, std::size_t end, const double* weights);
+
+/// weights = 1 / (tolerance * the larger magnitude of a and b + floors)
+void relative_weights(const double* a, const double* b, double tolerance, ConstSpan floors,
+                      double* weights);
 
 /// For rows as wide as `largest`: each lane's largest magnitude, times its row's scale.
 void largest_by_lane(const double* rows, ConstSpan scales, Span largest);
@@ -37,25 +58,5 @@ void linear_sum(double* out, double a, const double* x, double b, const double* 
 /// of `images` is the image of unit vector k in the same form, but may have fewer derivatives.
 void apply_operator(const Matrix& images, std::size_t height, double scale, ConstSpan y,
                     double* product, double* sum);
-
-/// A sparse matrix as a list of row operations: row `target` becomes `keep` times itself plus
-/// some other rows, each times a factor.
-struct RowProgram {
-    struct Step {
-        int target = 0;
-        double keep = 0;
-        /// One past the step's last term.
-        std::size_t end = 0;
-    };
-    struct Term {
-        int source = 0;
-        double factor = 0;
-    };
-    std::vector<Step> steps;
-    std::vector<Term> terms;
-
-    /// Rows hold `width` adjacent values: 1, or a padded count. `from` and `to` may be the same.
-    void run(const double* from, double* to, std::size_t width) const;
-};
 
 }  // namespace kinest::discretizers

@@ -12,8 +12,9 @@ namespace {
 
 /// Intervals count as equal only within this share, which is below any tolerance.
 constexpr double most_slack = 1e-10;
-/// Beyond this many multiplications for one squaring, integrating is faster.
-constexpr std::size_t max_work = 40000;
+/// Beyond this many multiplications for one squaring, integrating is faster: at full accuracy, and
+/// roughly.
+constexpr std::size_t max_work = 40000, max_rough_work = 2000;
 /// The norm of A times the shortest tabulated time is below 2 to the minus this.
 constexpr int extra_halvings = 3;
 constexpr int max_halvings = 62;
@@ -30,10 +31,10 @@ Propagator::Propagator(Equations& equations)
       height_(padded(count_)),
       intervals_(remembered_intervals) {}
 
-bool Propagator::suits(std::size_t columns) const {
+bool Propagator::suits(std::size_t columns, bool rough) const {
     const Layout& layout = equations_.layout();
     return layout.linear && layout.switches == 0 && !equations_.bounded() &&
-           count_ * count_ * count_ * columns <= max_work;
+           count_ * count_ * count_ * columns <= (rough ? max_rough_work : max_work);
 }
 
 void Propagator::read_coefficients(double t, std::size_t columns) {

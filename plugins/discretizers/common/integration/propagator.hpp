@@ -17,7 +17,7 @@ public:
     explicit Propagator(Equations& equations);
 
     /// Whether the equations are linear, and small enough for this to be the faster way.
-    [[nodiscard]] bool suits(std::size_t columns) const;
+    [[nodiscard]] bool suits(std::size_t columns, bool rough) const;
 
     /// Fails where the solution overflows, without saying when.
     Outcome begin(const Stretch& stretch, const Matrix& y) override;

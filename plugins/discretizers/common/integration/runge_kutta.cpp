@@ -52,9 +52,8 @@ Outcome RungeKutta::begin(const Stretch& stretch, const Matrix& y) {
 double RungeKutta::first_step() const {
     double rate = 0;
     for (std::size_t i = 0; i < equations_.states(); ++i) {
-        const std::size_t at = i * system_.width();
-        const double size = std::max(equations_.sizes()[i], std::abs(after_[at]));
-        rate = std::max(rate, std::abs(rates(table::result_stage)[at]) / size);
+        const double size = std::max(equations_.sizes()[i], std::abs(after_[i]));
+        rate = std::max(rate, std::abs(rates(table::result_stage)[i]) / size);
     }
     return rate * stretch_.length > 0.1 ? 0.1 / rate : stretch_.length;
 }
@@ -115,7 +114,7 @@ Failure RungeKutta::give_up(const char* cause) {
     const std::size_t n = equations_.states();
     for (std::size_t index = 1; index <= table::result_stage; ++index) {
         for (std::size_t i = 0; i < n; ++i) {
-            if (std::isfinite(rates(index)[i * system_.width()])) continue;
+            if (std::isfinite(rates(index)[i])) continue;
             return {stretch_.start + elapsed_, equations_.layout().states[i],
                     "its equation has no finite value"};
         }

@@ -93,37 +93,39 @@ bool SparseLu::factor(ConstSpan sizes) {
 
 void SparseLu::compile() {
     const std::size_t n = order_.size();
-    for (RowProgram* program : {&forward_, &gather_, &backward_}) {
-        program->steps.clear();
-        program->terms.clear();
-    }
-    const auto finish_step = [](RowProgram& program, int target) {
-        const std::size_t begin = program.steps.empty() ? 0 : program.steps.back().end;
-        if (program.terms.size() > begin)
-            program.steps.push_back({target, 1, program.terms.size()});
+    for (RowProgram* program : {&forward_, &backward_, &gather_}) program->clear();
+    factors_.clear();
+    const auto stored = [&](double factor) {
+        factors_.push_back(factor);
+        return int(factors_.size() - 1);
+    };
+    const auto eliminate = [&](RowProgram& program, std::size_t k, std::size_t from,
+                               std::size_t to) {
+        for (std::size_t j = from; j < to; ++j) {
+            if (matrix_(j, k) != 0)
+                program.terms.push_back({equations_[j], stored(-matrix_(j, k))});
+        }
     };
     for (std::size_t k = 0; k < n; ++k) {
-        for (std::size_t j = 0; j < k; ++j) {
-            if (matrix_(j, k) != 0) forward_.terms.push_back({equations_[j], -matrix_(j, k)});
-        }
-        finish_step(forward_, equations_[k]);
-        gather_.terms.push_back({equations_[k], 1 / matrix_(k, k)});
-        gather_.steps.push_back({order_[k], 0, k + 1});
+        eliminate(forward_, k, 0, k);
+        forward_.end_step({.target = equations_[k], .keeps = true});
     }
     for (std::size_t k = n; k-- > 0;) {
-        const double inverse = gather_.terms[k].factor;
-        for (std::size_t j = k + 1; j < n; ++j) {
-            if (matrix_(j, k) != 0)
-                backward_.terms.push_back({order_[j], -matrix_(j, k) * inverse});
-        }
-        finish_step(backward_, order_[k]);
+        eliminate(backward_, k, k + 1, n);
+        backward_.end_step(
+            {.target = equations_[k], .keeps = true, .scale = stored(1 / matrix_(k, k))});
+    }
+    const int one = stored(1);
+    for (std::size_t k = 0; k < n; ++k) {
+        gather_.terms.push_back({equations_[k], one});
+        gather_.end_step({.target = order_[k]});
     }
 }
 
 void SparseLu::solve(double* right_sides, double* solutions, std::size_t width) const {
-    forward_.run(right_sides, right_sides, width);
-    gather_.run(right_sides, solutions, width);
-    backward_.run(solutions, solutions, width);
+    forward_.run(factors_.data(), right_sides, right_sides, width);
+    backward_.run(factors_.data(), right_sides, right_sides, width);
+    gather_.run(factors_.data(), right_sides, solutions, width);
 }
 
 }  // namespace kinest::discretizers

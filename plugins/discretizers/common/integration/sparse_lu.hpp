@@ -3,7 +3,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "common/integration/kernels.hpp"
+#include "common/integration/row_program.hpp"
+#include "kinest/matrix.hpp"
 
 namespace kinest::discretizers {
 
@@ -39,7 +40,8 @@ private:
     Matrix matrix_;
     Vector row_sizes_;
     std::vector<std::size_t> nonzeros_;
-    RowProgram forward_, gather_, backward_;
+    RowProgram forward_, backward_, gather_;
+    Vector factors_;
 };
 
 }  // namespace kinest::discretizers

@@ -1,68 +1,73 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "common/accuracy.hpp"
 #include "common/integration/kernels.hpp"
+#include "common/integration/row_code.hpp"
 
 namespace kinest::discretizers {
 
-/// The states and their derivatives as one vector. A state's derivatives lie beside it, each in its
-/// lane, so that one pass over a sparse matrix serves them all.
+/// The states and their derivatives as one vector. The states come first. Then each has a row with
+/// its derivatives, each in its lane, so that one pass over a sparse matrix serves them all.
 class StackedSystem {
 public:
     /// A derivative that is zero and that nothing drives, as by a scale of the outputs, stays zero.
     enum class Lanes { all, moving };
+    /// A stretch of the vector, whose values from `middle` on belong to no differential state.
+    struct Part {
+        std::size_t first = 0, middle = 0, end = 0;
+    };
+    /// For each state, the Jacobian's entries by parameters and the lanes that they drive.
+    using Forcings = std::vector<std::vector<RowProgram::Addend>>;
 
     StackedSystem(Equations& equations, ErrorWeights& weights);
 
     /// Lays the vector out for a stretch that starts at `y`.
     void lay_out(const Matrix& y, Lanes lanes);
 
-    /// The values in a row: 1, or a padded count.
-    [[nodiscard]] std::size_t width() const { return width_; }
-    /// The length of a stacked vector, with its padding, and the part that is differential.
-    [[nodiscard]] std::size_t size() const { return padded(state_.size() * width_); }
-    [[nodiscard]] std::size_t differential() const { return equations_.differential() * width_; }
+    /// The padded counts of the states, of the values in a row, and of all.
+    [[nodiscard]] std::size_t height() const { return floors_.size(); }
+    [[nodiscard]] std::size_t width() const { return lane_sizes_.size(); }
+    [[nodiscard]] std::size_t size() const { return height() + states_ * width(); }
+    /// The states, and their derivatives.
+    [[nodiscard]] std::array<Part, 2> parts() const;
+    [[nodiscard]] const Forcings& forcings() const { return forcings_; }
 
     void pack(const Matrix& y, double* stacked) const;
     /// As many columns as `y` has.
     void unpack(const double* stacked, Matrix& y) const;
-    /// The first column alone. It lasts until the next call on this object.
-    ConstSpan state(const double* stacked);
+    [[nodiscard]] ConstSpan state(const double* stacked) const { return {stacked, states_}; }
 
-    /// Leaves the padding after the last row alone.
+    /// Leaves the padding after the states alone.
     void rates(double t, const double* stacked, double* rates);
-    /// Adds `factor` times the rates' own derivatives by the parameters, from a Jacobian's values.
-    void add_forcing(const Vector& jacobian, double factor, double* stacked) const;
 
-    /// The reciprocals of the errors allowed in a step between two vectors, into `weights` whose
-    /// padding is zero.
+    /// The reciprocals of the errors allowed in a step between two vectors.
     void weigh(const double* before, const double* after, double* weights);
     /// The same for the states alone, whose weights change the more.
     void weigh_states(const double* before, const double* after, double* weights) const;
-    /// Notes the sizes of the vector that was last weighed, once its step is accepted.
+    /// Notes the sizes of a vector once its step is accepted: of its states, and of the derivatives
+    /// that were last weighed.
     void remember(const double* stacked);
 
 private:
-    /// A value of the Jacobian, and its place in a stacked vector.
-    struct Forcing {
-        std::size_t entry = 0, place = 0;
-    };
+    void plan_product();
+    void take_floors();
 
     Equations& equations_;
     ErrorWeights& error_weights_;
+    std::size_t states_;
     /// The column of `y` in each lane.
     std::vector<std::size_t> columns_;
-    std::size_t width_ = 1;
-    /// The product with the Jacobian by the states, and where each of its terms finds its value.
-    RowProgram product_;
-    std::vector<std::size_t> term_entries_;
     /// For each parameter, whether the rates depend on it.
     std::vector<bool> drives_;
-    std::vector<Forcing> forcings_;
-    Vector state_, f_, lane_sizes_, lane_weights_;
+    Forcings forcings_;
+    /// The derivatives' rates, from the Jacobian.
+    std::shared_ptr<const RowCode> product_;
+    Vector linearized_, floors_, lane_sizes_, lane_weights_;
 };
 
 }  // namespace kinest::discretizers

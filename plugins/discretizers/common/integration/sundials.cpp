@@ -80,9 +80,10 @@ SundialsMethod::SundialsMethod(Equations& equations, ErrorWeights& weights, std:
     solver_->ops->solve = [](SUNLinearSolver self, SUNMatrix, N_Vector x, N_Vector b, double) {
         // The derivatives' dependence on the state is left to the iteration.
         const auto& method = *static_cast<SundialsMethod*>(self->content);
-        const std::size_t width = method.system_.width();
-        method.lu_.solve(values(b), values(x), width);
-        std::fill(values(x) + method.equations_.states() * width, values(x) + length(x), 0.0);
+        const StackedSystem& system = method.system_;
+        std::fill(values(x) + method.equations_.states(), values(x) + system.height(), 0.0);
+        method.lu_.solve(values(b), values(x), 1);
+        method.lu_.solve(values(b) + system.height(), values(x) + system.height(), system.width());
         return 0;
     };
 }
@@ -104,7 +105,7 @@ int SundialsMethod::weigh(N_Vector y, N_Vector weights, void* self) {
 }
 
 bool SundialsMethod::stacked_rates(double elapsed, const double* stacked, double* rates) {
-    std::fill(rates + equations_.states() * system_.width(), rates + system_.size(), 0.0);
+    std::fill(rates + equations_.states(), rates + system_.height(), 0.0);
     system_.rates(stretch_.start + elapsed, stacked, rates);
     return all_finite({rates, system_.size()});
 }
@@ -126,6 +127,7 @@ bool SundialsMethod::factor_matrix(double elapsed, const double* stacked, double
 void SundialsMethod::load(const Stretch& stretch, const Matrix& y) {
     stretch_ = stretch;
     elapsed_ = 0;
+    system_.lay_out(y, StackedSystem::Lanes::all);
     system_.pack(y, values(solution_));
 }
 

@@ -18,8 +18,8 @@ constexpr double least_distinct = 0.02;
 /// The deviance that a baseline must gain, and that its memory must gain beyond that.
 constexpr double least_evidence = 15, least_memory_evidence = 4;
 /// Where the spectra all but hide a second baseline, what is seen of it beside them must not speak
-/// against it by more than this deviance.
-constexpr double tolerated_loss = 2;
+/// against it by more than this deviance, which chance reaches about once in a hundred runs.
+constexpr double tolerated_loss = 8;
 /// It must also raise the variance of a long mean by this factor.
 constexpr double least_excess = 1.5;
 /// In standard errors: where neither variance nor serial correlation stands out so, none is sought.
@@ -98,18 +98,26 @@ std::vector<Baseline> find_baselines(const FreeFit& fit, const BaselineSearch& s
     gauges = multiply(gauges, turn);
     directions = multiply(directions, turn);
     std::vector<Baseline> found;
+    std::vector<std::size_t> unseen;
+    const auto series_of = [&](std::size_t j) {
+        return as_column(multiply(search.residuals, gauges.column(j)));
+    };
+    const auto keep = [&](std::optional<Baseline> baseline, std::size_t j) {
+        if (!baseline) return false;
+        baseline->direction.assign(directions.column(j).begin(), directions.column(j).end());
+        baseline->gauge.assign(gauges.column(j).begin(), gauges.column(j).end());
+        found.push_back(std::move(*baseline));
+        return true;
+    };
     for (std::size_t j = count; j-- > 0;) {
-        const Matrix series = as_column(multiply(search.residuals, gauges.column(j)));
-        const ProcessSample sample{series, fit.basis, fit.times};
-        std::optional<Baseline> baseline = test_series(sample, search);
-        if (!baseline && !found.empty())
-            baseline = test_hidden(directions.column(j), found.front(), sample, search);
-        if (baseline) {
-            baseline->direction.assign(directions.column(j).begin(), directions.column(j).end());
-            baseline->gauge.assign(gauges.column(j).begin(), gauges.column(j).end());
-            found.push_back(std::move(*baseline));
-        }
+        if (!keep(test_series({series_of(j), fit.basis, fit.times}, search), j))
+            unseen.push_back(j);
     }
+    if (found.empty()) return found;
+    for (const std::size_t j : unseen)
+        keep(test_hidden(directions.column(j), found.front(), {series_of(j), fit.basis, fit.times},
+                         search),
+             j);
     return found;
 }
 

@@ -339,11 +339,30 @@ private:
         measure();
         if (reduced_.residuals.empty()) return {};
         const bool masked = own().slow > 0;
-        return find_slow_noise(
-            reduced_, bins_, out_.measured,
+        std::vector<SlowComponent> slow = find_slow_noise(
+            reduced_, bins_, known_noise(),
             {.least_evidence = (masked ? masked_evidence : open_evidence) + caution_,
              .forced = parts_.slow == Inclusion::always,
              .masked = masked});
+        if (!is_white() || std::ranges::any_of(slow, &SlowComponent::likeliest)) return slow;
+        if (auto pace = find_faint_pace(reduced_, bins_, caution_)) return {std::move(*pace)};
+        return slow;
+    }
+
+    /// The steps measure white noise loosely, and a level that chance has put too low would pass
+    /// for a disturbance. There is never less of it than the wavelengths' own.
+    [[nodiscard]] std::vector<NoiseComponent> known_noise() const {
+        std::vector<NoiseComponent> known = out_.measured;
+        for (NoiseComponent& white : known) {
+            if (is_white()) white.variance = std::max(white.variance, 1.0);
+        }
+        return known;
+    }
+
+    /// Each wavelength has its own white noise, and nothing else has been found.
+    [[nodiscard]] bool is_white() const {
+        return variances_.empty() && baselines_.empty() && !drifts() && own().slow == 0 &&
+               fast_.neighbour_correlation == 0 && !fit_.smoothed;
     }
 
     /// With one spectrum alone, any misfit looks like a gain.

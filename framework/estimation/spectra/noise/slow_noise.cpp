@@ -30,6 +30,11 @@ constexpr double usual_pace = 0.01;
 constexpr double leaning_evidence = 0.5;
 /// In deviance. Beside a pace that gains more, the narrow errors of a steadied block are unsafe.
 constexpr double suspect_pace_evidence = 2;
+/// In deviance: what a pace gains on white noise in about one run of forty, and what more white
+/// noise gains by chance, or by the pace itself.
+constexpr double faint_evidence = 4.3, chance_white_excess = 8;
+/// Data that would show a smaller pace than this are good enough for the usual test alone.
+constexpr double least_faint_pace = 0.006;
 /// With fewer, Student's quantile would be far wider than the posterior that it stands for.
 constexpr double least_freedom = 3;
 /// A less probable explanation is not listed.
@@ -59,6 +64,18 @@ double plausibility(NoisePart part, double variance) {
     if (part == NoisePart::other) return 0;
     const double excess = std::max(std::log(std::sqrt(variance) / usual_wander), 0.0);
     return -std::pow(excess / wander_log_deviation, 2);
+}
+
+/// What white noise beyond the variance 1 gains in deviance, as model noise would bring it.
+double white_excess_evidence(const ReducedBlock& block) {
+    const auto freedom = double(block.times.size() - block.profiles.columns());
+    double evidence = 0;
+    for (const double squares :
+         symmetric_eigensystem(cross(block.residuals, block.residuals)).values) {
+        if (const double variance = squares / freedom; variance > 1)
+            evidence += freedom * (variance - 1 - std::log(variance));
+    }
+    return evidence;
 }
 
 /// The posterior of a disturbance's variance and memory on one clock, under priors that are flat
@@ -115,7 +132,7 @@ public:
     std::vector<SlowComponent> search(const SlowSearch& options) {
         std::vector<NoiseComponent> named{{.part = NoisePart::gain, .pattern = block_.fitted},
                                           pace_candidate()};
-        masked_ = options.masked;
+        if (options.masked) least_score_ = promising_score;
         while (found_.size() < most_disturbances && weigh(found_.size())) {
             const bool forced = options.forced && !named.empty();
             std::vector<NoiseComponent> candidates = named;
@@ -133,6 +150,11 @@ public:
         if (options.forced) return std::move(found_);
         if (found_.empty()) return doubtful_pace(named.front(), named.back(), options);
         return with_rivals(named, options);
+    }
+
+    std::optional<SlowComponent> pace_alone() {
+        least_score_ = promising_score;
+        return weigh(0) ? estimate(pace_candidate(), /*forced=*/false) : std::nullopt;
     }
 
     /// See "Taking out a lamp" in docs/spectra-noise.md.
@@ -279,9 +301,7 @@ private:
             const double expected = dot(information.values(), binned.covariance.values());
             const double error = std::sqrt(2 * dot(product.values(), transpose(product).values()));
             return dot(score.values(), multiply(binned.covariance, score).values()) >
-                   expected +
-                       (found_.empty() && !masked_ ? first_promising_score : promising_score) *
-                           error;
+                   expected + (found_.empty() ? least_score_ : promising_score) * error;
         });
     }
 
@@ -416,7 +436,7 @@ private:
     Matrix data_, known_, fixed_;
     std::vector<BinnedMemory> memories_;
     std::vector<SlowComponent> found_;
-    bool masked_ = false;
+    double least_score_ = first_promising_score;
     /// From weigh(): the precision, and that times the data.
     Matrix precision_, surprise_;
 };
@@ -427,6 +447,19 @@ std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins
                                            const std::vector<NoiseComponent>& known,
                                            const SlowSearch& search) {
     return Searcher(block, bins, known).search(search);
+}
+
+std::optional<SlowComponent> find_faint_pace(const ReducedBlock& block, const Bins& bins,
+                                             double caution) {
+    const Matrix units = identity(block.residuals.columns());
+    std::vector<NoiseComponent> white;
+    for (std::size_t j = 0; j < units.columns(); ++j)
+        white.push_back({.pattern = constant_pattern(units.column(j), block.times.size())});
+    std::optional<SlowComponent> pace = Searcher(block, bins, white).pace_alone();
+    if (!pace || std::sqrt(pace->disturbance.variance) < least_faint_pace) return std::nullopt;
+    pace->likeliest = false;
+    const double rival = std::max(white_excess_evidence(block) - chance_white_excess, 0.0);
+    return pace->evidence - rival > faint_evidence + caution ? pace : std::nullopt;
 }
 
 Vector estimate_course(const ReducedBlock& block, const Bins& bins,

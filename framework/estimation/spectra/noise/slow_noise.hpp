@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "framework/estimation/spectra/noise/bins.hpp"
@@ -39,6 +40,11 @@ struct SlowComponent {
 std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins& bins,
                                            const std::vector<NoiseComponent>& known,
                                            const SlowSearch& search);
+
+/// A pace that shows only against the known level of white noise, which must be 1 in each
+/// coordinate. The steps measure that level loosely, and count part of a pace into it.
+std::optional<SlowComponent> find_faint_pace(const ReducedBlock& block, const Bins& bins,
+                                             double caution);
 
 /// The likeliest course of the one disturbance beyond the `known` ones, with a value for each time.
 /// Sets its readings. Empty where the residuals are too few, or hint at a pace as well.

@@ -19,6 +19,8 @@ set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers
                     -fno-semantic-interposition -fno-math-errno -fopenmp-simd)
+# A library calls its own functions directly, which spares the loader a thousand lookups.
+add_link_options(LINKER:-Bsymbolic-functions)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 misreads std::string concatenation (its bug 105329).
     add_compile_options(-Wno-restrict)

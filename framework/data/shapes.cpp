@@ -81,10 +81,13 @@ Shape spectra_block_shape() {
 }  // namespace
 
 Shape data_block_shape() {
-    return Shape::either({spectra_block_shape(),
-                          Shape::record(column_options(
-                              values_options({type("values"), response_option(), variance()}))),
-                          area_fractions_shape()});
+    // A braced list would copy these large shapes at every run.
+    std::vector<Shape> kinds;
+    kinds.push_back(spectra_block_shape());
+    kinds.push_back(Shape::record(
+        column_options(values_options({type("values"), response_option(), variance()}))));
+    kinds.push_back(area_fractions_shape());
+    return Shape::either(std::move(kinds));
 }
 
 Shape input_shape() {

@@ -3,6 +3,7 @@
 #include <elf.h>
 #include <link.h>
 
+#include <algorithm>
 #include <array>
 #include <boost/dll/shared_library.hpp>
 #include <cstring>
@@ -21,20 +22,25 @@ public:
             header_.e_type != ET_DYN)
             refuse("it is not a shared library");
         if (header_.e_shentsize != sizeof(Section)) refuse("it was built for another processor");
-        for (std::size_t i = 0; i < header_.e_phnum; ++i) {
-            const auto segment = read<Segment>(header_.e_phoff + i * sizeof(Segment));
-            if (segment.p_filesz > 0) read<char>(segment.p_offset + segment.p_filesz - 1);
+        std::size_t end = 1;
+        for (const Segment& segment : read<Segment>(header_.e_phoff, header_.e_phnum)) {
+            if (segment.p_filesz > 0)
+                end = std::max<std::size_t>(end, segment.p_offset + segment.p_filesz);
         }
+        read<char>(end - 1);
     }
 
     Descriptor descriptor() {
         using Name = std::array<char, sizeof KINEST_DESCRIPTOR_SECTION>;
-        const std::size_t names = section(header_.e_shstrndx).sh_offset;
-        for (std::size_t i = header_.e_shnum; i-- > 0;) {
-            const Section entry = section(i);
+        const std::vector<Section> sections = read<Section>(header_.e_shoff, header_.e_shnum);
+        if (header_.e_shstrndx >= sections.size()) refuse("the file is truncated or damaged");
+        const std::size_t names = sections[header_.e_shstrndx].sh_offset;
+        for (std::size_t i = sections.size(); i-- > 0;) {
+            const Section& entry = sections[i];
             if (entry.sh_type == SHT_PROGBITS && entry.sh_size >= sizeof(Descriptor) &&
-                read<Name>(names + entry.sh_name) == std::to_array(KINEST_DESCRIPTOR_SECTION))
-                return read<Descriptor>(entry.sh_offset);
+                read<Name>(names + entry.sh_name).front() ==
+                    std::to_array(KINEST_DESCRIPTOR_SECTION))
+                return read<Descriptor>(entry.sh_offset).front();
         }
         refuse("it is no kinest plugin, as it was built without KINEST_PLUGIN");
     }
@@ -48,16 +54,13 @@ private:
     using Segment = ElfW(Phdr);
 
     template <class Plain>
-    Plain read(std::size_t offset) {
-        Plain value{};
+    std::vector<Plain> read(std::size_t offset, std::size_t count = 1) {
+        std::vector<Plain> values(count);
         stream_.seekg(std::streamoff(offset));
-        if (!stream_.read(reinterpret_cast<char*>(&value), sizeof value))
+        if (!stream_.read(reinterpret_cast<char*>(values.data()),
+                          std::streamsize(count * sizeof(Plain))))
             refuse("the file is truncated or damaged");
-        return value;
-    }
-
-    Section section(std::size_t index) {
-        return read<Section>(header_.e_shoff + index * sizeof(Section));
+        return values;
     }
 
     std::string file_;

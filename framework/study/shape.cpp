@@ -27,7 +27,7 @@ Shape experiment_shape() {
         {"model", Shape::map(Shape::any()), "Options of the model, in place of the study's."},
         {"inputs", Shape::list(input_shape()), "Logged signals, usable by name in formulas."},
     });
-    shape.fields.emplace_back("data", Shape::list(data_block_shape()), "The measurements.");
+    shape.fields.emplace_back("data", Shape(), "The measurements.");
     for (Option& option : reactor_options()) shape.fields.push_back(std::move(option));
     for (Option& option : experiment_options()) shape.fields.push_back(std::move(option));
     return shape;
@@ -84,9 +84,9 @@ Shape top_level_shape() {
         {"estimation", estimation_shape(), "How the fit is made."},
         {"uncertainty", uncertainty_shape(), "Further intervals, on request."},
         {"plan", {}, "A run that has not been made, for 'predict', 'optimize' and 'design'."},
-        {"identification", identify::identification_shape(), "How rate laws are chosen."},
+        {"identification", {}, "How rate laws are chosen."},
         {"wavelengths", wavelengths_shape(), "How 'wavelengths' scans and chooses."},
-        {"simulation", simulation_shape(), "What 'simulate' writes."},
+        {"simulation", {}, "What 'simulate' writes."},
         {"readers", Shape::list(Shape::text()), "The file readers to try, in order."},
     });
     // These are large, and a braced list would copy them at every run.
@@ -95,6 +95,10 @@ Shape top_level_shape() {
     };
     Shape experiment = experiment_shape();
     field("plan") = plan_shape(experiment);
+    std::ranges::find(experiment.fields, "data", &Option::name)->shape =
+        Shape::list(data_block_shape());
+    field("identification") = identify::identification_shape();
+    field("simulation") = simulation_shape();
     field("experiments") = Shape::list(std::move(experiment));
     for (const MethodSection& section : method_sections)
         shape.fields.emplace_back(section.key, plugin, section.description);

@@ -61,7 +61,7 @@ bool learn_block(SpectraBlock& block, const BlockModel& model, const std::vector
     if (parts.outliers != Inclusion::never) {
         outliers = suspects.empty() && block.missing_cells == 0
                        ? find_outliers(block, fit.residuals)
-                       : find_outliers(block, residuals_without(block, model, suspects));
+                       : find_outliers(block, residuals_without(block, model, suspects, fit));
     }
     const bool kept = parts.outliers != Inclusion::always && too_many(outliers, block);
     const std::vector<Outlier> left_out = kept ? std::vector<Outlier>() : outliers;

@@ -139,7 +139,9 @@ Matrix cross(const Matrix& a, const Matrix& b) {
 Matrix select_rows(const Matrix& a, const std::vector<std::size_t>& rows) {
     Matrix out(rows.size(), a.columns());
     for (std::size_t j = 0; j < a.columns(); ++j) {
-        for (std::size_t i = 0; i < rows.size(); ++i) out(i, j) = a(rows[i], j);
+        const double* from = a.column(j).data();
+        double* to = out.column(j).data();
+        for (const std::size_t row : rows) *to++ = from[row];
     }
     return out;
 }

@@ -115,14 +115,13 @@ double fitted_value(const FreeFit& fit, std::size_t t, std::size_t l) {
 }  // namespace
 
 Matrix residuals_without(const SpectraBlock& block, const BlockModel& model,
-                         const std::vector<Outlier>& outliers) {
+                         const std::vector<Outlier>& outliers, const FreeFit& fit) {
     const Rows rows = good_rows(outliers, block.times.size());
-    FreeFit fit = regress(block, model, outliers, rows);
     const Matrix basis =
         multiply(model.profiles, combinations(select_rows(model.profiles, rows), fit.basis));
-    fit.residuals = *block.absorbance;
-    add_outer(fit.residuals, -1, basis, fit.loadings);
-    return std::move(fit.residuals);
+    Matrix residuals = *block.absorbance;
+    add_outer(residuals, -1, basis, fit.loadings);
+    return residuals;
 }
 
 FreeFit fit_freely(const SpectraBlock& block, const BlockModel& model,

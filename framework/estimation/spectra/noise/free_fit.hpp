@@ -38,7 +38,7 @@ struct FreeFit {
 
 /// Data less the fit without `outliers`, for all cells of the block; NaN where it has none.
 Matrix residuals_without(const SpectraBlock& block, const BlockModel& model,
-                         const std::vector<Outlier>& outliers);
+                         const std::vector<Outlier>& outliers, const FreeFit& fit);
 
 /// On the good rows. Gaps hold the part of their row that lies along the spectra and the baseline.
 FreeFit fit_freely(const SpectraBlock& block, const BlockModel& model,

@@ -100,10 +100,14 @@ private:
     void find_spikes(std::size_t l) {
         const ConstSpan trace = series_.column(l);
         const double limit = limit_for(std::min(rows_, sampled_rows)) * deviations_[l];
+        std::optional<double> whole;
         for (std::size_t t = 0; t < rows_; ++t) {
             if (!(std::abs(trace[t] - trace[t > 0 ? t - 1 : 1]) > limit)) continue;
             const double height = std::abs(excursion(trace, t));
-            if (height > limit && stands_alone(t, l, height))
+            if (!(height > limit && stands_alone(t, l, height))) continue;
+            // Among thousands of wavelengths, some sample of rows is far too quiet by chance.
+            if (!whole) whole = step_deviation(trace, spread_indices(rows_ - 1, rows_));
+            if (height > limit_for(rows_) * *whole)
                 spikes_.push_back({t, l, height / deviations_[l]});
         }
     }

@@ -451,6 +451,9 @@ std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins
 
 std::optional<SlowComponent> find_faint_pace(const ReducedBlock& block, const Bins& bins,
                                              double caution) {
+    const double rival = std::max(white_excess_evidence(block) - chance_white_excess, 0.0);
+    // A pace that beat this would have passed the usual test.
+    if (rival > negligible_deviance) return std::nullopt;
     const Matrix units = identity(block.residuals.columns());
     std::vector<NoiseComponent> white;
     for (std::size_t j = 0; j < units.columns(); ++j)
@@ -458,7 +461,6 @@ std::optional<SlowComponent> find_faint_pace(const ReducedBlock& block, const Bi
     std::optional<SlowComponent> pace = Searcher(block, bins, white).pace_alone();
     if (!pace || std::sqrt(pace->disturbance.variance) < least_faint_pace) return std::nullopt;
     pace->likeliest = false;
-    const double rival = std::max(white_excess_evidence(block) - chance_white_excess, 0.0);
     return pace->evidence - rival > faint_evidence + caution ? pace : std::nullopt;
 }
 

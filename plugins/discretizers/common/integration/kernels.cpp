@@ -65,6 +65,32 @@ template <std::size_t Count, class Use>
     }
 }
 
+/// `Count` is that of the images, or 0 where they are too many to unroll the loop over them.
+template <std::size_t Count>
+[[gnu::always_inline]] inline void apply_unrolled(const Matrix& images, std::size_t height,
+                                                  double scale, ConstSpan y, double* product) {
+    if constexpr (Count > 0) {
+        if (images.columns() != Count)
+            return apply_unrolled<Count - 1>(images, height, scale, y, product);
+    }
+    const std::size_t stride = images.rows(), count = Count > 0 ? Count : images.columns();
+    for (std::size_t i = 0; i < height; i += lanes) {
+        const double* const image = images.data() + i;
+        for (std::size_t column = 0; column < y.size(); column += height) {
+            Group carried = {}, gained = {};
+#pragma GCC unroll 8
+            for (std::size_t k = 0; k < count; ++k)
+                carried += y[column + k] * group(image + k * stride);
+            if (column > 0 && column < stride) {
+#pragma GCC unroll 8
+                for (std::size_t k = 0; k < count; ++k)
+                    gained += y[k] * group(image + k * stride + column);
+            }
+            group(product + column + i) = scale * (carried + gained);
+        }
+    }
+}
+
 }  // namespace
 
 Span aligned_zeros(Vector& memory, std::size_t size) {
@@ -136,21 +162,7 @@ KINEST_VECTORIZED void linear_sum(double* out, double a, const double* x, double
 
 KINEST_VECTORIZED void apply_operator(const Matrix& images, std::size_t height, double scale,
                                       ConstSpan y, double* product, double* sum) {
-    const std::size_t stride = images.rows();
-    const std::size_t count = images.columns();
-    for (std::size_t column = 0; column < y.size(); column += height) {
-        const bool varies = column > 0 && column < stride;
-        for (std::size_t i = 0; i < height; i += lanes) {
-            Group carried = {};
-            Group gained = {};
-            const double* image = images.data() + i;
-            for (std::size_t k = 0; k < count; ++k, image += stride) {
-                carried += y[column + k] * group(image);
-                if (varies) gained += y[k] * group(image + column);
-            }
-            group(product + column + i) = scale * (carried + gained);
-        }
-    }
+    apply_unrolled<2 * lanes>(images, height, scale, y, product);
     for (std::size_t i = 0; i < y.size(); i += lanes) group(sum + i) += group(product + i);
 }
 

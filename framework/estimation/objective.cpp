@@ -16,24 +16,35 @@ constexpr double coarse_accuracy = 1e-4, rough_accuracy = 1e-6, full_accuracy = 
 /// Adds one experiment's share, from the derivatives by its samples.
 void chain_experiment(const Samples& samples, const Matrix& by_sample, const Matrix& weights,
                       const std::vector<std::size_t>& parameters, Evaluation& out) {
-    // Outputs that nothing measures may be NaN, so only the others are touched.
-    std::vector<std::size_t> used, weighed;
-    for (std::size_t i = 0; i < by_sample.values().size(); ++i) {
-        if (by_sample.values()[i] != 0) used.push_back(i);
-        if (weights.values()[i] != 0) weighed.push_back(i);
+    // Outputs that nothing measures may be NaN, so only the stretches of others are touched.
+    const ConstSpan slopes = by_sample.values(), squares = weights.values();
+    std::vector<std::pair<std::size_t, std::size_t>> stretches;
+    Vector roots;
+    bool weighed = false;
+    for (std::size_t i = 0; i < slopes.size(); ++i) {
+        if (slopes[i] == 0 && squares[i] == 0) continue;
+        if (stretches.empty() || stretches.back().second != i) stretches.emplace_back(i, i);
+        ++stretches.back().second;
+        roots.push_back(squares[i] != 0 ? std::sqrt(squares[i]) : 0);
+        weighed = weighed || squares[i] != 0;
     }
-    Vector roots = gather(weights.values(), weighed);
-    for (double& root : roots) root = std::sqrt(root);
-    Matrix jacobian(weighed.size(), parameters.size());
+    Matrix jacobian(weighed ? roots.size() : 0, parameters.size());
     for (std::size_t a = 0; a < parameters.size(); ++a) {
-        const ConstSpan sensitivity = samples.sensitivities[a].values();
-        double sum = 0;
-        for (const std::size_t i : used) sum += by_sample.values()[i] * sensitivity[i];
-        out.gradient[parameters[a]] += sum;
-        for (std::size_t i = 0; i < weighed.size(); ++i)
-            jacobian(i, a) = roots[i] * sensitivity[weighed[i]];
+        const double* sensitivity = samples.sensitivities[a].data();
+        std::size_t row = 0;
+        for (const auto& [first, end] : stretches) {
+            const std::size_t count = end - first;
+            out.gradient[parameters[a]] +=
+                dot(slopes.subspan(first, count), {sensitivity + first, count});
+            if (!weighed) continue;
+            double* column = &jacobian(row, a);
+#pragma omp simd
+            for (std::size_t i = 0; i < count; ++i)
+                column[i] = roots[row + i] * sensitivity[first + i];
+            row += count;
+        }
     }
-    if (!weighed.empty()) add_at(out.curvature, 1, cross(jacobian, jacobian), parameters);
+    if (weighed) add_at(out.curvature, 1, cross(jacobian, jacobian), parameters);
 }
 
 }  // namespace

@@ -31,12 +31,13 @@ void Sampler::prepare(std::size_t times, std::size_t derivatives, Samples& out) 
 void Sampler::record(std::size_t index, double t, const Matrix& y, Samples& out) {
     const std::size_t outputs = values_.size();
     if (copies_) {
-        for (std::size_t j = 0; j < y.columns(); ++j) {
-            Matrix& target = j == 0 ? out.values : out.sensitivities[j - 1];
-            double* row = &target(index, 0);
-            const std::size_t stride = target.rows();
-            const double* column = y.column(j).data();
-            for (std::size_t k = 0; k < outputs; ++k) row[k * stride] = column[states_[k]];
+        const std::size_t stride = out.values.rows(), height = y.rows();
+        const int *const first = states_.data(), *const end = first + outputs;
+        const double* column = y.data();
+        for (std::size_t j = 0, count = y.columns(); j < count; ++j, column += height) {
+            double* cell = (j == 0 ? out.values : out.sensitivities[j - 1]).data() + index;
+            for (const int* state = first; state != end; ++state, cell += stride)
+                *cell = column[*state];
         }
         return;
     }

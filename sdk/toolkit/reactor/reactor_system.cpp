@@ -9,7 +9,7 @@ namespace {
 /// In this many parts of an experiment a source is looked at, besides at its pulses.
 constexpr int even_probes = 64;
 /// Writing machine code takes about as long as it saves in this many calls.
-constexpr int calls_before_compiling = 400;
+constexpr int calls_before_compiling = 120;
 
 class ReactorSystem final : public System {
 public:

@@ -13,18 +13,23 @@ template <std::size_t Groups>
 [[gnu::always_inline]] inline void combine_groups(double* out, const double* base, double scale,
                                                   ConstSpan factors, const double* vectors,
                                                   std::size_t stride) {
-    Group sums[Groups] = {};
+    Group sums[Groups];
+#pragma GCC unroll 16
+    for (std::size_t g = 0; g < Groups; ++g) sums[g] = Group{};
     for (const double factor : factors) {
         if (factor != 0) {
-#pragma GCC unroll 8
+#pragma GCC unroll 16
             for (std::size_t g = 0; g < Groups; ++g) sums[g] += factor * group(vectors + g * lanes);
         }
         vectors += stride;
     }
-#pragma GCC unroll 8
-    for (std::size_t g = 0; g < Groups; ++g) {
-        group(out + g * lanes) =
-            base != nullptr ? group(base + g * lanes) + scale * sums[g] : scale * sums[g];
+    if (base == nullptr) {
+#pragma GCC unroll 16
+        for (std::size_t g = 0; g < Groups; ++g) group(out + g * lanes) = scale * sums[g];
+    } else {
+#pragma GCC unroll 16
+        for (std::size_t g = 0; g < Groups; ++g)
+            group(out + g * lanes) = group(base + g * lanes) + scale * sums[g];
     }
 }
 
@@ -103,7 +108,7 @@ Span aligned_zeros(Vector& memory, std::size_t size) {
 
 KINEST_VECTORIZED void combine(double* out, const double* base, double scale, ConstSpan factors,
                                const double* vectors, std::size_t stride, std::size_t size) {
-    combine_all<8>(out, base, scale, factors, vectors, stride, size / lanes);
+    combine_all<14>(out, base, scale, factors, vectors, stride, size / lanes);
 }
 
 KINEST_VECTORIZED double weighted_squares(const double* values, const double* weights,

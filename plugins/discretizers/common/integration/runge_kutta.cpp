@@ -145,13 +145,10 @@ void RungeKutta::prepare_interpolation() {
     for (std::size_t index = table::result_stage + 1; index < table::stages; ++index) {
         stage(index, point_);
     }
-#pragma omp simd
-    for (std::size_t i = 0; i < stride_; ++i) {
-        const double change = after_[i] - before_[i];
-        term(0)[i] = change;
-        term(1)[i] = step_ * rates(0)[i] - change;
-        term(2)[i] = change - step_ * rates(table::result_stage)[i] - term(1)[i];
-    }
+    linear_sum(term(0), 1, after_.data(), -1, before_.data(), stride_);
+    linear_sum(term(1), step_, rates(0).data(), -1, term(0), stride_);
+    blend({{term(0), rates(table::result_stage).data(), term(1)}, {1, -step_, -1}, 3}, 0, stride_,
+          term(2));
     for (std::size_t k = 0; k < table::dense_output.size(); ++k) {
         combine(term(3 + k), nullptr, step_, table::dense_output[k], rates_.data(), stride_,
                 stride_);

@@ -157,6 +157,9 @@ void Procedure::choose_variances() {
     out_.variances = problem().study().variance->estimate(service);
     noise_ = out_.variances.noise;
     noise_.least_squares = false;
+    if (problem().study().variance->parts() && noise_.estimate_species &&
+        model_noise_would_overfit(problem(), out_.best()))
+        noise_ = out_.best().noise;
 }
 
 void Procedure::finish() {

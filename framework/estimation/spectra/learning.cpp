@@ -6,6 +6,7 @@
 #include "framework/estimation/spectra/noise/block_noise.hpp"
 #include "framework/estimation/spectra/noise/columns.hpp"
 #include "framework/estimation/spectra/noise/outliers.hpp"
+#include "framework/estimation/spectra/noise/white_part.hpp"
 #include "framework/estimation/spectra/spectra_term.hpp"
 
 namespace kinest {
@@ -15,6 +16,10 @@ namespace {
 constexpr double noise_free_squares = 1e-10;
 /// In standard deviations. A smaller spike cannot mislead a search.
 constexpr double gross_spike = 30;
+/// In deviance, for each component: what white noise along the spectra stays below.
+constexpr double model_noise_evidence = 5;
+/// A combination of spectra that is less than so many times its own error is open.
+constexpr double faint_signal = 5;
 
 /// The blocks of a problem's sources, in a variant of its study.
 template <class AnyStudy>
@@ -25,6 +30,14 @@ auto blocks_of(const Problem& problem, AnyStudy& study) {
                                              source.block->index, &DataBlock::index));
     }
     return blocks;
+}
+
+/// Prepares the objective for model_of(). False where the model fails.
+bool follow_model(Objective& objective, const FitPoint& point) {
+    Evaluation unused;
+    const bool drifts = std::ranges::any_of(objective.problem().spectra().sources, &SpectraSource::drifts);
+    return objective.simulate(point.parameters, /*sensitivities=*/true) &&
+           (!drifts || objective.score(point.parameters, /*derivatives=*/false, unused));
 }
 
 BlockModel model_of(const Objective& objective, std::size_t index) {
@@ -115,12 +128,7 @@ std::optional<Study> without_gross_outliers(const Problem& given, const NoisePar
 std::optional<Study> with_learned_noise(const Problem& given, const Study& earlier,
                                         const FitPoint& point, const NoiseParts& parts) {
     Objective objective(given, point);
-    Evaluation unused;
-    const bool drifts = std::ranges::any_of(given.spectra().sources, &SpectraSource::drifts);
-    constexpr bool with_sensitivities = true;
-    if (!objective.simulate(point.parameters, with_sensitivities) ||
-        (drifts && !objective.score(point.parameters, !with_sensitivities, unused)))
-        return std::nullopt;
+    if (!follow_model(objective, point)) return std::nullopt;
 
     Study study = given.study();
     const auto blocks = blocks_of(given, study);
@@ -135,6 +143,30 @@ std::optional<Study> with_learned_noise(const Problem& given, const Study& earli
                            suspects ? noise->outliers : std::vector<Outlier>(), parts, caution);
     }
     return any ? std::optional(std::move(study)) : std::nullopt;
+}
+
+bool model_noise_would_overfit(const Problem& problem, const FitPoint& point) {
+    Objective objective(problem, point);
+    if (!follow_model(objective, point)) return false;
+    bool open = false;
+    for (std::size_t index = 0; index < problem.spectra().sources.size(); ++index) {
+        BlockModel model = model_of(objective, index);
+        model.derivatives.clear();
+        const FreeFit fit = fit_freely(*problem.spectra().sources[index].block, model, {});
+        const Svd signal = svd(fit.loadings);
+        Matrix along = multiply(fit.residuals, signal.left);
+        const auto freedom = double(fit.times.size()) - double(fit.basis.columns());
+        const auto width = double(fit.wavelengths.size());
+        const double variance = (squared_norm(fit.residuals.values()) - squared_norm(along.values())) /
+                                freedom / (width - double(along.columns()));
+        if (along.empty() || !(variance > 0 && std::isfinite(variance))) return false;
+        scale(along.values(), 1 / std::sqrt(variance));
+        if (white_excess_evidence(along, freedom) > model_noise_evidence * double(1 + along.columns()))
+            return false;
+        open = open || along.columns() < model.profiles.columns() ||
+               signal.values.back() < faint_signal * std::sqrt(variance * width);
+    }
+    return open;
 }
 
 bool reweighs_cells(const Study& learned, const Problem& earlier) {

@@ -20,6 +20,10 @@ std::optional<Study> without_gross_outliers(const Problem& given, const NoisePar
 std::optional<Study> with_learned_noise(const Problem& given, const Study& earlier,
                                         const FitPoint& point, const NoiseParts& parts);
 
+/// Whether the data leave some combination of the spectra open, and show no model noise. The
+/// likelihood would then bend that combination until model noise took up chance scatter.
+bool model_noise_would_overfit(const Problem& problem, const FitPoint& point);
+
 /// Whether a fit of `learned` weighs single cells otherwise than one of `earlier`.
 bool reweighs_cells(const Study& learned, const Problem& earlier);
 

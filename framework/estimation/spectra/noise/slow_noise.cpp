@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "framework/estimation/spectra/noise/columns.hpp"
+#include "framework/estimation/spectra/noise/white_part.hpp"
 
 // See "Slow disturbances" in docs/spectra-noise.md. The binned residuals form one vector,
 // coordinate after coordinate, and a disturbance is constant within each bin.
@@ -64,18 +65,6 @@ double plausibility(NoisePart part, double variance) {
     if (part == NoisePart::other) return 0;
     const double excess = std::max(std::log(std::sqrt(variance) / usual_wander), 0.0);
     return -std::pow(excess / wander_log_deviation, 2);
-}
-
-/// What white noise beyond the variance 1 gains in deviance, as model noise would bring it.
-double white_excess_evidence(const ReducedBlock& block) {
-    const auto freedom = double(block.times.size() - block.profiles.columns());
-    double evidence = 0;
-    for (const double squares :
-         symmetric_eigensystem(cross(block.residuals, block.residuals)).values) {
-        if (const double variance = squares / freedom; variance > 1)
-            evidence += freedom * (variance - 1 - std::log(variance));
-    }
-    return evidence;
 }
 
 /// The posterior of a disturbance's variance and memory on one clock, under priors that are flat
@@ -451,7 +440,8 @@ std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins
 
 std::optional<SlowComponent> find_faint_pace(const ReducedBlock& block, const Bins& bins,
                                              double caution) {
-    const double rival = std::max(white_excess_evidence(block) - chance_white_excess, 0.0);
+    const auto freedom = double(block.times.size() - block.profiles.columns());
+    const double rival = std::max(white_excess_evidence(block.residuals, freedom) - chance_white_excess, 0.0);
     // A pace that beat this would have passed the usual test.
     if (rival > negligible_deviance) return std::nullopt;
     const Matrix units = identity(block.residuals.columns());

@@ -78,4 +78,13 @@ WhitePart measure_white_part(const Matrix& steps, const Matrix& explains, double
     return out;
 }
 
+double white_excess_evidence(const Matrix& residuals, double freedom) {
+    double evidence = 0;
+    for (const double squares : symmetric_eigensystem(cross(residuals, residuals)).values) {
+        if (const double variance = squares / freedom; variance > 1)
+            evidence += freedom * (variance - 1 - std::log(variance));
+    }
+    return evidence;
+}
+
 }  // namespace kinest

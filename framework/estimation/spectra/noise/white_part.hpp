@@ -19,4 +19,7 @@ struct WhitePart {
 WhitePart measure_white_part(const Matrix& steps, const Matrix& explains, double overfit,
                              double caution);
 
+/// What white noise beyond the variance 1 gains in deviance, in whichever directions it lies.
+double white_excess_evidence(const Matrix& residuals, double freedom);
+
 }  // namespace kinest

@@ -25,6 +25,12 @@ FitPoint evaluate_at(Objective& objective, const FitPoint& start, const Vector& 
             .message = InputError({objective.fault()}).what()};
 }
 
+FitPoint with_status_of(const FitPoint& end, FitPoint point) {
+    point.iterations = end.iterations;
+    if (point.evaluated()) point.message = end.message;
+    return point;
+}
+
 FitPoint solve(const Problem& problem, const FitPoint& start, Objective& objective,
                ParameterNlp& nlp, const LocalFitOptions& options) {
     Solution solution;
@@ -66,9 +72,16 @@ FitPoint fit_sequentially(const Problem& problem, const FitPoint& start,
                                          : ParameterNlp::Logarithms::declared);
     if (options.rival) nlp.race_against(*options.rival);
     if (options.tether) nlp.tether(options.tether->anchor, options.tether->pull);
-    const FitPoint end = solve(problem, start, objective, nlp, options);
-    if (!options.coarse || options.tether || nlp.precision() < coarsest_precision) return end;
-    options.coarse = false;
+    if (options.hasty && !options.logarithmic) nlp.hasten();
+    FitPoint end = solve(problem, start, objective, nlp, options);
+    const bool too_coarse =
+        options.coarse && !options.tether && nlp.precision() > coarsest_precision;
+    if (!too_coarse && !nlp.is_hasty()) return end;
+    options.coarse = options.hasty = false;
+    if (!too_coarse && !end.converged && end.iterations > 0) {
+        objective.refine();
+        return with_status_of(end, evaluate_at(objective, start, end.parameters));
+    }
     FitPoint finer = fit_sequentially(problem, end, free, options);
     finer.iterations += end.iterations;
     return finer;

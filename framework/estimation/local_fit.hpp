@@ -22,6 +22,8 @@ struct LocalFitOptions {
     std::optional<double> rival;
     /// Beside `rough`: three digits of the model's values will do.
     bool coarse = false;
+    /// Without `rough`: three digits will do for the first steps, as the start is only a guess.
+    bool hasty = false;
     /// Draws the parameters towards an anchor, which at the start costs `pull` in deviance.
     struct Tether {
         Vector anchor;

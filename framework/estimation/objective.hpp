@@ -21,6 +21,7 @@ public:
 
     /// Trades yet more, for a point far from any minimum.
     void coarsen() { rough_ = coarse_ = true; }
+    void refine() { rough_ = coarse_ = false; }
 
     /// simulate(), then score(). False where that fails; fault() then says why.
     bool evaluate(ConstSpan parameters, bool derivatives, Evaluation& out);

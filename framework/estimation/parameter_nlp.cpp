@@ -18,6 +18,8 @@ constexpr std::size_t pace_window = 6;
 constexpr double windows_of_grace = 12;
 /// A tethered fit only finds a new start, so gains below this share of its pull do not count.
 constexpr double slack_of_tether = 0.01;
+/// In deviance. Steps converge fast, so the one after a smaller gain may be nearly the last.
+constexpr double hasty_gain = 100;
 
 double knee_of(const Parameter& parameter, double size, ParameterNlp::Logarithms logarithms) {
     if (logarithms == ParameterNlp::Logarithms::none || parameter.lower < 0) return 0;
@@ -82,11 +84,31 @@ bool ParameterNlp::is_hopeless() const {
     return history_.back() - windows_of_grace * gain > *rival_;
 }
 
+void ParameterNlp::hasten() {
+    hasty_ = true;
+    objective_->coarsen();
+}
+
+bool ParameterNlp::evaluate_whole(Vector& parameters, bool derivatives) {
+    if (closed_form_) return closed_form_->evaluate(parameters, whole_);
+    if (hasty_) {
+        if (last_gain_ > hasty_gain * (1 + precision_) &&
+            objective_->evaluate(parameters, derivatives, whole_)) {
+            last_gain_ = std::abs(least_value_ - whole_.value);
+            return true;
+        }
+        hasty_ = false;
+        objective_->refine();
+        // A coarse value may lie below the true minimum.
+        least_value_ += 2 * precision_;
+    }
+    return objective_->evaluate(parameters, derivatives, whole_);
+}
+
 bool ParameterNlp::evaluate(ConstSpan x, bool derivatives, Evaluation& out) {
     if (best_.evaluated() && (interrupted() || is_hopeless())) throw Interruption{};
     Vector parameters = parameters_at(x);
-    const bool evaluated = closed_form_ ? closed_form_->evaluate(parameters, whole_)
-                                        : objective_->evaluate(parameters, derivatives, whole_);
+    const bool evaluated = evaluate_whole(parameters, derivatives);
     out.value = whole_.value;
     for (std::size_t i = 0; i < anchor_.size(); ++i)
         out.value +=

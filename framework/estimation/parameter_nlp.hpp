@@ -43,12 +43,18 @@ public:
     /// Ends the fit as soon as it falls too slowly to reach this deviance.
     void race_against(double deviance) { rival_ = deviance; }
 
+    /// Integrates coarsely for as long as each step gains far more than that can hide.
+    void hasten();
+    /// Whether the last evaluation was still a coarse one.
+    [[nodiscard]] bool is_hasty() const { return hasty_; }
+
     /// Adds a multiple of the squared distance from these parameters, in the variables' typical
     /// sizes. At the start it is about `pull`.
     void tether(const Vector& parameters, double pull);
 
 private:
     [[nodiscard]] double variable(std::size_t place, double value) const;
+    bool evaluate_whole(Vector& parameters, bool derivatives);
     [[nodiscard]] bool is_hopeless() const;
 
     Objective* objective_;
@@ -59,7 +65,8 @@ private:
     Variables variables_;
     Evaluation whole_;
     FitPoint best_;
-    double precision_ = 0;
+    double precision_ = 0, last_gain_ = HUGE_VAL;
+    bool hasty_ = false;
     std::optional<ClosedForm> closed_form_;
     std::optional<double> rival_;
     /// The best deviance after each evaluation.

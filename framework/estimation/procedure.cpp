@@ -66,7 +66,8 @@ void Procedure::find_minima() {
 void Procedure::search() {
     const FitPoint guess = initial_point(problem());
     if (problem().study().estimation.starts == 1 || out_.free.empty()) {
-        out_.optima = {fit_locally(problem(), guess, {.free = out_.free})};
+        out_.optima = {
+            fit_locally(problem(), guess, {.free = out_.free, .hasty = !problem().has_spectra()})};
         if (!out_.best().evaluated()) throw InputError(Location{}, out_.best().message);
         polished_ = true;
         return;

@@ -12,7 +12,7 @@ namespace {
 
 using In = const Inputs&;
 
-const std::vector<std::string> discretizers = {
+const std::vector<std::string> all_settings = {
     R"({"type": "shooting"})", R"({"type": "multiple_shooting"})", R"({"type": "collocation"})",
     R"({"type": "collocation", "scheme": "legendre"})"};
 
@@ -27,7 +27,7 @@ Recipe scalar(Function rates) {
 /// Every discretizer must fail on `recipe` in the same way.
 void check_failure(const Recipe& recipe, const std::string& state, double time,
                    const std::string& words) {
-    for (const std::string& settings : discretizers) {
+    for (const std::string& settings : all_settings) {
         for (const bool rough : {false, true}) {
             Samples samples;
             const auto failure = make_simulator(settings, recipe)
@@ -47,7 +47,7 @@ void check_failure(const Recipe& recipe, const std::string& state, double time,
 TEST_CASE("values and sensitivities match closed forms") {
     for (const Recipe& recipe : solvable_recipes()) {
         const Samples exact = exact_samples(recipe);
-        for (const std::string& settings : discretizers) {
+        for (const std::string& settings : all_settings) {
             INFO(recipe.name, " with ", settings);
             const double allowed = settings.find("shooting") != std::string::npos ? 1e-8 : 5e-8;
             const auto simulator = make_simulator(settings, recipe);
@@ -58,12 +58,14 @@ TEST_CASE("values and sensitivities match closed forms") {
             CHECK(relative_error(plain.values, exact.values) < allowed);
             const Samples rough = simulate(*simulator, recipe.parameters, {true, true});
             CHECK(relative_error(rough.values, exact.values) < 3e-5);
+            const Samples coarse = simulate(*simulator, recipe.parameters, {true, true, true});
+            CHECK(relative_error(coarse.values, exact.values) < 1e-3);
         }
     }
 }
 
 TEST_CASE("Robertson's problem gives its published values, also as a DAE") {
-    for (const std::string& settings : {discretizers[0], discretizers[2]}) {
+    for (const std::string& settings : {all_settings[0], all_settings[2]}) {
         CAPTURE(settings);
         std::vector<Samples> found;
         for (const bool algebraic : {false, true}) {
@@ -81,7 +83,7 @@ TEST_CASE("Robertson's problem gives its published values, also as a DAE") {
 TEST_CASE("a result never depends on earlier calls") {
     for (const Recipe& recipe : {recipe_named("stiff series"), recipe_named("algebraic switch"),
                                  recipe_named("linear doses"), robertson(true)}) {
-        for (const std::string& settings : {discretizers[0], discretizers[2]}) {
+        for (const std::string& settings : {all_settings[0], all_settings[2]}) {
             INFO(recipe.name, " with ", settings);
             const auto simulator = make_simulator(settings, recipe);
             const Samples first = simulate(*simulator, recipe.parameters, {true});
@@ -99,7 +101,7 @@ TEST_CASE("a result never depends on earlier calls") {
 }
 
 TEST_CASE("accuracy does not depend on the units of amount or time") {
-    for (const std::string& settings : discretizers) {
+    for (const std::string& settings : all_settings) {
         for (const double amount : {1e-12, 1e6}) {
             for (const double time : {1e-9, 1e7}) {
                 for (const char* name : {"series", "linear series", "stiff series"}) {
@@ -124,7 +126,7 @@ TEST_CASE("a sample that misses a dose by rounding alone is taken after it") {
     recipe.times = {3};
     const Matrix after = exact_samples(recipe).values;
     recipe.times = {std::nextafter(3.0, 0.0)};
-    for (const std::string& settings : discretizers) {
+    for (const std::string& settings : all_settings) {
         const Samples found = simulate(*make_simulator(settings, recipe), recipe.parameters);
         CHECK(relative_error(found.values, after) < 1e-7);
     }
@@ -135,7 +137,7 @@ TEST_CASE("a lag of zero has the sensitivities of a lag just above zero") {
     recipe.parameters[1] = 1e-12;
     const Samples exact = exact_samples(recipe);
     recipe.parameters[1] = 0;
-    for (const std::string& settings : discretizers) {
+    for (const std::string& settings : all_settings) {
         const Samples found =
             simulate(*make_simulator(settings, recipe), recipe.parameters, {true});
         CHECK(sensitivity_error(found, exact, recipe.parameters) < 1e-5);
@@ -145,7 +147,7 @@ TEST_CASE("a lag of zero has the sensitivities of a lag just above zero") {
 TEST_CASE("a zero-order reaction stops when its reactant is used up") {
     Recipe recipe = scalar([](In in) { return Numbers{-in.p[0] * in.on[0]}; });
     recipe.switches = [](In in) { return in.x; };
-    for (const std::string& settings : discretizers) {
+    for (const std::string& settings : all_settings) {
         const Samples found = simulate(*make_simulator(settings, recipe), {1}, {true});
         CHECK(found.values(0, 0) == doctest::Approx(0.5));
         CHECK(std::abs(found.values(1, 0)) < 1e-12);
@@ -201,7 +203,7 @@ TEST_CASE("a bound chooses the root of an algebraic equation") {
     recipe.algebraic = 1;
     recipe.initial = [](In) { return Numbers{1, 50}; };
     recipe.lower = {-HUGE_VAL, 0};
-    for (const std::string& settings : discretizers) {
+    for (const std::string& settings : all_settings) {
         const Samples found = simulate(*make_simulator(settings, recipe), {1});
         CHECK(found.values(1, 1) == doctest::Approx(std::exp(-2)));
     }

@@ -3,6 +3,7 @@
 #include "framework/commands/commands.hpp"
 #include "framework/estimation/closed_form.hpp"
 #include "framework/estimation/estimate.hpp"
+#include "framework/estimation/values/misfit.hpp"
 #include "kinest/toolkit/random.hpp"
 #include "tests/support/support.hpp"
 
@@ -92,6 +93,31 @@ TEST_CASE("walks find a frequency among many false ones, with any number of thre
     CHECK_FALSE(warns(result, "search_incomplete"));
     setup.threads = 3;
     CHECK(fitted(run_fit(study_from(wave_study, setup)).document, "w") == fitted(result, "w"));
+}
+
+TEST_CASE("the misfit is 1 where only noise is left, and large beside a wrong curve") {
+    const Problem right(
+        study_from(wave_study, measured(wave, {"parameters.w.value=5", "parameters.d.value=0.1"})));
+    CHECK(misfit_at(right, initial_point(right)).is_slight());
+    const Problem slow(study_from(scaled_study, measured(scaled_decay)));
+    CHECK(misfit_at(slow, initial_point(slow)).is_large());
+}
+
+TEST_CASE("coarse integration does not show in a fit of data without noise") {
+    Vector times;
+    Matrix values(30, 1);
+    for (std::size_t i = 0; i < values.rows(); ++i)
+        values(i, 0) = 1 / (1 + 0.8 * times.emplace_back(0.3 * double(i + 1)));
+    const std::string study = R"({"parameters": {"k": 30},
+      "model": {"species": {"y": 1}, "reactions": [{"equation": "2 y ->", "k": "k"}]},
+      "experiments": [{"data": [{"type": "values", "file": "d.csv"}]}]})";
+    for (const char* starts : {"estimation.starts=1", "estimation.starts=auto"}) {
+        const Setup setup{.tables = {{"d.csv", table_of(times, {"y"}, values)}},
+                          .overrides = {starts}};
+        const Node result = run_fit(study_from(study, setup)).document;
+        CHECK(std::abs(fitted(result, "k") - 0.4) < 1e-8);
+        CHECK(result["optima"].size() == 1);
+    }
 }
 
 TEST_CASE("a search that its time limit cuts short says so") {

@@ -35,8 +35,7 @@ TEST_CASE("a plugin is found through --plugin-dir and through KINEST_PLUGIN_PATH
 
     const DecayFolder folder;
     folder.write("plugins/renamed.so", fixture("idle"));
-    const std::string fit =
-        "kinest fit decay.json --set solver.type=idle --set estimation.starts=1";
+    const std::string fit = "kinest fit decay.json --set solver.type=idle";
     CHECK(folder.run(fit).status == 2);
     CHECK(folder.run("KINEST_PLUGIN_PATH=absent::plugins " + fit).status == 0);
     CHECK(folder.run("KINEST_PLUGIN_PATH=plugins " + fit + " --plugin-dir ./plugins").status == 0);

@@ -1,6 +1,9 @@
+#include "framework/estimation/spectra/noise/outliers.hpp"
+
 #include <cmath>
 #include <set>
 
+#include "framework/estimation/spectra/noise/columns.hpp"
 #include "instrument.hpp"
 
 using namespace kinest;
@@ -89,4 +92,22 @@ TEST_CASE("exclude drops the spectra that it names") {
     };
     CHECK_CONTAINS(error("[5]"), "has no sample");
     CHECK_CONTAINS(error("[[null, 20]]"), "leaves nothing");
+}
+
+TEST_CASE("a cell is no spike just because the sampled rows of its wavelength are quiet") {
+    constexpr std::size_t rows = 480, row = 205;
+    Matrix values(rows, 12);
+    Random(1).add_noise(values.values(), 1);
+    for (const std::size_t t : spread_indices(rows - 1, 48)) values(t + 1, 3) = values(t, 3) + 0.01;
+    for (std::size_t t = row - 9; t < row + 9; ++t) values(t, 3) *= 0.3;
+    const auto spikes_at = [&](double height) {
+        values(row, 3) = height;
+        SpectraBlock block;
+        block.times.resize(rows);
+        block.wavelengths.resize(values.columns());
+        block.absorbance = std::make_shared<const Matrix>(values);
+        return find_outliers(block, *block.absorbance).size();
+    };
+    CHECK(spikes_at(5) == 0);
+    CHECK(spikes_at(12) == 1);
 }

@@ -91,6 +91,28 @@ TEST_CASE("a pace that leaves only a hint widens the errors") {
     CHECK(masked > 2);
 }
 
+TEST_CASE("a pace that barely shows is mostly found, and white noise seldom passes for one") {
+    int found = 0, mistaken = 0;
+    for (int seed = 1; seed <= 30; ++seed) {
+        found += int(parts_of(Instrument(seed).temperature(0.015).fit()).has("pace"));
+        mistaken += int(parts_of(Instrument(seed).fit()).has("pace"));
+    }
+    CHECK(found >= 24);
+    CHECK(mistaken <= 1);
+}
+
+TEST_CASE("model noise needs evidence where a spectrum is open") {
+    // A fourth species that never forms has any spectrum, and so could take up any scatter.
+    const auto has_model_noise = [](double model_noise) {
+        const DataTable table = TwoSteps{.model_noise = model_noise, .times = 60}.spectra();
+        const Result found =
+            run_fit(two_step_study(one_spectral_run, {table}, {"model.species.D=0"}));
+        return parts_of(found).has("model");
+    };
+    CHECK_FALSE(has_model_noise(0));
+    CHECK(has_model_noise(0.01));
+}
+
 TEST_CASE("minima that tie still do once each run has its own constant") {
     const std::string two_runs =
         R"([{"name": "a", "data": [{"type": "spectra", "file": "0"}]},

@@ -35,7 +35,8 @@ auto blocks_of(const Problem& problem, AnyStudy& study) {
 /// Prepares the objective for model_of(). False where the model fails.
 bool follow_model(Objective& objective, const FitPoint& point) {
     Evaluation unused;
-    const bool drifts = std::ranges::any_of(objective.problem().spectra().sources, &SpectraSource::drifts);
+    const bool drifts =
+        std::ranges::any_of(objective.problem().spectra().sources, &SpectraSource::drifts);
     return objective.simulate(point.parameters, /*sensitivities=*/true) &&
            (!drifts || objective.score(point.parameters, /*derivatives=*/false, unused));
 }
@@ -157,11 +158,13 @@ bool model_noise_would_overfit(const Problem& problem, const FitPoint& point) {
         Matrix along = multiply(fit.residuals, signal.left);
         const auto freedom = double(fit.times.size()) - double(fit.basis.columns());
         const auto width = double(fit.wavelengths.size());
-        const double variance = (squared_norm(fit.residuals.values()) - squared_norm(along.values())) /
-                                freedom / (width - double(along.columns()));
+        const double variance =
+            (squared_norm(fit.residuals.values()) - squared_norm(along.values())) / freedom /
+            (width - double(along.columns()));
         if (along.empty() || !(variance > 0 && std::isfinite(variance))) return false;
         scale(along.values(), 1 / std::sqrt(variance));
-        if (white_excess_evidence(along, freedom) > model_noise_evidence * double(1 + along.columns()))
+        if (white_excess_evidence(along, freedom) >
+            model_noise_evidence * double(1 + along.columns()))
             return false;
         open = open || along.columns() < model.profiles.columns() ||
                signal.values.back() < faint_signal * std::sqrt(variance * width);

@@ -102,7 +102,8 @@ private:
                 options.time_column = band.key - band.first_column + 1;
             dialect.delimiter = band.delimiter;
             read_sections({band.text, decoded_.has_quotes()}, dialect, options, Level::band);
-            if (&band != &bands.front() && first < tables_.size()) tables_[first].place = DataTable::Place::beside;
+            if (&band != &bands.front() && first < tables_.size())
+                tables_[first].place = DataTable::Place::beside;
         }
         return !bands.empty();
     }

@@ -35,7 +35,7 @@ constexpr double suspect_pace_evidence = 2;
 /// noise gains by chance, or by the pace itself.
 constexpr double faint_evidence = 4.3, chance_white_excess = 8;
 /// Data that would show a smaller pace than this are good enough for the usual test alone.
-constexpr double least_faint_pace = 0.006;
+constexpr double least_faint_pace = 0.009;
 /// With fewer, Student's quantile would be far wider than the posterior that it stands for.
 constexpr double least_freedom = 3;
 /// A less probable explanation is not listed.
@@ -441,7 +441,8 @@ std::vector<SlowComponent> find_slow_noise(const ReducedBlock& block, const Bins
 std::optional<SlowComponent> find_faint_pace(const ReducedBlock& block, const Bins& bins,
                                              double caution) {
     const auto freedom = double(block.times.size() - block.profiles.columns());
-    const double rival = std::max(white_excess_evidence(block.residuals, freedom) - chance_white_excess, 0.0);
+    const double rival =
+        std::max(white_excess_evidence(block.residuals, freedom) - chance_white_excess, 0.0);
     // A pace that beat this would have passed the usual test.
     if (rival > negligible_deviance) return std::nullopt;
     const Matrix units = identity(block.residuals.columns());

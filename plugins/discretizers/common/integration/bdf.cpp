@@ -13,7 +13,7 @@ namespace {
 constexpr double aimed_error = 0.35;
 /// A step that changes often and much makes the formulas unstable. So it may creep at any time,
 /// but leap only after as many steps as the formula has points. The leaps are by order.
-constexpr double creep = 1.08;
+constexpr double creep = 1.08, coarse_creep = 1.2;
 constexpr std::array<double, 6> leaps = {0, 20, 10, 6, 4, 4};
 /// Another order must promise this much longer steps.
 constexpr double order_gain = 1.1;
@@ -146,7 +146,7 @@ double Bdf::attempt(double time) {
     }
     if (stride_ > height) lu_.solve_rows(next + height);
 
-    measured_derivatives_ = trusted_steps_ == 0;
+    measured_derivatives_ = trusted_steps_ == 0 && !stretch_.coarse;
     double squares = 0;
     if (measured_derivatives_) {
         system_.weigh(point(slot(0)), next, weights_.data());
@@ -177,6 +177,17 @@ bool Bdf::refine_state(double t, double shift, double* next) {
     return false;
 }
 
+void Bdf::note_accepted() {
+    if (stretch_.coarse) {
+        system_.remember_states(point(latest_));
+    } else if (measured_derivatives_) {
+        system_.remember(point(latest_));
+        trusted_steps_ = derivatives_matter_ ? 0 : steps_of_trust;
+    } else {
+        --trusted_steps_;
+    }
+}
+
 Outcome Bdf::step() {
     const double now = elapsed(), remaining = stretch_.length - now;
     for (int refusals = 0;; ++refusals) {
@@ -189,10 +200,7 @@ Outcome Bdf::step() {
             const double reach = time - times_[slot(order_)];
             latest_ = slot(slots - 1);
             times_[latest_] = time;
-            if (measured_derivatives_) system_.remember(point(latest_));
-            trusted_steps_ = derivatives_matter_     ? 0
-                             : measured_derivatives_ ? steps_of_trust
-                                                     : trusted_steps_ - 1;
+            note_accepted();
             ++known_points_;
             order_used_ = order_;
             plan_next_step(length, error * reach / length);
@@ -232,7 +240,10 @@ double Bdf::best_step_at(std::size_t order) const {
 void Bdf::plan_next_step(double taken, double distance) {
     double best = best_step(order_, distance);
     if (++steps_since_change_ <= order_) {
-        next_step_ = std::min(best, (order_ == 1 ? leaps[1] : creep) * taken);
+        next_step_ = std::min(best, (order_ == 1       ? leaps[1]
+                                     : stretch_.coarse ? coarse_creep
+                                                       : creep) *
+                                        taken);
         return;
     }
     const std::size_t order = order_;

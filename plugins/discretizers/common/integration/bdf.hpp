@@ -42,6 +42,7 @@ private:
     /// The error of a step to `time`, relative to what is allowed.
     double attempt(double time);
     bool refine_state(double t, double shift, double* next);
+    void note_accepted();
     /// The length that even steps of this order should have, from the latest point's distance to
     /// the polynomial through the points before it.
     [[nodiscard]] double best_step(std::size_t order, double distance) const;

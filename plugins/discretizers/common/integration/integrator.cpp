@@ -55,6 +55,7 @@ Outcome Integrator::begin(const Instant& start, double end, const Matrix& y) {
     walk_.algebraic().shift(start.time, start.gradient, {}, y_);
     end_ = end;
     stretch_ = {start.time, end - start.time, max_step(explicit_steps)};
+    stretch_.coarse = accuracy_.coarse;
     if (equations_.algebraic() > 0) return begin_sundials(0);
     method_ = &exact_;
     if (exact_.suits(y.columns(), accuracy_.rough) && !exact_.begin(stretch_, y_)) return {};

@@ -14,6 +14,8 @@ struct Stretch {
     double max_step = 0;
     /// A step known to be safe, or 0.
     double first_step = 0;
+    /// The derivatives need only be those of the steps that the states ask for.
+    bool coarse = false;
 };
 
 /// Whether a step is lost in the rounding of the time, or would never get anywhere.

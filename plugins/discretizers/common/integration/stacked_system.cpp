@@ -131,10 +131,15 @@ void StackedSystem::weigh(const double* before, const double* after, double* wei
     }
 }
 
+bool StackedSystem::remember_states(const double* stacked) {
+    const bool grown = error_weights_.remember_states(state(stacked));
+    if (grown) take_floors();
+    return grown;
+}
+
 void StackedSystem::remember(const double* stacked) {
     // The states' sizes may grow here, which makes the derivatives smaller beside them.
-    if (error_weights_.remember_states(state(stacked))) {
-        take_floors();
+    if (remember_states(stacked)) {
         largest_by_lane(stacked + height(),
                         error_weights_.inverse_sizes().first(equations_.differential()),
                         lane_sizes_);

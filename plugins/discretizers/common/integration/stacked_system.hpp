@@ -52,6 +52,8 @@ public:
     /// Notes the sizes of a vector once its step is accepted: of its states, and of the derivatives
     /// that were last weighed.
     void remember(const double* stacked);
+    /// The same for the states alone. True if one has outgrown its size.
+    bool remember_states(const double* stacked);
 
 private:
     void plan_product();

@@ -36,6 +36,7 @@ public:
     [[nodiscard]] const Vector& x() const { return x_; }
     [[nodiscard]] const Evaluation& here() const { return here_; }
     [[nodiscard]] double noise() const { return noise_of(here_.value, here_.precision); }
+    [[nodiscard]] bool is_walled() const { return walled_; }
     /// The units of steps.
     [[nodiscard]] const Vector& sizes() const { return sizes_; }
     [[nodiscard]] const Quadratic& model() const { return model_; }

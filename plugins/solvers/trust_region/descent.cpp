@@ -25,6 +25,9 @@ constexpr double bend_share = 0.3, noise_of_bend = 10;
 /// a few iterations. One that gains less in very many is on the floor of a bent valley.
 constexpr double crawling_gain = 0.02;
 constexpr std::size_t rough_window = 10, valley_window = 250;
+/// In deviance, and in the sizes of the variables.
+constexpr double halting_gain = 1e-3, halting_radius = 1e-2;
+constexpr const char* in_valley = "converged in a flat valley";
 
 /// Many variables share one radius, and must not each crawl for that reason.
 double first_radius(std::size_t variables) {
@@ -49,8 +52,7 @@ public:
             if (!optimal) {
                 values_.push_back(position_.here().value);
                 if (iterations_ >= limit_ && is_crawling(valley_window))
-                    return position_.solution(/*converged=*/true, iterations_,
-                                              "converged in a flat valley");
+                    return position_.solution(/*converged=*/true, iterations_, in_valley);
                 if (iterations_ >= limit_) return give_up("the iteration limit was reached");
                 if (rough_ && is_crawling(rough_window)) return give_up("progress is too slow");
                 ++iterations_;
@@ -58,6 +60,8 @@ public:
             }
             const auto result =
                 optimal ? position_.conclude(iterations_) : position_.conclude_stalled(iterations_);
+            if (result && !result->converged && !optimal && has_crawled_to_a_halt())
+                return position_.solution(/*converged=*/true, iterations_, in_valley);
             if (result) return *result;
             restart();
         }
@@ -92,6 +96,17 @@ private:
         return values_.size() > window &&
                values_[values_.size() - 1 - window] - values_.back() <
                    std::max(crawling_gain, rough_ ? position_.noise() : 0);
+    }
+
+    /// Many steps went well, but all gained next to nothing. What then stops the solver is the
+    /// error of the integration, not a wrong gradient or a wall.
+    [[nodiscard]] bool has_crawled_to_a_halt() const {
+        return accepted_values_.size() > rough_window &&
+               accepted_values_[accepted_values_.size() - 1 - rough_window] -
+                       position_.here().value <
+                   halting_gain &&
+               !position_.is_walled() &&
+               plain().gain(plain().minimum(halting_radius)) < crawling_gain;
     }
 
     /// A distant bound is reached in two steps: on it, a rate constant often hides the effect of
@@ -148,6 +163,7 @@ private:
         const bool accepted = gain > 0 && gain > sufficient_gain * predicted;
         resize_region(step, accepted ? (gain + regained) / predicted : 0, gain);
         if (accepted || use_secant_) learn(step, x, there, gain);
+        if (accepted) accepted_values_.push_back(there.value);
         if (accepted) position_.move_to(std::move(x), std::move(there));
         return accepted || !tiny;
     }
@@ -207,7 +223,7 @@ private:
 
     int idle_steps_ = 0;
     double least_promise_ = infinity;
-    Vector values_;
+    Vector values_, accepted_values_;
     std::vector<bool> approaching_;
 };
 

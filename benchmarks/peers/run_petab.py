@@ -36,6 +36,16 @@ def answer_of(line: harness.Command) -> Json:
     return answer
 
 
+def kept_answer(line: harness.Command, file: Path | None) -> Json:
+    if file is None:
+        return answer_of(line)
+    if not file.exists():
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(answer_of(line)))
+    answer: Json = json.loads(file.read_text())
+    return answer
+
+
 def kinest(what: str, problem: Path, *overrides: str) -> Json:
     return answer_of([BUILD / "benchmarks/petab_kinest", what, problem, *overrides])
 
@@ -73,6 +83,7 @@ def main() -> None:
     parser.add_argument(
         "--environment", type=Path, default=CACHE / "kinest-amici", help="default: %(default)s"
     )
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the peer's answers for reuse")
     arguments = parser.parse_args()
     python = install_peers(arguments.environment.absolute(), HERE / "requirements-amici.txt")
     # A model must be wrapped by the swig that AMICI itself was built with.
@@ -85,7 +96,11 @@ def main() -> None:
         target = kinest("search", problem, "estimation.starts=0")["log_likelihood"] - NEAR
         cap = arguments.cap if name in SEARCHED and seeds else 0
         models = CACHE / "kinest-amici-models"
-        peer = answer_of([python, HERE / "petab_amici.py", problem, models, str(cap), str(target)])
+        line = [python, HERE / "petab_amici.py", problem, models]
+        peer = answer_of([*line, "0", str(target)])
+        if cap:
+            kept = arguments.keep / f"{name}.json" if arguments.keep else None
+            peer = kept_answer([*line, str(cap), str(target)], kept) | peer
         own = kinest("gradient", problem, TOLERANCE)["seconds"]
         times = [
             f"{1e3 * seconds:.3g}" for seconds in (own, peer["inner_seconds"], peer["seconds"])

@@ -171,7 +171,7 @@ WORKLOADS = [
         "values",
         "values, 5 experiments, 8 parameters",
         ["casadi_ipopt", "casadi_cvodes", "copasi", "scipy"],
-        10,
+        20,
         [
             ("A + B -> C", 1.2, 0.6),
             ("C -> A + B", 0.15, 0.3),

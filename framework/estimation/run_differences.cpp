@@ -5,6 +5,7 @@
 
 #include "framework/estimation/between_runs.hpp"
 #include "framework/estimation/distributions.hpp"
+#include "framework/estimation/local_fit.hpp"
 #include "framework/estimation/parameter_scales.hpp"
 #include "kinest/toolkit/linalg.hpp"
 
@@ -39,16 +40,22 @@ std::vector<std::size_t> runs_using(const Problem& problem, std::size_t paramete
     return runs;
 }
 
-Apart take_apart(const Assessment& assessment) {
+std::vector<std::size_t> testable(const Assessment& assessment) {
+    const Problem& problem = assessment.problem();
+    std::vector<std::size_t> found = assessment.free();
+    std::erase_if(found, [&](std::size_t index) {
+        return problem.study().parameters[index].experiment ||
+               runs_using(problem, index).size() < 2 || assessment.at_bound(index) ||
+               !(assessment.covariance().standard_error(index) > 0);
+    });
+    return found;
+}
+
+Apart take_apart(const Assessment& assessment, std::vector<std::size_t> tested) {
     const Problem& problem = assessment.problem();
     Apart out{problem.study(), assessment.point(),
-              std::vector<std::size_t>(problem.study().parameters.size())};
+              std::vector<std::size_t>(problem.study().parameters.size()), std::move(tested)};
     std::iota(out.origins.begin(), out.origins.end(), 0);
-    for (const std::size_t index : assessment.free()) {
-        if (!out.study.parameters[index].experiment && runs_using(problem, index).size() > 1 &&
-            !assessment.at_bound(index) && assessment.covariance().standard_error(index) > 0)
-            out.tested.push_back(index);
-    }
     const std::size_t room = problem.has_spectra() ? most_copies_for_spectra : most_copies;
     out.tested.resize(std::min(out.tested.size(), room));
     for (const std::size_t index : out.tested) {
@@ -61,6 +68,36 @@ Apart take_apart(const Assessment& assessment) {
         }
     }
     return out;
+}
+
+/// Slow disturbances widen each run's error by a factor of its own, where the score test below has
+/// one for all. Wald's test on the runs' own values and errors has the last word.
+bool own_errors_explain(const Assessment& assessment, std::size_t parameter) {
+    if (std::ranges::none_of(assessment.problem().spectra().sources, &SpectraSource::learned_noise))
+        return false;
+    Apart apart = take_apart(assessment, {parameter});
+    const std::size_t first_copy = assessment.point().parameters.size();
+    const std::size_t copies = apart.origins.size() - first_copy;
+    std::vector<std::size_t> free = assessment.free();
+    for (std::size_t k = 0; k < copies; ++k) free.push_back(first_copy + k);
+    const Problem problem(std::move(apart.study), &assessment.problem());
+    const FitPoint point = fit_locally(problem, apart.point, {.free = free, .warm = true});
+    if (!point.converged) return false;
+
+    Matrix contrasts(apart.origins.size(), copies);
+    for (std::size_t k = 0; k < copies; ++k) {
+        contrasts(parameter, k) = -1;
+        contrasts(first_copy + k, k) = 1;
+    }
+    const Vector differences = multiply(transpose(contrasts), point.parameters);
+    Cholesky spread;
+    if (!spread.factor(
+            cross(contrasts,
+                  multiply(Assessment(problem, point, free).covariance().matrix(), contrasts))))
+        return false;
+    Vector weighted = differences;
+    spread.solve(weighted);
+    return chi_square_tail(dot(differences, weighted), double(copies)) > false_alarms;
 }
 
 class Tester {
@@ -170,7 +207,8 @@ private:
         const bool notable = out.scatter > notable_scatter &&
                              out.highest - out.lowest > least_difference * std::abs(out.highest);
         if (!notable ||
-            chi_square_tail(gain, freedom) * double(apart_.tested.size()) > false_alarms)
+            chi_square_tail(gain, freedom) * double(apart_.tested.size()) > false_alarms ||
+            own_errors_explain(assessment_, parameter))
             return std::nullopt;
         return out;
     }
@@ -204,7 +242,7 @@ private:
 
 std::vector<RunDifference> run_differences(const Assessment& assessment) {
     if (assessment.problem().runs().size() < 2) return {};
-    Apart apart = take_apart(assessment);
+    Apart apart = take_apart(assessment, testable(assessment));
     if (apart.tested.empty()) return {};
     return Tester(assessment, std::move(apart)).run();
 }

@@ -59,8 +59,7 @@ std::vector<Matrix> spans_at(const Problem& problem, const FitPoint& point) {
     if (!objective.simulate(point.parameters, sensitivities)) return spans;
     for (const SpectraSource& source : problem.spectra().sources) {
         Matrix profiles = source.sampled(objective.samples()[source.experiment].values);
-        if (source.block->unwanted == Unwanted::constant)
-            std::ranges::fill(profiles.column(profiles.columns() - 1), 1.0);
+        source.nuisances.fill(profiles);
         spans.push_back(orthonormal_range(std::move(profiles)));
     }
     return spans;

@@ -129,3 +129,20 @@ TEST_CASE("wavelengths keeps the errors of the learned noise") {
     check_recovery(found);
     CHECK(error_of(found, "k1") > 0.9 * error_of(data.fit(), "k1"));
 }
+
+TEST_CASE("runs that are disturbed unequally agree within their own errors, unless they differ") {
+    const std::string runs = R"([{"name": "a", "data": [{"type": "spectra", "file": "0"}]},
+                                 {"name": "b", "data": [{"type": "spectra", "file": "1"}]},
+                                 {"name": "c", "data": [{"type": "spectra", "file": "2"}]}])";
+    const auto disagree = [&](std::uint64_t seed, double stretch) {
+        std::vector<DataTable> tables{Instrument(seed).temperature(0.03).table,
+                                      Instrument(seed + 1).table,
+                                      Instrument(seed + 2).baseline().table};
+        for (double& time : tables.back().times) time *= stretch;
+        return warns(run_fit(two_step_study(runs, tables)).document, "runs_disagree");
+    };
+    int alarms = 0;
+    for (std::uint64_t seed = 10; seed < 40; seed += 3) alarms += int(disagree(seed, 1));
+    CHECK(alarms <= 1);
+    CHECK(disagree(10, 1.1));
+}

@@ -69,9 +69,7 @@ void BlockFit::set_model(const Matrix& concentrations, double path_length) {
     model_.reset(concentrations.rows(), source_->components());
     add_scaled(model_.values().first(concentrations.values().size()), path_length,
                concentrations.values());
-    if (source_->block->unwanted == Unwanted::constant) {
-        std::ranges::fill(model_.column(model_.columns() - 1), 1.0);
-    }
+    source_->nuisances.fill(model_);
     if (first || !estimate_species_) follow_fixed_species();
     if (source_->shared) condensed_ = std::make_shared<Matrix>(source_->shared->condense(model_));
 }
@@ -148,10 +146,11 @@ void BlockFit::marginalize() {
     for (std::size_t g = 0; g < groups; ++g) {
         const Matrix& overlap = overlaps_[g];
         for (std::size_t k = 0; k < size; ++k) root[k] = std::sqrt(ratios_[k]);
-        const bool drifts = source_->drifts() && overlap(size - 1, size - 1) > 0;
-        if (drifts) root.back() = 1 / std::sqrt(overlap(size - 1, size - 1));
         Matrix precision = identity(size);
-        if (drifts) precision(size - 1, size - 1) = 0;
+        if (const auto drift = source_->nuisances.drift; drift && overlap(*drift, *drift) > 0) {
+            root[*drift] = 1 / std::sqrt(overlap(*drift, *drift));
+            precision(*drift, *drift) = 0;
+        }
         for (std::size_t j = 0; j < size; ++j) {
             for (std::size_t k = 0; k < size; ++k)
                 precision(k, j) += root[k] * overlap(k, j) * root[j];
@@ -213,10 +212,8 @@ double BlockFit::model_squares() const {
 
 Matrix BlockFit::mean_profiles() const {
     Matrix profiles = model_;
-    if (source_->drifts()) {
-        const std::size_t last = model_.columns() - 1;
-        std::ranges::copy(concentrations_.column(last), profiles.column(last).begin());
-    }
+    if (const auto drift = source_->nuisances.drift)
+        std::ranges::copy(concentrations_.column(*drift), profiles.column(*drift).begin());
     return profiles;
 }
 

@@ -46,13 +46,12 @@ BlockModel model_of(const Objective& objective, std::size_t index) {
     const SpectraSource& source = problem.spectra().sources[index];
     const Samples& samples = objective.samples()[source.experiment];
     BlockModel model{.profiles = source.sampled(samples.values)};
-    if (source.drifts()) {
+    source.nuisances.fill(model.profiles);
+    if (const auto drift = source.nuisances.drift) {
         const BlockFit& fit = objective.term<SpectraTerm>().block(index);
-        const std::size_t last = source.components() - 1;
-        std::ranges::copy(fit.concentrations().column(last), model.profiles.column(last).begin());
-        model.drift_spectrum = as_column(fit.spectra().column(last));
-    } else if (source.block->unwanted == Unwanted::constant) {
-        std::ranges::fill(model.profiles.column(source.components() - 1), 1.0);
+        std::ranges::copy(fit.concentrations().column(*drift),
+                          model.profiles.column(*drift).begin());
+        model.drift_spectrum = as_column(fit.spectra().column(*drift));
     }
     const std::vector<std::size_t> free = problem.free_parameters();
     const std::vector<std::size_t>& used = problem.runs()[source.experiment].parameters;

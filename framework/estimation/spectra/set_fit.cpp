@@ -65,8 +65,10 @@ Regression regression_of(const BlockFit& block, bool rough) {
 
 /// A lone block's fit is the same with any multiple of its drift's spectrum added to a species'.
 /// Takes the multiples that stay nearest `previous`; left alone, they grow until rounding decides.
-void hold_drift_share(const SpectraSet& set, const Matrix& previous, Matrix& spectra) {
-    const ConstSpan drift = spectra.column(set.columns() - 1);
+void hold_drift_share(const SpectraSet& set, const SpectraSource& source, const Matrix& previous,
+                      Matrix& spectra) {
+    if (!source.nuisances.drift) return;
+    const ConstSpan drift = spectra.column(source.columns[*source.nuisances.drift]);
     const double size = squared_norm(drift);
     for (std::size_t k = 0; size > 0 && k < set.species.size(); ++k) {
         double share = (dot(previous.column(k), drift) - dot(spectra.column(k), drift)) / size;
@@ -181,10 +183,11 @@ void SetFit::seed_drifts(bool rough) {
     Matrix spectra = spectra_;
     bool any = false;
     for (const BlockFit& block : blocks_) {
-        if (!block.source().drifts()) continue;
+        const auto drift = block.source().nuisances.drift;
+        if (!drift) continue;
         Random random(0);
         for (const std::size_t l : block.source().wavelengths) {
-            spectra(l, block.source().columns.back()) = 1 + random.normal();
+            spectra(l, block.source().columns[*drift]) = 1 + random.normal();
         }
         any = true;
     }
@@ -239,9 +242,10 @@ Matrix SetFit::gradient(bool rough) const {
              !block.least_squares() && block.has_model_noise() && g < factors.size(); ++g) {
             const double weight = block.device() * double(mask.groups()[g].times.size());
             add_scaled(factors[g].values(), weight, block.posteriors()[g].values());
-            const std::size_t last = source.components() - 1;
-            const double drift_size = block.overlaps()[g](last, last);
-            if (source.drifts() && drift_size > 0) factors[g](last, last) -= weight / drift_size;
+            if (const auto drift = source.nuisances.drift) {
+                const double size = block.overlaps()[g](*drift, *drift);
+                if (size > 0) factors[g](*drift, *drift) -= weight / size;
+            }
         }
         Matrix part = mask.multiply_wavelengths(block.spectra(), factors);
         add_scaled(part.values(), -1,
@@ -281,8 +285,8 @@ bool SetFit::step(bool rough, bool hold_noise, double tolerance) {
         shortfall_ = std::max(proposal.gain, 0.0);
         if (!(proposal.gain > tolerance)) return false;
 
-        if (blocks_.size() == 1 && blocks_.front().source().drifts())
-            hold_drift_share(*set_, spectra_, proposal.spectra);
+        if (blocks_.size() == 1)
+            hold_drift_share(*set_, blocks_.front().source(), spectra_, proposal.spectra);
         SetFit trial = *this;
         trial.move_to(std::move(proposal.spectra), rough, hold_noise);
         const double agreement = (before - trial.objective()) / proposal.gain;

@@ -59,6 +59,10 @@ const SpectraNoise* SpectraSource::learned_noise() const {
     return block->noise && !block->noise->plain ? block->noise.get() : nullptr;
 }
 
+void Nuisances::fill(Matrix& profiles) const {
+    if (background) std::ranges::fill(profiles.column(*background), 1.0);
+}
+
 Matrix SpectraSource::sampled(const Matrix& run_samples) const {
     Matrix out(samples.size(), components());
     for (std::size_t k = 0; k < outputs.size(); ++k) {

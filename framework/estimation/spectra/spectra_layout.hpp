@@ -16,12 +16,23 @@ namespace kinest {
 
 class SharedNoise;
 
-/// One block of spectra as the fit sees it. Its components are the absorbing species, then the
-/// unwanted contribution if it has one.
+/// The components of a block that are no species, and have a free spectrum. Baselines have known
+/// spectra and are held small by their variance, so they are part of the noise.
+struct Nuisances {
+    /// The one whose profile is constant, and the one whose profile is free too.
+    std::optional<std::size_t> background, drift;
+
+    /// Writes the profiles that are known into times x components.
+    void fill(Matrix& profiles) const;
+};
+
+/// One block of spectra as the fit sees it. Its components are the absorbing species, then its
+/// nuisances.
 struct SpectraSource {
     std::size_t experiment = 0;
     const SpectraBlock* block = nullptr;
     std::vector<std::string> species;
+    Nuisances nuisances;
     /// The run's sample for each time, and its output for each species.
     std::vector<std::size_t> samples, outputs;
     std::shared_ptr<const Absorbance> absorbance;
@@ -39,7 +50,7 @@ struct SpectraSource {
 
     [[nodiscard]] std::size_t components() const { return columns.size(); }
     [[nodiscard]] const CellMask& mask() const { return absorbance->mask(); }
-    [[nodiscard]] bool drifts() const { return block->unwanted == Unwanted::drift; }
+    [[nodiscard]] bool drifts() const { return nuisances.drift.has_value(); }
     /// Its block in a copy of the study.
     [[nodiscard]] SpectraBlock& block_in(Study& copy) const {
         return *std::ranges::find(copy.experiments[experiment].spectra, block->index,
@@ -48,7 +59,7 @@ struct SpectraSource {
     /// Null where device noise and model noise describe the block.
     [[nodiscard]] const SpectraNoise* learned_noise() const;
 
-    /// Times x components, from a run's samples or sensitivities; zero for what is unwanted.
+    /// Times x components, from a run's samples or sensitivities; zero for the nuisances.
     [[nodiscard]] Matrix sampled(const Matrix& run_samples) const;
 
     /// This block's part of a matrix that has the shape of its set's spectra.

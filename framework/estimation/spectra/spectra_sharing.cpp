@@ -97,8 +97,12 @@ std::size_t place_sources(SpectraSet& set, std::vector<SpectraSource>& sources) 
     }
     std::size_t columns = set.species.size();
     for (const std::size_t index : set.sources) {
-        if (sources[index].block->unwanted != Unwanted::none)
-            sources[index].columns.push_back(columns++);
+        SpectraSource& source = sources[index];
+        if (source.block->unwanted == Unwanted::none) continue;
+        Nuisances& nuisances = source.nuisances;
+        (source.block->unwanted == Unwanted::drift ? nuisances.drift : nuisances.background) =
+            source.components();
+        source.columns.push_back(columns++);
     }
     return columns;
 }

@@ -83,7 +83,7 @@ def main() -> None:
     parser.add_argument(
         "--environment", type=Path, default=CACHE / "kinest-amici", help="default: %(default)s"
     )
-    parser.add_argument("--keep", type=Path, help="a folder that keeps the peer's answers for reuse")
+    parser.add_argument("--keep", type=Path, help="a folder for the peer's answers, to reuse them")
     arguments = parser.parse_args()
     python = install_peers(arguments.environment.absolute(), HERE / "requirements-amici.txt")
     # A model must be wrapped by the swig that AMICI itself was built with.

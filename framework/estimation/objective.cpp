@@ -32,8 +32,8 @@ void chain_experiment(const Samples& samples, const Matrix& by_sample, const Mat
     for (std::size_t a = 0; a < parameters.size(); ++a) {
         const double* sensitivity = samples.sensitivities[a].data();
         std::size_t row = 0;
-        for (const auto& [first, end] : stretches) {
-            const std::size_t count = end - first;
+        for (const auto& stretch : stretches) {
+            const std::size_t first = stretch.first, count = stretch.second - first;
             out.gradient[parameters[a]] +=
                 dot(slopes.subspan(first, count), {sensitivity + first, count});
             if (!weighed) continue;

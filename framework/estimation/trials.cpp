@@ -1,5 +1,7 @@
 #include "framework/estimation/trials.hpp"
 
+#include <cmath>
+
 #include "framework/estimation/search.hpp"
 #include "framework/study/tasks.hpp"
 

@@ -76,7 +76,7 @@ double error_of(const Result& result, const std::string& parameter) {
     return result.document["parameters"][parameter]["standard_error"].number();
 }
 
-const Table& table_in(const Result& result, const std::string& kind) {
+const Table& table_in(const Result& result, const char* kind) {
     const auto found = std::ranges::find(result.tables, kind, &Table::kind);
     REQUIRE(found != result.tables.end());
     return *found;

@@ -40,7 +40,7 @@ constexpr const char* one_run_of_values =
 
 double value_of(const Result& result, const std::string& parameter);
 double error_of(const Result& result, const std::string& parameter);
-const Table& table_in(const Result& result, const std::string& kind);
+const Table& table_in(const Result& result, const char* kind);
 
 /// Checks that k1 and k2 are within four of their standard errors of the truth, and those small.
 void check_recovery(const Result& result);

@@ -67,7 +67,7 @@ inline doctest::Approx about(double value, double share) {
     return doctest::Approx(value).epsilon(share).scale(0);
 }
 
-inline const Table& table_named(const Result& result, const std::string& kind) {
+inline const Table& table_named(const Result& result, const char* kind) {
     const auto found = std::ranges::find(result.tables, kind, &Table::kind);
     REQUIRE_MESSAGE(found != result.tables.end(), kind);
     return *found;

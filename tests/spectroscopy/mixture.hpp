@@ -38,7 +38,7 @@ inline Study mixture_study(const Table& data, std::vector<std::string> overrides
                       {.files = {{"d.csv", to_csv(data)}}, .overrides = std::move(overrides)});
 }
 
-inline const Table& table_in(const Result& result, const std::string& kind) {
+inline const Table& table_in(const Result& result, const char* kind) {
     const auto found = std::ranges::find(result.tables, kind, &Table::kind);
     REQUIRE_MESSAGE(found != result.tables.end(), kind);
     return *found;

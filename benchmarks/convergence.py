@@ -59,7 +59,8 @@ def make_studies(kind: str, seed: int, folder: Path) -> tuple[Path, Path]:
 
 
 def objective(result: Json) -> float:
-    return float(result["optima"][0]["objective"])
+    """The least, as of minima that tie it is the one nearest the guess that comes first."""
+    return float(min(optimum["objective"] for optimum in result["optima"]))
 
 
 def compare(kind: str, seed: int) -> Outcome:

@@ -53,10 +53,10 @@ std::vector<FitPoint> Trials::run(std::size_t count,
     return ends;
 }
 
-bool Trials::out_of_budget() const {
+double Trials::effort() const {
+    if (problem_.study().estimation.time_limit) return 0;
     const double work = work_of_iteration(problem_);
-    return !problem_.study().estimation.time_limit &&
-           iterations_ * work > work_budget * std::sqrt(std::max(work / usual_work, 1.0));
+    return iterations_ * work / work_budget / std::sqrt(std::max(work / usual_work, 1.0));
 }
 
 /// One task reads the clock, so that all processes get the same answer.

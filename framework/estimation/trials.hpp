@@ -20,8 +20,8 @@ public:
 
     [[nodiscard]] std::size_t count() const { return count_; }
     [[nodiscard]] bool out_of_time() const { return out_of_time_; }
-    /// Whether the work that a search may do without a time limit is used up.
-    [[nodiscard]] bool out_of_budget() const;
+    /// The share that is used up of the usual work of a search. Zero under a time limit.
+    [[nodiscard]] double effort() const;
 
 private:
     using Clock = std::chrono::steady_clock;

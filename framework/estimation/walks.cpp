@@ -24,6 +24,8 @@ constexpr std::size_t walks_against_misfit = 14;
 /// revisited.
 constexpr std::size_t rugged_levels = 5, most_further_arrivals = 2;
 constexpr std::size_t most_walks = 200;
+/// In the usual work of a search. Where only noise is left, a better minimum can gain little.
+constexpr double effort_for_a_good_fit = 0.5, most_effort = 4;
 /// In deviance: how much worse a hop may end and still be taken.
 constexpr double sideways = 25;
 constexpr std::size_t fits_per_step = 4;
@@ -69,7 +71,9 @@ private:
     [[nodiscard]] const Minimum& best() const { return search_.minima.list().front(); }
 
     [[nodiscard]] bool stopped() const {
-        return interrupted() || search_.trials.out_of_time() || search_.trials.out_of_budget();
+        const double effort = search_.trials.effort();
+        return interrupted() || search_.trials.out_of_time() || effort > most_effort ||
+               (effort > effort_for_a_good_fit && misfit().is_slight());
     }
 
     [[nodiscard]] Misfit misfit() const { return misfit_at(search_.problem, best().point); }

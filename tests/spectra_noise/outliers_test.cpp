@@ -111,3 +111,15 @@ TEST_CASE("a cell is no spike just because the sampled rows of its wavelength ar
     CHECK(spikes_at(5) == 0);
     CHECK(spikes_at(12) == 1);
 }
+
+TEST_CASE("a narrow band of a species that is gone after the first spectrum is no spike") {
+    Instrument data;
+    for (std::size_t t = 0; t < Instrument::times; ++t)
+        data.table.values(t, 20) += 0.5 * std::exp(-60 * data.table.times[t]);
+    const Result found =
+        data.fit({"model.species.D=1", "model.species.E=0", R"(spectra.non_absorbing=["E"])",
+                  R"(model.reactions=[{"equation": "A -> B", "k": "k1"},
+                                       {"equation": "B -> C", "k": "k2"}, {"equation": "D -> E", "k": 60}])"});
+    CHECK_FALSE(warns(found.document, "outliers"));
+    check_recovery(found);
+}

@@ -121,6 +121,13 @@ Matrix residuals_without(const SpectraBlock& block, const BlockModel& model,
         multiply(model.profiles, combinations(select_rows(model.profiles, rows), fit.basis));
     Matrix residuals = *block.absorbance;
     add_outer(residuals, -1, basis, fit.loadings);
+    // A cell that was left out is only foretold, and at the fast start of a reaction poorly.
+    const Vector leverages = row_squares(basis);
+    for (const Outlier& outlier : outliers) {
+        if (!outlier.column) continue;
+        residuals(outlier.row, *outlier.column) *=
+            std::sqrt(std::max(1 - leverages[outlier.row], 0.0));
+    }
     return residuals;
 }
 

@@ -25,7 +25,7 @@ constexpr int most_newton_steps = 4;
 /// The states nearly always set the step. While the derivatives' error stays below this share of
 /// theirs, and the step does not leap, it is measured only after so many steps.
 constexpr double minor_share = 0.5, trusted_growth = 1.5;
-constexpr std::size_t steps_of_trust = 4;
+constexpr std::size_t steps_of_trust = 7;
 /// A first step changes the states by so many allowed errors, and covers at most this share.
 constexpr double first_change = 30, first_share = 1e-3;
 /// A refused step shrinks to no less than these shares: a first guess may be far off.

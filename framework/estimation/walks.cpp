@@ -17,15 +17,20 @@ namespace {
 /// A better one that is as easy to reach is then missed once in about twenty searches at worst.
 constexpr std::size_t convincing_arrivals = 3;
 /// A best minimum that does not fit may be the wide one beside a narrow one that does. It must
-/// outlast this many walks, which find one that draws a quarter of them in 98 of 100 searches.
-constexpr std::size_t walks_against_misfit = 14;
-/// The more levels walks end at, the likelier is one that none has found. Each so many call for one
-/// more arrival, unless the best minimum leaves only noise, and from so many on the good ones are
-/// revisited.
-constexpr std::size_t rugged_levels = 5, most_further_arrivals = 2;
+/// outlast so many walks for each doubling of its misfit, up to a count that finds a minimum which
+/// draws a fifth of the walks in 99 of 100 searches.
+constexpr double walks_per_doubling = 5, most_walks_against_misfit = 21;
+/// A modest misfit is doubted only where walks end at this many levels, and then for so many walks.
+constexpr std::size_t doubtful_levels = 3;
+constexpr double walks_among_levels = 12;
+/// The more levels walks end at, the likelier is one that none has found. From so many on, the good
+/// ones are revisited, and a modest misfit calls for more arrivals.
+constexpr std::size_t rugged_levels = 5, levels_per_arrival = 3, most_further_arrivals = 7;
 constexpr std::size_t most_walks = 200;
-/// In the usual work of a search. Where only noise is left, a better minimum can gain little.
-constexpr double effort_for_a_good_fit = 0.5, most_effort = 4;
+/// In the usual work of a search. How long it goes on without a record grows with the misfit beyond
+/// what noise alone leaves, as that is all that a better minimum can gain.
+constexpr double least_idle_effort = 0.3, most_idle_effort = 1.2, most_effort = 4;
+constexpr double misfit_of_noise = 1.2, effort_per_misfit = 4;
 /// In deviance: how much worse a hop may end and still be taken.
 constexpr double sideways = 25;
 constexpr std::size_t fits_per_step = 4;
@@ -48,7 +53,7 @@ public:
         while (!stopped() && walks_ < most_walks && !is_convinced()) {
             ++walks_;
             search_.independent_ends.push_back(walk(open(), Purpose::explore));
-            const bool confirmed = search_.arrivals() > 1 && misfit().is_slight();
+            const bool confirmed = search_.arrivals() > 1 && !may_hide_better();
             if (ends_.size() >= rugged_levels && !confirmed && !is_convinced()) revisit();
         }
         if (is_convinced() || interrupted()) return "";
@@ -71,22 +76,39 @@ private:
     [[nodiscard]] const Minimum& best() const { return search_.minima.list().front(); }
 
     [[nodiscard]] bool stopped() const {
-        const double effort = search_.trials.effort();
-        return interrupted() || search_.trials.out_of_time() || effort > most_effort ||
-               (effort > effort_for_a_good_fit && misfit().is_slight());
+        const double effort = search_.trials.effort(), idle = effort - effort_at_record_;
+        if (interrupted() || search_.trials.out_of_time() || effort > most_effort) return true;
+        return idle > least_idle_effort && double(walks_) >= needed_walks() &&
+               idle > std::min(effort_per_misfit * (misfit().ratio - misfit_of_noise),
+                               most_idle_effort);
     }
 
     [[nodiscard]] Misfit misfit() const { return misfit_at(search_.problem, best().point); }
 
+    /// A slight misfit leaves little to gain, and a large one calls for more walks instead.
+    [[nodiscard]] bool may_hide_better() const {
+        const Misfit left = misfit();
+        return ends_.size() >= rugged_levels && !left.is_slight() && !left.is_large();
+    }
+
     [[nodiscard]] std::size_t needed_arrivals() const {
-        const std::size_t further = std::min(ends_.size() / rugged_levels, most_further_arrivals);
+        const std::size_t further =
+            std::min(ends_.size() / levels_per_arrival, most_further_arrivals);
         return convincing_arrivals * (best().on_plateau ? 2 : 1) +
-               (misfit().is_slight() ? 0 : further);
+               (may_hide_better() ? further : 0);
+    }
+
+    [[nodiscard]] double needed_walks() const {
+        const Misfit left = misfit();
+        if (left.is_slight()) return 0;
+        const double by_misfit =
+            std::min(walks_per_doubling * std::log2(left.ratio), most_walks_against_misfit);
+        return std::max(left.is_large() ? by_misfit : 0,
+                        ends_.size() >= doubtful_levels ? walks_among_levels : 0);
     }
 
     [[nodiscard]] bool is_convinced() const {
-        return search_.arrivals() >= needed_arrivals() &&
-               (walks_ >= walks_against_misfit || !misfit().is_large());
+        return search_.arrivals() >= needed_arrivals() && double(walks_) >= needed_walks();
     }
 
     /// Good minima lie near better ones. So a walk sets out from a good end that has seldom been
@@ -170,7 +192,10 @@ private:
             return end.deviance > best().point.deviance + reach_of_rivals ||
                    search_.minima.knows(end) || (!end.converged && end.deviance > lowest.deviance);
         });
+        const double record = best().point.deviance;
         search_.minima.add(std::move(ends));
+        if (best().point.deviance < record - same_level)
+            effort_at_record_ = search_.trials.effort();
         return lowest;
     }
 
@@ -201,6 +226,7 @@ private:
     /// Best first.
     std::vector<End> ends_;
     std::size_t walks_ = 0;
+    double effort_at_record_ = 0;
 };
 
 }  // namespace

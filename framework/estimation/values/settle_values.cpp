@@ -5,6 +5,7 @@
 
 #include "framework/estimation/between_runs.hpp"
 #include "framework/estimation/local_fit.hpp"
+#include "framework/estimation/procedure.hpp"
 #include "framework/estimation/search.hpp"
 #include "framework/estimation/spread_term.hpp"
 #include "framework/estimation/twins.hpp"
@@ -22,6 +23,8 @@ constexpr std::size_t plain_starts = 8;
 constexpr std::size_t refitted_minima = 4;
 /// In deviance. Runs' own values cannot make up for more than this between two minima.
 constexpr double own_values_deviance = 10;
+/// In deviance. A minimum that a search has put this near the best may be the better one.
+constexpr double rough_slack = 2;
 /// A parameter whose error is above this share of its value may have a better minimum elsewhere.
 constexpr double weak_share = 0.5;
 
@@ -70,6 +73,12 @@ std::optional<Study> without_undefined_cells(const Problem& problem) {
         }
     }
     return study;
+}
+
+Estimate rough_minima(const Problem& problem) {
+    Procedure procedure(problem);
+    procedure.find_minima();
+    return procedure.take();
 }
 
 class Settler {
@@ -168,16 +177,18 @@ private:
         Study plain = with_blocks(named, [](ValuesBlock& block, std::size_t, std::size_t) {
             own_noise(block).model = nullptr;
         });
-        if (!problem().has_spectra() && !named.estimation.starts)
-            plain.estimation.starts = plain_starts;
+        const bool only_prepares = !problem().has_spectra() && !named.estimation.starts;
+        if (only_prepares) plain.estimation.starts = plain_starts;
         adopt(std::move(plain));
+        const auto whole_fit = std::exchange(fit_, only_prepares ? rough_minima : fit_);
         fit_as_given();
+        fit_ = whole_fit;
         Study lent = with_lent_noise();
         lent.estimation = named.estimation;
         adopt(with_blocks(std::move(lent), [&](ValuesBlock& block, auto e, auto place) {
             own_noise(block).model = noise_of(named.experiments[e].values[place]).model;
         }));
-        std::vector<FitPoint> points = refitted(0);
+        std::vector<FitPoint> points = refitted(0, /*rough=*/may_search());
         const FitPoint start =
             points.front().evaluated() ? points.front() : initial_point(problem());
         if (may_search()) {
@@ -208,23 +219,26 @@ private:
         const Search search = search_minima(problem(), start, found_.free);
         found_.starts += search.starts;
         found_.search_doubt = search.doubt;
-        for (const Minimum& minimum : search.minima) {
-            const double lag = minimum.point.deviance - search.minima.front().point.deviance;
-            points.push_back(lag < own_values_deviance ? polished(minimum.point) : minimum.point);
+        for (const Minimum& minimum : search.minima) points.push_back(minimum.point);
+        rank(std::move(points));
+        points = std::move(found_.optima);
+        const double reach = points.front().deviance + rough_slack;
+        for (FitPoint& point : points) {
+            if (point.deviance < reach) point = polished(point);
         }
     }
 
-    [[nodiscard]] FitPoint polished(const FitPoint& start) const {
-        return fit_locally(problem(), start, {.free = found_.free, .warm = true});
+    [[nodiscard]] FitPoint polished(const FitPoint& start, bool rough = false) const {
+        return fit_locally(problem(), start, {.free = found_.free, .rough = rough, .warm = true});
     }
 
     /// The best minima from `first` on, under the present problem.
-    [[nodiscard]] std::vector<FitPoint> refitted(std::size_t first) const {
+    [[nodiscard]] std::vector<FitPoint> refitted(std::size_t first, bool rough = false) const {
         std::vector<FitPoint> points;
         for (std::size_t i = first; i < std::min(found_.optima.size(), refitted_minima); ++i) {
             FitPoint start = found_.optima[i];
             start_own_values(problem(), start);
-            if (i == 0 || start.converged) points.push_back(polished(start));
+            if (i == 0 || start.converged) points.push_back(polished(start, rough));
         }
         return points;
     }

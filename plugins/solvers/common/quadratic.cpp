@@ -1,5 +1,6 @@
 #include "quadratic.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -12,6 +13,9 @@ namespace {
 constexpr double rounding_ridge = 1e-14;
 /// A direction is flat where a large step changes the deviance by less than this.
 constexpr double flat_curvature = 1e-9;
+/// A damping that was too large is cut to this share so often, before none is tried.
+constexpr double probing_share = 0.02;
+constexpr int probing_rounds = 2;
 
 /// Minimises the model plus damping |s|^2/2 within the bounds, by an active set that is kept from
 /// one damping to the next.
@@ -152,23 +156,28 @@ Vector Quadratic::damped_minimum(double damping) const {
 }
 
 Vector Quadratic::minimum(double radius) const {
-    DampedProblem problem(*this);
-    double damping = flat_curvature;
-    Vector step = problem.solve(damping);
-    if (length(step) <= 1.1 * radius) return step;
+    double damping = 0;
+    return minimum(radius, damping);
+}
 
-    // Newton's method on 1/|s|, which is nearly linear in the damping (More 1978).
-    double low = damping;
-    double high = length(gradient) / radius;
+/// Newton's method on 1/|s|, which is nearly linear in the damping (More 1978).
+Vector Quadratic::minimum(double radius, double& damping) const {
+    DampedProblem problem(*this);
+    double low = 0, high = std::max(length(gradient) / radius, flat_curvature);
+    damping = std::clamp(damping, flat_curvature, high);
     for (int round = 0; round < 40; ++round) {
+        const Vector& step = problem.solve(damping);
         const double size = length(step);
-        if (std::abs(size - radius) <= 0.1 * radius) return step;
+        if (size <= 1.1 * radius && (size >= 0.9 * radius || damping == flat_curvature))
+            return step;
         (size > radius ? low : high) = damping;
         damping += size * size / problem.shrinkage() * (size - radius) / radius;
-        if (!(damping > low && damping < high)) damping = std::sqrt(low * high);
-        step = problem.solve(damping);
+        if (damping > std::max(low, flat_curvature) && damping < high) continue;
+        // Without damping, the step runs into many bounds, and costs many factorisations.
+        const double lower = round < probing_rounds ? probing_share * high : 0;
+        damping = low > 0 ? std::sqrt(low * high) : std::max(lower, flat_curvature);
     }
-    return problem.solve(high);
+    return problem.solve(damping = high);
 }
 
 }  // namespace kinest::solvers

@@ -17,6 +17,8 @@ struct Quadratic {
     /// The minimum within the bounds and, to about a tenth, within `radius`, which may be infinite.
     /// A component on a bound equals that bound exactly. Flat directions are left alone.
     [[nodiscard]] Vector minimum(double radius) const;
+    /// The same, from a guess of the damping that it takes, which is replaced by that damping.
+    [[nodiscard]] Vector minimum(double radius, double& damping) const;
 
     /// The minimum within the bounds once `damping` |s|^2/2 is added.
     [[nodiscard]] Vector damped_minimum(double damping) const;

@@ -80,6 +80,14 @@ private:
         if (!memory_.empty()) {
             corrected_.curvature = memory_.corrected(plain().curvature, position_.sizes());
         }
+        bounded_ = model().minimum(radius_, damping_);
+        promise_ = model().gain(bounded_);
+        // A step that promises this much settles that the fit goes on.
+        if (promise_ > std::max(crawling_gain, position_.noise()) &&
+            length(bounded_) > 0.9 * radius_) {
+            newton_ = bounded_;
+            return;
+        }
         newton_ = model().minimum(infinity);
         promise_ = model().gain(newton_);
     }
@@ -112,7 +120,7 @@ private:
     /// A distant bound is reached in two steps: on it, a rate constant often hides the effect of
     /// the others, which makes a false minimum.
     Vector choose_step() {
-        Vector step = length(newton_) <= 1.1 * radius_ ? newton_ : model().minimum(radius_);
+        Vector step = length(newton_) <= 1.1 * radius_ ? newton_ : bounded_;
         Quadratic cautious = model();
         bool changed = false;
         for (std::size_t i = 0; i < step.size(); ++i) {
@@ -125,7 +133,7 @@ private:
             }
             approaching_[i] = reaches;
         }
-        return changed ? cautious.minimum(radius_) : step;
+        return changed ? cautious.minimum(radius_, damping_) : step;
     }
 
     /// Within the noise, only a falling promise shows progress.
@@ -154,7 +162,7 @@ private:
         double regained = 0;
         if (gain < good_ratio * predicted && predicted > noise_of_bend * position_.noise()) {
             const Quadratic beyond = position_.model_at(x, there);
-            const Vector bend = beyond.minimum(bend_share * length(step));
+            const Vector bend = beyond.minimum(bend_share * length(step), bend_damping_);
             regained = beyond.gain(bend);
             if (gain <= 0 && gain + regained > poor_ratio * predicted &&
                 try_bent(step, bend, predicted))
@@ -217,9 +225,12 @@ private:
     Quadratic corrected_;
     SecantMemory memory_;
     bool use_secant_ = false;
-    /// The step to the model's minimum, and what it would gain.
+    /// The step to the model's minimum, or a shorter one that gains much, and what it would gain.
     Vector newton_;
     double promise_ = 0;
+    /// The best step within the radius, and the last dampings, from which the next are found.
+    Vector bounded_;
+    double damping_ = 0, bend_damping_ = 0;
 
     int idle_steps_ = 0;
     double least_promise_ = infinity;

@@ -74,3 +74,9 @@ TEST_CASE("alternate says where the species' noise is too unequal for it") {
     CHECK_CONTAINS(message_of(data.fit({"variance.type=alternate"}), "variance_mismatch"),
                    "too unequal");
 }
+
+TEST_CASE("alternate does not call the species' noise unequal where there is none") {
+    for (std::uint64_t seed = 1; seed <= 6; ++seed)
+        CHECK(message_of(Instrument(seed).fit({"variance.type=alternate"}), "variance_mismatch") ==
+              "");
+}

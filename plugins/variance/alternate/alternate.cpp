@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "common_variance.hpp"
+#include "kinest/toolkit/linalg.hpp"
 #include "kinest/toolkit/text.hpp"
 #include "projection.hpp"
 #include "verdicts.hpp"
@@ -62,7 +63,12 @@ void check_equality(VarianceEstimate& estimate, SpectralFitService& service) {
     for (std::size_t b = 0; loss > clear_deviance && b < likeliest.size(); ++b) {
         const Vector& variances = likeliest[b].variances.species;
         const auto [least, largest] = std::ranges::minmax_element(variances);
-        if (!(*largest > unequal_variances * *least)) continue;
+        // Model noise that is lost in the device's may be as unequal as it likes.
+        const ConstSpan spectrum =
+            likeliest[b].spectra.column(std::size_t(largest - variances.begin()));
+        if (!(*largest > unequal_variances * *least &&
+              *largest * squared_norm(spectrum) > likeliest[b].variances.device))
+            continue;
         const SpectraView& block = service.blocks()[b];
         const auto species = [&](auto place) {
             return to_text(*place, 2) + " for " +

@@ -120,3 +120,30 @@ TEST_CASE("bad options are refused by name") {
     CHECK_CONTAINS(input_error([] { make(R"({"type": "trust_region", "tolerance": 0})"); }),
                    "above 0");
 }
+
+TEST_CASE("a halt after crawling along a flat valley is convergence, but one at once is not") {
+    // From some step on, an integration's error hides the little that is left to gain.
+    struct Valley : Nlp {
+        Variables limits{{0}, {-100}, {100}, {1}};
+        int clear_evaluations = 0;
+        [[nodiscard]] const Variables& variables() const override { return limits; }
+        bool evaluate(ConstSpan x, bool /*derivatives*/, Evaluation& out) override {
+            constexpr double slope = 1.2e-3;
+            out = {.value = -0.3 * slope * x[0] + (clear_evaluations-- > 0 ? 0 : 1e-3),
+                   .gradient = {-slope},
+                   .curvature = Matrix(1, 1, 5 * slope)};
+            return true;
+        }
+    };
+    const auto solve = [](int clear_evaluations) {
+        Valley valley;
+        valley.clear_evaluations = clear_evaluations;
+        return registry()
+            ->create<Solver>(parse_json(R"({"type": "trust_region"})"), "solver")
+            ->solve(valley, {});
+    };
+    const Solution crawled = solve(15);
+    CHECK(crawled.message == "converged in a flat valley");
+    CHECK(crawled.iterations < 100);
+    CHECK_FALSE(solve(2).converged);
+}

@@ -126,10 +126,13 @@ TEST_CASE("a halt after crawling along a flat valley is convergence, but one at 
     struct Valley : Nlp {
         Variables limits{{0}, {-100}, {100}, {1}};
         int clear_evaluations = 0;
+        double last = 0;
         [[nodiscard]] const Variables& variables() const override { return limits; }
         bool evaluate(ConstSpan x, bool /*derivatives*/, Evaluation& out) override {
             constexpr double slope = 1.2e-3;
-            out = {.value = -0.3 * slope * x[0] + (clear_evaluations-- > 0 ? 0 : 1e-3),
+            const bool clear = clear_evaluations-- > 0;
+            if (clear) last = -0.3 * slope * x[0];
+            out = {.value = clear ? last : last + 1e-6,
                    .gradient = {-slope},
                    .curvature = Matrix(1, 1, 5 * slope)};
             return true;
